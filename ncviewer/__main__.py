@@ -1,0 +1,5 @@
+import sys
+
+from ncviewer.cli import main
+
+sys.exit(main())

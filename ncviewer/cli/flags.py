@@ -1,0 +1,38 @@
+"""Flags made from a settings dataclass, and settings made from those flags."""
+
+import argparse
+from typing import TypeVar
+
+from ncviewer.workflows.options import Option, Settings, options_of
+
+S = TypeVar("S", bound=Settings)
+
+
+def add_flags(parser: argparse.ArgumentParser, settings_type: type[Settings]) -> None:
+    advanced = parser.add_argument_group("advanced") if any(o.advanced for o in options_of(settings_type)) else parser
+    for each in options_of(settings_type):
+        group = advanced if each.advanced else parser
+        explanation = f"{each.help} (default: {_default_text(each)})".replace("%", "%%")
+        if each.kind is bool:
+            group.add_argument(each.flag, action=argparse.BooleanOptionalAction, help=explanation)
+        else:
+            group.add_argument(each.flag, metavar=_placeholder(each), help=explanation)
+
+
+def settings_from(arguments: argparse.Namespace, settings_type: type[S]) -> S:
+    given = ((each, getattr(arguments, each.name)) for each in options_of(settings_type))
+    return settings_type(
+        **{each.name: text if each.kind is bool else each.parse(text) for each, text in given if text is not None}
+    )
+
+
+def _default_text(each: Option) -> str:
+    if each.kind is bool:
+        return "on" if each.default else "off"
+    return each.unset if each.default is None else each.format(each.default)
+
+
+def _placeholder(each: Option) -> str:
+    if each.choices:
+        return ("," if each.is_tuple else "|").join(each.choices)
+    return ",".join(each.parts) or {int: "N", float: "X", str: "TEXT"}.get(each.kind, "PATH")

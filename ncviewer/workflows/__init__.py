@@ -1,0 +1,1 @@
+"""Private. The jobs, as generators: media to matrix to engine to result."""

@@ -1,0 +1,125 @@
+"""Settings as dataclass fields. The form, the flags and the saved project are all made from them.
+
+This module and every `settings` module import only the standard library, which keeps `--help` quick.
+"""
+
+import math
+import types
+from dataclasses import dataclass, field, fields
+from typing import Any, get_args, get_origin, get_type_hints
+
+from ncviewer.errors import InputError
+
+
+@dataclass(frozen=True)
+class _Description:
+    label: str
+    help: str
+    choices: tuple[str, ...]
+    minimum: float | None
+    maximum: float | None
+    parts: tuple[str, ...]
+    unset: str
+    advanced: bool
+    live: bool
+
+
+@dataclass(frozen=True)
+class Option(_Description):
+    """One setting, with all that is needed to show it, read it from text and check it."""
+
+    name: str
+    default: Any
+    kind: type  # bool, int, float, str or Path; for a tuple, the type of its items
+    is_tuple: bool
+    optional: bool
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def parse(self, text: str) -> Any:
+        if self.optional and not text.strip():
+            return None
+        try:
+            items = text.replace(",", " ").split()
+            value = tuple(map(self.kind, items)) if self.is_tuple else self.kind(text)
+        except ValueError:
+            wanted = ",".join(self.parts) or ("a whole number" if self.kind is int else "a number")
+            raise InputError(f"{self.label} needs {wanted}, not {text!r}.") from None
+        self.check(value)
+        return value
+
+    def format(self, value: Any) -> str:
+        """The inverse of `parse`."""
+        if value is None:
+            return ""
+        items = value if self.is_tuple else (value,)
+        return ",".join(f"{item:.12g}" if self.kind is float else str(item) for item in items)
+
+    def check(self, value: Any) -> None:
+        if value is None and self.optional:
+            return
+        if self.parts and len(value) != len(self.parts):
+            raise InputError(f"{self.label} needs {len(self.parts)} values: {','.join(self.parts)}.")
+        for item in value if self.is_tuple else (value,):
+            if self.choices and item not in self.choices:
+                raise InputError(f"{self.label} must be one of {', '.join(self.choices)}, not {item!r}.")
+            if self.kind is float and not math.isfinite(item):
+                raise InputError(f"{self.label} must be a finite number, not {item}.")
+            if self.minimum is not None and item < self.minimum:
+                raise InputError(f"{self.label} must be at least {self.minimum:g}, not {item:g}.")
+            if self.maximum is not None and item > self.maximum:
+                raise InputError(f"{self.label} must be at most {self.maximum:g}, not {item:g}.")
+
+
+def option(
+    default: Any,
+    label: str,
+    help: str,
+    *,
+    choices: tuple[str, ...] = (),
+    minimum: float | None = None,
+    maximum: float | None = None,
+    parts: tuple[str, ...] = (),
+    unset: str = "automatic",
+    advanced: bool = False,
+    live: bool = False,
+) -> Any:
+    """Declares a field of a `Settings` class.
+
+    `parts` names the items of a tuple of fixed length, `unset` says what None means, and `live` marks a setting
+    that acts on a finished result with no new solve.
+    """
+    description = _Description(label, help, choices, minimum, maximum, parts, unset, advanced, live)
+    return field(default=default, metadata={"description": description})
+
+
+def options_of(settings_type: type) -> list[Option]:
+    hints = get_type_hints(settings_type)
+    found = []
+    for item in fields(settings_type):
+        hint = hints[item.name]
+        optional = get_origin(hint) is types.UnionType
+        kind = get_args(hint)[0] if optional else hint
+        is_tuple = get_origin(kind) is tuple
+        found.append(
+            Option(
+                **vars(item.metadata["description"]),
+                name=item.name,
+                default=item.default,
+                kind=get_args(kind)[0] if is_tuple else kind,
+                is_tuple=is_tuple,
+                optional=optional,
+            )
+        )
+    return found
+
+
+@dataclass(frozen=True)
+class Settings:
+    """An instance is always valid. A subclass extends `__post_init__` with rules that span several fields."""
+
+    def __post_init__(self) -> None:
+        for each in options_of(type(self)):
+            each.check(getattr(self, each.name))

@@ -1,0 +1,44 @@
+"""Long work is a generator of `Progress`. Each yield is a point to pause at; closing the generator cancels it."""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+from engine._steps import Iteration, Spectrum, Step
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str  # in a person's words: "Reading frames"
+    done: int = 0
+    total: int | None = None
+    iteration: Iteration | None = None  # number 1 starts a new curve
+    spectrum: Spectrum | None = None
+    preview: Any = None  # the workflow's own partial result; another thread reads it, so it must not change
+
+
+Work: TypeAlias = Generator[Progress, None, T]
+
+
+def relay(steps: Generator[Any, None, T], describe: Callable[[Any], Progress]) -> Work[T]:
+    """Runs any generator as work."""
+    with closing(steps):
+        while True:
+            try:
+                step = next(steps)
+            except StopIteration as stop:
+                return stop.value
+            yield describe(step)
+
+
+def solving(stage: str, steps: Generator[Step, None, T], preview: Callable[[Step], Any] | None = None) -> Work[T]:
+    """Runs a solver as work."""
+
+    def describe(step: Step) -> Progress:
+        shown = preview(step) if preview else None
+        return Progress(stage, step.iteration.number, None, step.iteration, step.spectrum, shown)
+
+    return relay(steps, describe)
