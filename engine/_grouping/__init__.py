@@ -1,0 +1,1 @@
+"""From low-rank coefficients to groups of samples and outliers."""
