@@ -1,0 +1,150 @@
+"""The iteration of Algorithms 1 and 3, and the defaults that it takes from the data."""
+
+import math
+import time
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine._checks import require_above, require_count
+from engine._momentum import DEFAULT_RULE, momentum_weights
+from engine._rpca.refit import refit_dense_rows
+from engine._rpca.problem import Problem
+from engine._rpca.subspace import Tracker
+from engine._steps import Iteration, Spectrum, Step, finish, warn_unless_converged
+from engine._surrogates import Surrogate, as_surrogate
+from engine._threads import single_threaded_blas
+
+# The errors leave singular values of a few times 1/μ in the matrix being shrunk. Far above that lies structure.
+_SCALE_IN_THRESHOLDS = 12.0
+# κ. Slow growth gives L time to find the optimum; once L can gain nothing more, only E has to catch up.
+_CAREFUL_GROWTH, _QUICK_GROWTH, _CLOSING_GROWTH = 1.15, 1.5, 4.0
+_TIGHT_TOLERANCE = 1e-5
+_MOST_GROWTH = 1e20  # keeps λ/μ a normal number when the tolerance is out of reach
+
+
+@dataclass(frozen=True, eq=False)
+class RobustPCAResult:
+    """D ≈ `low_rank` + `sparse`, where `low_rank` = `left @ right` and `multiplier` is the paper's Y."""
+
+    left: np.ndarray
+    right: np.ndarray
+    sparse: np.ndarray
+    multiplier: np.ndarray
+    history: tuple[Iteration, ...]
+    converged: bool
+    spectrum: Spectrum
+
+    @cached_property
+    def low_rank(self) -> np.ndarray:
+        return self.left @ self.right
+
+
+def robust_pca(
+    D: ArrayLike,
+    surrogate: str | Surrogate = "piecewise",
+    momentum: bool = True,
+    tol: float = 1e-4,
+    *,
+    lam: float | None = None,
+    mu: float | None = None,
+    kappa: float | None = None,
+    max_iter: int = 500,
+    momentum_rule: str = DEFAULT_RULE,
+    observed: ArrayLike | None = None,
+    max_rank: int | None = None,
+) -> RobustPCAResult:
+    """Splits D into a low-rank and a sparse part by solving (14). `tol` bounds ‖D − L − E‖ / ‖D‖.
+
+    `lam`, `mu` and `kappa` are the paper's λ, μ⁰ and κ; None takes them from the data. Entries where `observed` is
+    false are ignored. Reaching `max_iter` first gives a `ConvergenceWarning`, and `converged` is false.
+    """
+    steps = robust_pca_steps(
+        D,
+        surrogate,
+        momentum,
+        tol,
+        lam=lam,
+        mu=mu,
+        kappa=kappa,
+        max_iter=max_iter,
+        momentum_rule=momentum_rule,
+        observed=observed,
+        max_rank=max_rank,
+    )
+    result = finish(steps)
+    warn_unless_converged("robust_pca", result.converged, result.history)
+    return result
+
+
+def robust_pca_steps(
+    D: ArrayLike,
+    surrogate: str | Surrogate = "piecewise",
+    momentum: bool = True,
+    tol: float = 1e-4,
+    *,
+    lam: float | None = None,
+    mu: float | None = None,
+    kappa: float | None = None,
+    max_iter: int = 500,
+    momentum_rule: str = DEFAULT_RULE,
+    observed: ArrayLike | None = None,
+    max_rank: int | None = None,
+) -> Generator[Step, None, RobustPCAResult]:
+    """`robust_pca`, an iteration at a time. For a tall D, `right` has orthonormal rows."""
+    from engine._rpca.sweeps import Sweeps  # imports numba, which `import engine` should not wait for
+
+    began = time.perf_counter()
+    surrogate, betas = as_surrogate(surrogate), momentum_weights(momentum, momentum_rule)
+    for name, value, bound in (("tol", tol, 0), ("lam", lam, 0), ("mu", mu, 0), ("kappa", kappa, 1)):
+        require_above(name, value, bound)
+    require_count("max_iter", max_iter)
+    require_count("max_rank", 1 if max_rank is None else max_rank)
+    problem = Problem(D, observed, tol)
+    if surrogate.needs_spectrum:
+        surrogate = surrogate.calibrated(math.nan, problem.singular_values())
+    automatic = surrogate.needs_scale and lam is None
+    lam = lam or surrogate.strength / math.sqrt(len(problem.data))
+    careful = problem.is_small or tol < _TIGHT_TOLERANCE
+    growth = kappa or (_CAREFUL_GROWTH if careful else _QUICK_GROWTH)
+    negligible_component = 50 * tol * problem.norm
+    history: list[Iteration] = []
+
+    with closing(Sweeps(problem.data, problem.known, problem.norm)) as sweeps:
+        with single_threaded_blas():
+            tracker = Tracker(sweeps.sketch, problem.data.shape[1], problem.is_small, negligible_component, max_rank)
+        mu = mu or 1.25 * surrogate.strength / (float(tracker.triplets.values[0]) or 1.0)
+        most_mu = mu * _MOST_GROWTH
+        for number, beta in zip(range(1, max_iter + 1), betas, strict=False):
+            with single_threaded_blas():
+                if not tracker.exhausted:
+                    current = surrogate.calibrated(_SCALE_IN_THRESHOLDS * surrogate.strength / mu, np.empty(0))
+                shrunk = tracker.shrink(current, 1 / mu)
+                spectrum = Spectrum(tracker.triplets.values, current.bends)
+                left, right = tracker.triplets.factors(shrunk)
+                next_mu = min(mu * (_CLOSING_GROWTH if tracker.exhausted and not kappa else growth), most_mu)
+                totals, sketch = sweeps.advance(left, right, tracker.next_basis(len(right)), lam, mu, next_mu, beta)
+                tracker.follow(sketch)
+            mu = next_mu
+            residual = totals.gap / problem.norm
+            objective = float(current.penalty(shrunk).sum()) + lam * totals.error_size
+            sparsity = totals.error_count / problem.data.size
+            history.append(Iteration(number, residual, objective, len(right), sparsity, time.perf_counter() - began))
+            yield Step(history[-1], spectrum, *problem.oriented(left, right))
+            if residual <= tol:
+                break
+        sparse, multiplier = sweeps.unpack()
+
+    if automatic and careful and problem.known is None:
+        left = left.copy()
+        negligible = 30 * tol * problem.norm / math.sqrt(sparse.size)
+        refit_dense_rows(left, right, sparse, negligible)
+    if problem.transposed:
+        sparse, multiplier = sparse.T, multiplier.T
+    return RobustPCAResult(
+        *problem.oriented(left, right), sparse, multiplier, tuple(history), residual <= tol, spectrum
+    )
