@@ -1,0 +1,160 @@
+"""Finds the pictures in a folder, and tells what kind of thing a path is."""
+
+import os
+from collections import deque
+from contextlib import closing
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import islice
+from pathlib import Path
+
+from ncviewer.errors import InputError
+from ncviewer.media.limits import check_picture_count
+from ncviewer.media.names import natural_order
+from ncviewer.media.signatures import Content, content_of
+from ncviewer.media.sources import Counting, Skipped, reading, run_to_end, stamp_of
+
+__all__ = ["Found", "Kind", "Skipped", "find_pictures", "finding_pictures", "kind_of", "stamp_of"]
+
+_PICTURES = (Content.PICTURE, Content.TIFF, Content.GIF, Content.ANIMATION)
+_CLUTTER_NAMES = {"thumbs.db", "ehthumbs.db", "desktop.ini", "picasa.ini", "icon\r", "zbthumbnail.info"}
+_CLUTTER_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
+_SIDECARS = {".xmp", ".aae", ".thm", ".json", ".pp3", ".dop", ".on1"}
+# These pass for TIFF, but only a small preview would be read.
+_CAMERA_RAW = {".dng", ".nef", ".nrw", ".cr2", ".cr3", ".arw", ".sr2", ".orf", ".rw2", ".raf", ".pef", ".srw", ".3fr"}
+_GLANCE = 2000  # entries of a folder that `kind_of` looks at
+
+
+@dataclass(frozen=True)
+class Found:
+    paths: tuple[Path, ...]
+    skipped: tuple[Skipped, ...]
+
+
+class Kind(Enum):
+    FOOTAGE = auto()
+    PICTURE = auto()
+    FRAME_FOLDER = auto()
+    PHOTO_FOLDER = auto()
+    UNKNOWN = auto()
+
+
+def find_pictures(folder: Path, recursive: bool = False) -> Found:
+    return run_to_end(finding_pictures(folder, recursive))
+
+
+def finding_pictures(folder: Path, recursive: bool = False) -> Counting[Found]:
+    """In natural order, folder by folder. Only the first bytes are read, so a picture may yet prove damaged."""
+    skipped: list[Skipped] = []
+    files = yield from _listing(Path(folder), recursive, skipped)
+    paths = []
+    for done, path in enumerate(files):
+        if reason := _objection(path):
+            skipped.append(Skipped(path, reason))
+        else:
+            paths.append(path)
+        if done % 20 == 0:
+            yield done, len(files)
+    return Found(tuple(paths), tuple(skipped))
+
+
+def kind_of(path: Path) -> Kind:
+    """A quick guess at what a person means by dropping `path`."""
+    if path.is_dir():
+        return Kind.FRAME_FOLDER if _looks_like_frames(path) else Kind.PHOTO_FOLDER
+    content = content_of(path)
+    if content in _PICTURES:
+        from ncviewer.media.pictures import open_pages
+
+        with reading(path, "a picture"), closing(open_pages(path)) as file:
+            return Kind.FOOTAGE if file.header().page_count > 1 else Kind.PICTURE
+    if content is Content.ZIP:
+        import zipfile
+
+        try:
+            with zipfile.ZipFile(path) as archive:
+                is_arrays = all(name.endswith(".npy") for name in archive.namelist())
+        except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+            is_arrays = path.suffix.lower() == ".npz"
+        return Kind.FOOTAGE if is_arrays else Kind.UNKNOWN
+    return Kind.UNKNOWN if content is Content.OTHER else Kind.FOOTAGE
+
+
+def _listing(top: Path, recursive: bool, skipped: list[Skipped]) -> Counting[list[Path]]:
+    by_folder: dict[Path, list[Path]] = {}
+    waiting, visited, count = deque([top]), set(), 0
+    while waiting:
+        folder = waiting.popleft()
+        if (real := os.path.realpath(folder)) in visited:
+            skipped.append(Skipped(folder, "is a link to a folder that is already included"))
+            continue
+        visited.add(real)
+        files = by_folder[folder] = []
+        try:
+            with reading(folder, "a folder"), os.scandir(folder) as entries:
+                for entry in entries:
+                    path = folder / entry.name
+                    if _is_clutter(path):
+                        continue
+                    if not os.path.isdir(entry):  # noqa: PTH112 - this one never raises
+                        files.append(path)
+                        check_picture_count(top, count := count + 1)
+                        if count % 500 == 0:
+                            yield count, None
+                    elif recursive:
+                        # Links wait, so that a folder is known by its real name.
+                        (waiting.append if entry.is_symlink() else waiting.appendleft)(path)
+        except InputError as error:
+            check_picture_count(top, count)
+            if folder == top:
+                raise
+            skipped.append(Skipped.because(folder, error))
+        files.sort(key=natural_order)
+        yield count, None
+    folders = sorted(by_folder, key=lambda each: [natural_order(Path(f"{part}.")) for part in each.parts])
+    return [file for folder in folders for file in by_folder[folder]]
+
+
+def _is_clutter(path: Path) -> bool:
+    name = path.name.lower()
+    return (
+        name.startswith(".") or name in _CLUTTER_NAMES or name in _CLUTTER_FOLDERS or path.suffix.lower() in _SIDECARS
+    )
+
+
+def _objection(path: Path) -> str | None:
+    if path.suffix.lower() in _CAMERA_RAW:
+        return "is a camera's raw file; export it as JPEG or TIFF"
+    try:
+        content = content_of(path)
+    except InputError as error:
+        return Skipped.because(path, error).reason if path.exists() else "is a broken link"
+    if content in _PICTURES:
+        return None
+    return "is a video, not a picture" if content is Content.VIDEO else "is not a picture of a known kind"
+
+
+def _looks_like_frames(folder: Path) -> bool:
+    """Neighbouring frames have one size and show nearly the same, wherever they are sampled."""
+    import cv2
+    import numpy as np
+
+    from ncviewer.media.depth import to_float, to_grey
+    from ncviewer.media.pictures import read_picture
+
+    with reading(folder, "a folder"):
+        files = sorted((each for each in islice(folder.iterdir(), _GLANCE) if not _is_clutter(each)), key=natural_order)
+    sizes, likeness = set(), []
+    for start in sorted({(len(files) - 2) * part // 5 for part in range(6)} if len(files) > 2 else ()):
+        try:
+            pair = [read_picture(file, at_least=64) for file in files[start : start + 2]]
+        except InputError:
+            continue
+        sizes |= {picture.full_size for picture in pair}
+        if len(sizes) > 2:
+            return False
+        small = [cv2.resize(to_float(to_grey(each.pixels)), (48, 48), interpolation=cv2.INTER_AREA) for each in pair]
+        # Detail, and not the broad shading that all portraits share.
+        first, second = ((each - cv2.blur(each, (5, 5))).ravel() for each in small)
+        likeness.append((float(first @ second) + 1e-9) / (float(np.linalg.norm(first) * np.linalg.norm(second)) + 1e-9))
+    return bool(likeness) and float(np.median(likeness)) > 0.7

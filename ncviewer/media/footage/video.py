@@ -1,0 +1,122 @@
+"""Video files and animated GIFs."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+import av
+import numpy as np
+
+from ncviewer.errors import InputError
+from ncviewer.media.depth import guess_white
+from ncviewer.media.footage.base import Footage, FrameReader, View, spread_over
+from ncviewer.media.footage.video_decoder import VideoDecoder
+from ncviewer.media.footage.video_index import Survey, VideoIndex, open_video, surveying
+from ncviewer.media.footage.video_pixels import Converter, Turn
+from ncviewer.media.limits import check_pixels
+from ncviewer.media.sources import Counting, check_unchanged, read_start, reading, stamp_of
+from ncviewer.media.timing import ColourTags
+
+_HDR_TRANSFERS = (16, 18)  # PQ and HLG
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class VideoFootage(Footage):
+    index: VideoIndex
+    turn: Turn
+
+    def _reader(self, view: View) -> FrameReader:
+        return _VideoReader(self, view)
+
+
+class _VideoReader(FrameReader):
+    def __init__(self, footage: VideoFootage, view: View) -> None:
+        super().__init__(footage, view)
+        self._path, self._stamp = footage.path, footage.stamp
+        size = (footage.width, footage.height)
+        self._converter = Converter(size, footage.turn, footage.is_colour, footage.dtype == np.uint16, view)
+        check_unchanged(self._path, self._stamp)
+        with reading(self._path, "a video"):
+            self._decoder = VideoDecoder(self._path, footage.index)
+
+    def expect(self, indices: Sequence[int]) -> None:
+        self._decoder.expect(indices)
+
+    def close(self) -> None:
+        self._decoder.close()
+
+    def _read(self, index: int) -> np.ndarray:
+        check_unchanged(self._path, self._stamp)
+        with reading(self._path, "a video"):
+            return self._converter.convert(self._decoder.frame(index))
+
+
+def opening_video(path: Path) -> Counting[Footage]:
+    stamp = stamp_of(path)
+    with reading(path, "a video"):
+        pixel_aspect = _read_header(path)
+        survey = yield from surveying(path)
+        keys = survey.index.key_frames
+        with closing(VideoDecoder(path, survey.index)) as decoder:
+            # A new size can only begin at a key frame.
+            numbers = [int(keys[each]) for each in spread_over(len(keys), 3)]
+            decoder.expect(numbers)
+            samples = [decoder.frame(number) for number in numbers]
+    first, turn = samples[0], Turn.of(samples[0])
+    check_pixels(path, first.width, first.height)
+    width, height = turn.size(first.width, first.height)
+    layout = first.format
+    bits = layout.components[0].bits
+    is_yuv = len(layout.components) > 2 and not layout.is_rgb
+    footage = VideoFootage(
+        path=path,
+        stamp=stamp,
+        width=width,
+        height=height,
+        is_colour=len(layout.components) > 2 or layout.has_palette,
+        dtype=np.dtype(np.uint16 if bits > 8 else np.uint8),
+        white=65535.0 if bits > 8 else 255.0,
+        timestamps=survey.timestamps,
+        last_duration=survey.last_duration,
+        pixel_aspect=1 / pixel_aspect if turn.transposes else pixel_aspect,
+        colour=ColourTags(first.colorspace if is_yuv else 0, first.color_primaries, first.color_trc),
+        warnings=_warnings(path, survey, samples),
+        index=survey.index,
+        turn=turn,
+    )
+    if bits == 16 and not is_yuv:
+        brightest = max(frame.max() for frame in footage.frames(spread_over(footage.frame_count, 5)))
+        return replace(footage, white=guess_white(np.uint16, brightest))
+    return footage
+
+
+def _read_header(path: Path) -> Fraction:
+    """Refuses what it can before any long work, and gives the pixel aspect."""
+    try:
+        container, stream = open_video(path)
+    except (av.InvalidDataError, av.EOFError):
+        if read_start(path)[4:8] == b"ftyp":
+            raise InputError(
+                f"{path} has no index: the recording was cut off before it was finished, or the copy is incomplete. "
+                "Copy it again, or rebuild it with a repair tool such as untrunc."
+            ) from None
+        raise InputError(f"{path} is not a video, picture or array of a known kind, or it is damaged.") from None
+    with container:
+        check_pixels(path, stream.width, stream.height)
+        return Fraction(stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio or 1)
+
+
+def _warnings(path: Path, survey: Survey, samples: list[av.VideoFrame]) -> tuple[str, ...]:
+    first = samples[0]
+    found = []
+    if survey.is_cut_off:
+        found.append(f"seems to be cut off. The {len(survey.timestamps)} frames that can be read are used.")
+    if any((each.width, each.height) != (first.width, first.height) for each in samples):
+        found.append("changes size part-way. All frames are scaled to the size of the first.")
+    if any(each.interlaced_frame for each in samples):
+        found.append("is interlaced. The two fields of each frame are blended.")
+    if first.color_trc in _HDR_TRANSFERS:
+        found.append("is HDR video. Exported videos stay HDR, but previews and exported pictures look flat.")
+    return tuple(f"{path.name} {text}" for text in found)

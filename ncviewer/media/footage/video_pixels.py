@@ -1,0 +1,111 @@
+"""Turns a decoded video frame into upright pixels in the right colours."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import av
+import cv2
+import numpy as np
+from av.video.reformatter import ColorRange, Interpolation, VideoReformatter
+
+from ncviewer.media.footage.base import View, resized
+
+# The weights of red and blue in luma, by H.273 matrix code. The others, and untagged video, are BT.601.
+_LUMA_WEIGHTS = {1: (0.2126, 0.0722), 4: (0.30, 0.11), 7: (0.212, 0.087), 9: (0.2627, 0.0593), 10: (0.2627, 0.0593)}
+_BT601 = (0.299, 0.114)
+_COMMON_YUV = {f"yuv{kind}{chroma}p" for kind in ("", "j", "a") for chroma in ("420", "422", "444")}
+# Without full chroma interpolation, FFmpeg's RGB is one or two levels too dark.
+_UNBIASED = Interpolation.AREA | Interpolation.FULL_CHR_H_INT
+_FIELD_BLEND = np.array([[0.25], [0.5], [0.25]], np.float32)
+
+
+@dataclass(frozen=True)
+class Turn:
+    """What makes a stored frame upright: a transposition, and then flips."""
+
+    transposes: bool = False
+    flips_rows: bool = False
+    flips_columns: bool = False
+
+    @classmethod
+    def of(cls, frame: av.VideoFrame) -> "Turn":
+        matrix = frame.side_data.get("DISPLAYMATRIX")
+        if matrix is None:
+            return cls()
+        # A stored point (x, y) is shown at (ax + cy, bx + dy).
+        a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+        return cls(True, b < 0, c < 0) if abs(b) > abs(a) else cls(False, d < 0, a < 0)
+
+    def size(self, width: int, height: int) -> tuple[int, int]:
+        return (height, width) if self.transposes else (width, height)
+
+    def apply(self, pixels: np.ndarray) -> np.ndarray:
+        if self.transposes:
+            pixels = cv2.transpose(pixels)
+        if self.flips_rows or self.flips_columns:
+            pixels = cv2.flip(pixels, -1 if self.flips_rows and self.flips_columns else int(self.flips_columns))
+        return pixels
+
+
+class Converter:
+    def __init__(self, size: tuple[int, int], turn: Turn, is_colour: bool, is_deep: bool, view: View) -> None:
+        self._stored_size = turn.size(*size)
+        self._turn = turn
+        self._is_deep = is_deep
+        self._view = view
+        self._format = (("gray", "gray16le"), ("rgb24", "rgb48le"))[is_colour][is_deep]
+        self._shrinks_whole = view.crop == (0, 0, *size) and view.size[0] < size[0]
+        self._scaler = VideoReformatter()
+
+    def convert(self, frame: av.VideoFrame) -> np.ndarray:
+        if self._shrinks_whole and not self._is_deep:
+            small = self._turn.apply(self._scaled(frame, self._turn.size(*self._view.size)))
+            return View((0, 0, *self._view.size), self._view.size, self._view.grey).apply(small)
+        pixels = self._whole(frame)
+        if frame.interlaced_frame:
+            # Unlike a temporal filter, this gives the same frame however it was reached.
+            pixels = cv2.filter2D(pixels, -1, _FIELD_BLEND)
+        return self._view.apply(self._turn.apply(resized(pixels, self._stored_size)))
+
+    def _whole(self, frame: av.VideoFrame) -> np.ndarray:
+        name = frame.format.name
+        if self._format == "rgb24" and name in _COMMON_YUV and frame.colorspace not in (0, 8):
+            return _yuv_to_rgb(frame, np.uint8, 8)
+        if self._format == "rgb48le" and name[:-4] in _COMMON_YUV and name.endswith("le"):
+            return _yuv_to_rgb(frame, np.uint16, frame.format.components[0].bits)
+        return self._scaled(frame, (frame.width, frame.height))
+
+    def _scaled(self, frame: av.VideoFrame, size: tuple[int, int]) -> np.ndarray:
+        converted = self._scaler.reformat(
+            frame, *size, self._format, interpolation=_UNBIASED, dst_color_range=ColorRange.JPEG, threads=1
+        )
+        # The decoder may still need its own frame.
+        return converted.to_ndarray().copy() if converted is frame else converted.to_ndarray()
+
+
+def _yuv_to_rgb(frame: av.VideoFrame, dtype: type, bits: int) -> np.ndarray:
+    """As exact as FFmpeg's accurate conversion, and several times as fast."""
+    planes = []
+    for plane in frame.planes[:3]:
+        values: np.ndarray = np.frombuffer(plane, dtype, plane.height * plane.line_size // np.dtype(dtype).itemsize)
+        values = values.reshape(plane.height, -1)[:, : plane.width]
+        if plane.width < frame.width:
+            # Each value twice, by way of two channels.
+            values = cv2.merge([values, values]).reshape(plane.height, -1)[:, : frame.width]
+        planes.append(values.repeat(2, axis=0)[: frame.height] if plane.height < frame.height else values)
+    is_full = frame.color_range == ColorRange.JPEG or frame.format.name.startswith("yuvj")
+    return cv2.transform(cv2.merge(planes), _rgb_matrix(frame.colorspace, is_full, bits))
+
+
+@cache
+def _rgb_matrix(code: int, is_full: bool, bits: int) -> np.ndarray:
+    red, blue = _LUMA_WEIGHTS.get(code, _BT601)
+    green = 1 - red - blue
+    from_blue, from_red = 2 * (1 - blue), 2 * (1 - red)
+    matrix = np.array([[1, 0, from_red], [1, -from_blue * blue / green, -from_red * red / green], [1, from_blue, 0]])
+    unit = 2 ** (bits - 8)
+    spans = np.full(3, 2**bits - 1) if is_full else np.array([219, 224, 224]) * unit
+    matrix *= (255 if bits == 8 else 65535) / spans
+    # OpenCV keeps ten binary places; an offset made from the same figures keeps grey exactly grey.
+    matrix = np.round(matrix * 1024) / 1024
+    return np.column_stack([matrix, -matrix @ np.array([0 if is_full else 16, 128, 128]) * unit])

@@ -1,0 +1,40 @@
+"""How large an input may be. Each check reads only a header or a count, so a refusal is quick."""
+
+from pathlib import Path
+
+from ncviewer.errors import InputError
+
+MAX_PIXELS = 250_000_000
+MAX_PICTURES = 1_000_000
+MAX_PROJECT_BYTES = 8 * 2**30
+# For what cannot be read piece by piece: compressed or column-major arrays, and tables.
+MAX_ARRAY_BYTES = 4 * 2**30
+MAX_TABLE_BYTES = 256 * 2**20
+
+
+def check_pixels(path: Path, width: int, height: int) -> None:
+    if width * height > MAX_PIXELS:
+        raise InputError(f"{path} is {width} × {height} pixels; the limit is {MAX_PIXELS // 10**6} megapixels.")
+
+
+def check_picture_count(path: Path, count: int) -> None:
+    if count > MAX_PICTURES:
+        raise InputError(f"{path} holds more than {MAX_PICTURES:,} pictures, which is the limit. Choose a sub-folder.")
+
+
+def check_project_size(path: Path, unpacked_bytes: int) -> None:
+    _check_bytes(path, unpacked_bytes, MAX_PROJECT_BYTES, "a project")
+
+
+def check_array_size(path: Path, unpacked_bytes: int) -> None:
+    advice = " Save it as a .npy file in C order, which may have any size."
+    _check_bytes(path, unpacked_bytes, MAX_ARRAY_BYTES, "an array that must be loaded whole", advice)
+
+
+def check_table_size(path: Path, size: int) -> None:
+    _check_bytes(path, size, MAX_TABLE_BYTES, "a table")
+
+
+def _check_bytes(path: Path, size: int, limit: int, what: str, advice: str = "") -> None:
+    if size > limit:
+        raise InputError(f"{path} takes {size / 2**30:.2f} GiB; the limit for {what} is {limit / 2**30:g} GiB.{advice}")

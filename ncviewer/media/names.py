@@ -1,0 +1,49 @@
+"""Turns people's text into file names that are harmless on Linux, macOS and Windows."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import PurePath
+
+_MAX_BYTES = 120  # leaves room for a counter, and for Windows' 260-character paths
+# Separators, what Windows forbids, controls, marks that reverse the text's direction, and undecodable bytes.
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]')
+_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+
+
+def safe_name(text: str) -> str:
+    name = _FORBIDDEN.sub("_", unicodedata.normalize("NFC", text))
+    name = name.encode()[:_MAX_BYTES].decode(errors="ignore").strip().strip(". ")
+    return f"_{name}" if _DEVICE.fullmatch(name) else name or "unnamed"
+
+
+class UniqueNames:
+    """Hands out the names of one folder. They are safe, and differ even where letter case is ignored."""
+
+    def __init__(self, reserved: Iterable[str] = ()) -> None:
+        self._taken = {name.casefold() for name in reserved}
+        self._last_number: dict[str, int] = {}
+
+    def folder(self, text: str) -> str:
+        return self._claim(safe_name(text), "")
+
+    def file(self, name: str) -> str:
+        """Keeps the extension."""
+        found = re.fullmatch(r"(.+)(\.[A-Za-z0-9]{1,8})", name, re.DOTALL)
+        return self._claim(safe_name(found[1]), found[2]) if found else self.folder(name)
+
+    def _claim(self, stem: str, suffix: str) -> str:
+        name = stem + suffix
+        wanted = name.casefold()
+        while name.casefold() in self._taken:
+            self._last_number[wanted] = self._last_number.get(wanted, 1) + 1
+            name = f"{stem} ({self._last_number[wanted]}){suffix}"
+        self._taken.add(name.casefold())
+        return name
+
+
+def natural_order(path: PurePath) -> tuple[list[str | int], str, str]:
+    """A sort key that puts frame2 before frame10, whatever the case, the padding or the extension."""
+    stem = path.name if path.suffix[1:].isdecimal() else path.stem
+    pieces = re.split(r"(\d+)", unicodedata.normalize("NFKC", stem).casefold())
+    return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], path.suffix.lower(), path.name

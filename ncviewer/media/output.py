@@ -1,0 +1,250 @@
+"""Safe output: results are written out of sight, and take their names only when all of them are whole."""
+
+import contextlib
+import errno
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Self
+
+from ncviewer.errors import InputError, OutputError
+from ncviewer.media.sources import reading
+
+if TYPE_CHECKING:
+    import numpy as np
+
+_WORKSHOP = ".ncviewer-partial-"
+_PARTIAL = ".partial"
+_REPLACED = ".replaced"
+_ABANDONED_AFTER = 24 * 3600  # seconds without a write
+_CAUSES = {
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "the disk is full (your quota is used up)",
+    errno.EROFS: "the disk is read-only",
+    errno.EACCES: "the folder is read-only, or permission is denied",
+    errno.EFBIG: "the file is too large for this disk",
+}
+
+
+class Staging:
+    """The outputs of one export or save. They appear together on a clean exit, and otherwise not at all."""
+
+    def __init__(self, overwrite: bool = False, inputs: Iterable[Path] = ()) -> None:
+        self._overwrite = overwrite
+        self._inputs = tuple(inputs)
+        self._staged: dict[Path, Path] = {}  # by target
+        self._workshops: dict[Path, Path] = {}  # by the folder that holds them
+        self._made: list[Path] = []
+
+    def file(self, target: Path) -> Path:
+        """Where to write what will become `target`. Nothing is there yet."""
+        if target in self._staged:
+            raise InputError(f"{target} would be written twice.")
+        check_target(target, self._overwrite, self._inputs)
+        with writing(target):
+            self._staged[target] = self._workshop(target.parent) / (target.name + _PARTIAL)
+        return self._staged[target]
+
+    def folder(self, target: Path) -> Path:
+        """An empty folder that will become `target`."""
+        staged = self.file(target)
+        with writing(target):
+            staged.mkdir()
+        return staged
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        try:
+            if error is None:
+                self._publish()
+            elif isinstance(error, OSError) and self._staged and _is_write_fault(error):
+                raise _failure(Path(error.filename or next(reversed(self._staged))), error) from error
+        finally:
+            self._tidy()
+
+    def _workshop(self, folder: Path) -> Path:
+        # Beside the target, since a rename is atomic only within one disk.
+        if folder not in self._workshops:
+            self._made += [each for each in (*reversed(folder.parents), folder) if not each.exists()]
+            folder.mkdir(parents=True, exist_ok=True)
+            _remove_abandoned(folder)
+            self._workshops[folder] = Path(tempfile.mkdtemp(prefix=_WORKSHOP, dir=folder))
+        return self._workshops[folder]
+
+    def _publish(self) -> None:
+        for target, staged in self._staged.items():
+            with writing(target):
+                _flush_tree(staged)
+        for target in self._staged:
+            _check_free(target, self._overwrite)
+        moves: list[tuple[Path, Path]] = []
+        try:
+            for target, staged in self._staged.items():
+                with writing(target):
+                    _move_in(staged, target, moves)
+        except BaseException:
+            # Should the way back fail too, the earlier output must not be tidied away.
+            workshops, self._workshops = self._workshops, {}
+            with writing(target):
+                for origin, destination in reversed(moves):
+                    if os.path.lexists(destination):
+                        destination.replace(origin)
+            self._workshops = workshops
+            raise
+        self._made.clear()
+        for folder in self._workshops:
+            with contextlib.suppress(OSError):  # Windows cannot flush a folder
+                _flush(folder)
+
+    def _tidy(self) -> None:
+        for workshop in self._workshops.values():
+            shutil.rmtree(workshop, ignore_errors=True)
+        for folder in reversed(self._made):
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+
+
+def check_target(target: Path, overwrite: bool = False, inputs: Iterable[Path] = ()) -> None:
+    """Refuses what `Staging` would, so that it can be done before long work."""
+    with writing(target):
+        if target.exists():
+            _check_spares(target, inputs)
+        _check_free(target, overwrite)
+        folder = next(each for each in target.absolute().parents if each.exists())
+        if not folder.is_dir():
+            raise InputError(f"{target} cannot be written: {folder} is a file, not a folder.")
+        if not os.access(folder, os.W_OK):
+            raise OutputError(f"{target} cannot be written: {_CAUSES[errno.EACCES]}.")
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise _failure(path, error) from error
+
+
+def final_path(path: Path) -> Path:
+    """The name that a staged path will have."""
+    parts = list(path.parts)
+    for place in reversed(range(len(parts) - 1)):
+        if parts[place].startswith(_WORKSHOP):
+            parts[place : place + 2] = [parts[place + 1].removesuffix(_PARTIAL)]
+    return Path(*parts)
+
+
+def write_bytes(path: Path, data: bytes | memoryview) -> None:
+    with writing(path):
+        path.write_bytes(data)
+
+
+def write_array(path: Path, array: "np.ndarray") -> None:
+    """As .mat, in a variable called `data`, or else as .npy."""
+    import numpy as np
+
+    with writing(path), path.open("wb") as file:
+        if final_path(path).suffix.lower() == ".mat":
+            from scipy.io import savemat
+
+            savemat(file, {"data": array})
+        else:
+            # np.save would hide the cause of a failed write.
+            array = np.asarray(array, order="C")
+            np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(array))
+            file.write(array.reshape(-1).view(np.uint8).data)
+
+
+def copy_original(source: Path, path: Path) -> None:
+    """Keeps the bytes and the date, but not a read-only flag."""
+    with reading(source, "a file"):
+        status = source.stat()
+        original = source.open("rb")
+    with original, writing(path):
+        with path.open("xb") as copy:
+            shutil.copyfileobj(original, copy)
+        with contextlib.suppress(PermissionError):  # some network drives refuse
+            os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def _failure(path: Path, error: OSError) -> OutputError:
+    cause = _CAUSES.get(error.errno or 0) or error.strerror or str(error)
+    return OutputError(f"{final_path(path)} cannot be written: {cause}.")
+
+
+def _is_write_fault(error: OSError) -> bool:
+    return _WORKSHOP in str(error.filename) if error.filename else error.errno in _CAUSES
+
+
+def _check_free(target: Path, overwrite: bool) -> None:
+    is_empty_folder = target.is_dir() and not any(target.iterdir())
+    if os.path.lexists(target) and not overwrite and not is_empty_folder:
+        raise InputError(f"{target} already exists. Choose another place, or allow overwriting (--overwrite).")
+    if target.exists() and not (target.is_file() or target.is_dir()):
+        raise InputError(f"{target} is not an ordinary file, so it is never replaced.")
+
+
+def _check_spares(target: Path, inputs: Iterable[Path]) -> None:
+    """Compares files rather than names, which sees through links and letter case."""
+    seen: set[Path] = set()
+    for source in inputs:
+        for form in (Path(os.path.realpath(source)), Path(os.path.realpath(source.parent)) / source.name):
+            for each in (form, *form.parents):
+                if each in seen:
+                    break
+                seen.add(each)
+                if each.exists() and each.samefile(target):
+                    relation = "is an input" if each == form else f"holds the input {source}"
+                    raise InputError(f"{target} {relation}, so it is never replaced. Choose another place.")
+
+
+def _move_in(staged: Path, target: Path, moves: list[tuple[Path, Path]]) -> None:
+    """Notes each move before making it, so that an interrupt at any point can be undone."""
+    kept = staged.with_suffix(_REPLACED)
+    if target.is_dir() and staged.is_file() and any(target.iterdir()):
+        raise InputError(f"{target} is a folder, so a file cannot replace it. Choose another name.")
+    if target.is_file() and staged.is_file():
+        # The name is never vacant, so a kill leaves either the old file or the new one.
+        try:
+            kept.hardlink_to(target)
+        except OSError:
+            shutil.copy2(target, kept)
+        moves.append((target, kept))
+    else:
+        if os.path.lexists(target):
+            moves.append((target, kept))
+            target.replace(kept)
+        moves.append((staged, target))
+    staged.replace(target)
+
+
+def _flush_tree(path: Path) -> None:
+    for file in [each for each in path.rglob("*") if each.is_file()] if path.is_dir() else [path]:
+        _flush(file)
+
+
+def _flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network drives cannot
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """Clears what a killed process left, unless it holds earlier output that was being replaced."""
+    for workshop in folder.glob(_WORKSHOP + "*"):
+        with contextlib.suppress(OSError):
+            contents = list(workshop.iterdir())
+            idle = time.time() - max(each.stat().st_mtime for each in (workshop, *contents))
+            if idle > _ABANDONED_AFTER and all(each.suffix == _PARTIAL for each in contents):
+                shutil.rmtree(workshop)

@@ -1,0 +1,46 @@
+"""Tells what a file holds from its first bytes, since extensions lie."""
+
+import re
+from enum import Enum, auto
+from pathlib import Path
+
+from ncviewer.media.sources import read_start
+
+
+class Content(Enum):
+    PICTURE = auto()
+    TIFF = auto()
+    GIF = auto()
+    ANIMATION = auto()  # WebP, which FFmpeg cannot play
+    VIDEO = auto()
+    NPY = auto()
+    ZIP = auto()
+    MAT = auto()
+    HDF5 = auto()
+    OTHER = auto()
+
+
+# The first that matches counts.
+_SIGNATURES = [
+    (Content.ANIMATION, rb"RIFF.{4}WEBPVP8X.{10,}ANIM"),
+    (Content.VIDEO, rb"\x89PNG.*acTL|.{4}ftypavis"),
+    (Content.PICTURE, rb"\xff\xd8\xff|\x89PNG|RIFF.{4}WEBP|BM.{12}[\x0c-\x7c]\0\0\0|P[1-6f]\s+[#\d]|\0\0\0\x0cjP  "),
+    (Content.PICTURE, rb".{4}ftyp(hei[cxms]|hev[cx]|mif1|msf1|avif)"),
+    (Content.TIFF, rb"II[*+]\0|MM\0[*+]"),
+    (Content.GIF, rb"GIF8[79]a"),
+    (Content.NPY, rb"\x93NUMPY"),
+    (Content.ZIP, rb"PK\x03\x04"),
+    (Content.HDF5, rb"MATLAB 7\.3|\x89HDF"),
+    (Content.MAT, rb"MATLAB|.{124}(\0\x01IM|\x01\0MI)"),
+    (
+        Content.VIDEO,
+        rb".{4}(ftyp|moov|mdat|wide|free)|\x1aE\xdf\xa3|RIFF.{4}AVI |\0\0\0?\x01|FLV|0&\xb2u|OggS|YUV4MPEG",
+    ),
+    (Content.VIDEO, rb"G.{187}G.{187}G|.{4}G.{191}G.{191}G|\x06\x0e\x2b\x34|DKIF"),
+]
+_PATTERNS = [(content, re.compile(pattern, re.DOTALL)) for content, pattern in _SIGNATURES]
+
+
+def content_of(path: Path) -> Content:
+    start = read_start(path)
+    return next((content for content, pattern in _PATTERNS if pattern.match(start)), Content.OTHER)

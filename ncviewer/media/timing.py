@@ -1,0 +1,40 @@
+"""When frames are shown, in what shape and in what colours: what an exported video takes over from its source."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+DEFAULT_RATE = 25.0  # for folders and stacks, which have no clock
+
+
+@dataclass(frozen=True)
+class ColourTags:
+    """Code points of ITU-T H.273, where 2 means unspecified."""
+
+    matrix: int
+    primaries: int
+    transfer: int
+
+
+SRGB = ColourTags(matrix=0, primaries=1, transfer=13)
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    timestamps: np.ndarray  # seconds, rising
+    last_duration: float = 1 / DEFAULT_RATE
+    pixel_aspect: Fraction = Fraction(1)  # a pixel's width over its height
+    colour: ColourTags = SRGB
+
+    @classmethod
+    def steady(cls, count: int, rate: float = DEFAULT_RATE) -> "Timing":
+        return cls(np.arange(count) / rate, 1 / rate)
+
+    def __len__(self) -> int:
+        return len(self.timestamps)
+
+    @property
+    def frame_rate(self) -> float:
+        """The mean, where it varies."""
+        return round(len(self) / float(self.timestamps[-1] - self.timestamps[0] + self.last_duration), 9)
