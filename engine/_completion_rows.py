@@ -1,0 +1,28 @@
+"""Extends a robust PCA of some rows to further rows."""
+
+import math
+
+import numpy as np
+
+from engine._shrinkage import soft_threshold
+
+_CUTOFFS = np.geomspace(0.2, 0.002, 14).tolist()  # λ/μ, as shares of the data's range
+
+
+def lift_rows(rows: np.ndarray, known: np.ndarray | None, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The low-rank part of `rows`, given that of the solved rows as `left @ right`.
+
+    This is Algorithm 1 with the singular vectors and values held fixed, which leaves each row a problem of its own.
+    """
+    frame, triangle = np.linalg.qr(right.T)
+    squares, turn = np.linalg.eigh(triangle @ (left.T @ left) @ triangle.T)
+    basis, sigma = frame @ turn, np.sqrt(np.maximum(squares, 1e-12))
+    low_rank, sparse, dual = (np.zeros_like(rows) for _ in range(3))
+    for cutoff in _CUTOFFS:
+        # A weak component is dear, or it would take in what only one picture shows. λ is 1/√(solved rows).
+        keep = sigma / (sigma + cutoff * math.sqrt(len(left)))
+        low_rank = (rows - sparse + dual) @ (basis * keep) @ basis.T
+        gap = rows - low_rank + dual
+        sparse = soft_threshold(gap, cutoff if known is None else known * np.float32(cutoff))
+        dual = (gap - sparse) * (_CUTOFFS[1] / _CUTOFFS[0])
+    return low_rank
