@@ -1,0 +1,56 @@
+"""Writes a result: one picture to a file, a folder's pictures to a folder."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ncviewer.media.depth import signed_to_grey
+from ncviewer.media.names import UniqueNames
+from ncviewer.media.output import Staging, check_target
+from ncviewer.media.pictures import check_picture_name, write_picture
+from ncviewer.workflows.progress import Progress, Work
+from ncviewer.workflows.restore.result import Restoration, check_belongs, error_of
+from ncviewer.workflows.restore.settings import RestoreExport
+from ncviewer.workflows.restore.source import Source
+
+
+def check_export(
+    source: Source, out: Path, choices: RestoreExport, overwrite: bool = False, spared: tuple[Path, ...] = ()
+) -> None:
+    """Refuses what `export` would, before the long work."""
+    for pair in _targets(source, out, choices):
+        for target in filter(None, pair):
+            check_target(target, overwrite, (*source.paths, *spared))
+
+
+def export(
+    source: Source,
+    result: Restoration,
+    out: Path,
+    choices: RestoreExport,
+    overwrite: bool = False,
+    spared: tuple[Path, ...] = (),
+) -> Work[tuple[Path, ...]]:
+    """Gives the files written. The source's files and `spared`, such as a mask, are never replaced."""
+    check_belongs(source, result)
+    targets = _targets(source, out, choices)
+    with Staging(overwrite, (*source.paths, *spared)) as staging:
+        for index, (target, error_target) in enumerate(targets):
+            yield Progress("Saving", index, len(targets))
+            pixels, alpha = result.restored[index], source.pictures[index].alpha if result.keeps_alpha else None
+            write_picture(staging.file(target), pixels, alpha, white=source.white)
+            if error_target:
+                depth = np.uint8 if pixels.dtype == np.uint8 else np.uint16
+                write_picture(staging.file(error_target), signed_to_grey(error_of(source, result, index), depth))
+        yield Progress("Saving", len(targets), len(targets))
+    return tuple(target for pair in targets for target in pair if target)
+
+
+def _targets(source: Source, out: Path, choices: RestoreExport) -> list[tuple[Path, Path | None]]:
+    """For each picture, where it goes and where its error goes."""
+    if not source.is_folder:
+        check_picture_name(out)
+        return [(out, out.with_stem(f"{out.stem}-error") if choices.save_error else None)]
+    names, suffix = UniqueNames(), ".tif" if source.pictures[0].pixels.dtype.kind == "f" else ".png"
+    pictures = [out / names.file(path.stem + suffix) for path in source.paths]
+    return [(each, out / names.file(f"{each.stem}-error{suffix}") if choices.save_error else None) for each in pictures]

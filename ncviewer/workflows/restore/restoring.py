@@ -1,0 +1,125 @@
+"""Chooses what a source needs, and restores one picture."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from engine._completion import complete_matrix_steps
+from engine._rpca import robust_pca_steps
+from engine._steps import Iteration, Spectrum, Step
+from ncviewer.errors import InputError
+from ncviewer.media.depth import from_float, to_float
+from ncviewer.workflows.progress import Progress, Work, relay, solving
+from ncviewer.workflows.restore.folder import restore_folder
+from ncviewer.workflows.restore.masks import check_mask
+from ncviewer.workflows.restore.preview import preview_of
+from ncviewer.workflows.restore.result import Restoration
+from ncviewer.workflows.restore.settings import RestoreSettings
+from ncviewer.workflows.restore.source import Source
+
+WHOLE_MODEL_PIXELS = 2_100_000  # its time grows with the cube of the side
+_SMALLEST_SIDE = 8  # for finding noise
+_STAGES = {"fill": "Filling missing pixels", "denoise": "Removing noise"}
+
+
+class _Report(Protocol):
+    @property
+    def history(self) -> tuple[Iteration, ...]: ...
+    @property
+    def spectrum(self) -> Spectrum | None: ...
+    @property
+    def converged(self) -> bool: ...
+
+
+def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | None = None) -> Work[Restoration]:
+    """Fills `missing`, or else what is transparent, or else removes sparse noise. A folder loses what is not shared.
+
+    `Progress.preview` is from `preview_of`; for a folder it shows the first picture.
+    """
+    warnings, keeps_alpha = list(source.warnings), not settings.fill_transparent
+    report: _Report
+    if source.is_folder:
+        if missing is not None:
+            raise InputError(f"A mask is for one picture, and {source.path} is a folder. Make the gaps transparent.")
+        task = "folder"
+        restored, report = yield from restore_folder(source, settings)
+    else:
+        transparent = source.transparent() if settings.fill_transparent else None
+        if missing is not None:
+            missing = np.array(missing, bool, order="C")
+            check_mask(missing, source)
+        elif transparent is not None:
+            check_mask(missing := transparent, source, f"The transparency of {source.path}")
+        task = "denoise" if missing is None else "fill"
+        keeps_alpha = transparent is None or missing is None or bool((transparent & ~missing).any())
+        if missing is None and min(source.shape) < _SMALLEST_SIDE:
+            raise InputError(f"{source.path} is too small to tell noise from detail: under {_SMALLEST_SIDE} pixels.")
+        if missing is not None and not missing.any():
+            warnings.append("The mask marks no pixel as missing, so the picture is unchanged. White means missing.")
+        restored = source.pictures[0].pixels[None].copy()
+        solve = _by_patches if settings.model == "patches" else _as_one_matrix
+        report = yield from solve(source, restored[0], missing, settings.solver_arguments(), _STAGES[task])
+    if not report.converged:
+        last = report.history[-1]
+        warnings.append(f"The solver did not converge: residual {last.residual:.2g} after {last.number} iterations.")
+
+    changed = 0
+    for picture, after in zip(source.pictures, restored, strict=True):
+        changed += int(np.count_nonzero(np.atleast_3d(picture.pixels != after).any(axis=2)))
+        yield Progress("Finishing")
+    return Restoration(
+        history=report.history,
+        spectrum=report.spectrum,
+        converged=report.converged,
+        warnings=tuple(warnings),
+        task=task,
+        restored=restored,
+        changed_share=float(changed / np.prod(restored.shape[:3])),
+        keeps_alpha=keeps_alpha,
+    )
+
+
+def _by_patches(
+    source: Source, pixels: np.ndarray, missing: np.ndarray | None, arguments: dict[str, Any], stage: str
+) -> Work[_Report]:
+    yield Progress(stage)
+    from engine._patches.solver import Parameters  # numba is slow to import
+    from engine._patches.tiles import PatchStep, denoise_steps, fill_steps
+
+    def describe(step: PatchStep) -> Progress:
+        preview = preview_of(pixels, source.white)
+        return Progress(stage, round(100 * step.share_done), 100, step.iteration, step.spectrum, preview)
+
+    picture, parameters = np.atleast_3d(pixels), Parameters(**arguments)
+    if missing is None:
+        steps = denoise_steps(picture, np.atleast_3d(source.pictures[0].pixels), parameters)
+    else:
+        steps = fill_steps(picture, missing, parameters)
+    return (yield from relay(steps, describe))
+
+
+def _as_one_matrix(
+    source: Source, pixels: np.ndarray, missing: np.ndarray | None, arguments: dict[str, Any], stage: str
+) -> Work[_Report]:
+    """The paper's model: the picture is the matrix, with its channels side by side, and white at 1."""
+    height, width = source.shape
+    if height * width > WHOLE_MODEL_PIXELS:
+        raise InputError(
+            f"{source.path} is {width} × {height} pixels; the whole-picture model takes up to "
+            f"{WHOLE_MODEL_PIXELS / 1e6:g} megapixels. The patches model takes any size, and restores photos better."
+        )
+    matrix = to_float(pixels, source.white).reshape(height, -1)
+    replaced = np.repeat(np.ones(source.shape, bool) if missing is None else missing, matrix.shape[1] // width, axis=1)
+
+    def show(step: Step) -> np.ndarray:
+        low_rank = from_float(step.left @ step.right, pixels.dtype, source.white)
+        np.copyto(pixels.reshape(height, -1), low_rank, where=replaced)
+        return preview_of(pixels, source.white)
+
+    if missing is None:
+        result = yield from solving(stage, robust_pca_steps(matrix, **arguments), show)
+        denoised = from_float(matrix - result.sparse, pixels.dtype, source.white).reshape(pixels.shape)
+        pixels[:] = np.where(result.sparse.reshape(pixels.shape) == 0, source.pictures[0].pixels, denoised)
+        return result
+    arguments.setdefault("tol", 2e-3)  # a tighter fit to the known pixels no longer changes the others
+    return (yield from solving(stage, complete_matrix_steps(matrix, ~replaced, **arguments), show))
