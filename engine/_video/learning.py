@@ -1,0 +1,153 @@
+"""Learns a scene's background from a sample of its frames.
+
+Robust PCA runs on a small copy of the sample, with whatever looks like an object left out as missing entries.
+Its time courses are then lifted to a larger size.
+"""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias, TypeVar
+
+import cv2
+import numpy as np
+
+from engine._rpca import RobustPCAResult, robust_pca_steps
+from engine._steps import Iteration, Spectrum, Step
+from engine._video.finishing import Sample, draft_model, finish_model
+from engine._video.levels import Levels, find_levels
+from engine._video.lifting import Factors, centred, lift
+from engine._video.model import BackgroundModel, on_canvas
+from engine._video.outlines import differing_regions
+from engine._video.pictures import Size, disc, reduced_size, resized, resized_mask, size_of
+from engine._video.plate import Plate, exposed, find_plate
+from engine._video.stages import ALL_STAGES, Stages
+from engine._video.steadying import Shake, find_shake
+
+T = TypeVar("T")
+
+LIFTED_PIXELS = 120_000  # the size of the basis
+OUTLINE_PIXELS = 25_000  # the size at which objects and ghosts are looked for
+SOLVED_PIXELS = 7_000
+SOLVER_DEFAULTS = {"max_rank": 10, "tol": 1e-3}
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """What learning yields: a point to pause at, with the solver's state while that runs."""
+
+    stage: str
+    step: Step | None = None
+    draft: BackgroundModel | None = None
+
+
+@dataclass(frozen=True)
+class Learned:
+    model: BackgroundModel
+    history: tuple[Iteration, ...]
+    spectrum: Spectrum
+    converged: bool
+
+
+Learning: TypeAlias = Generator[Lesson, None, T]
+
+
+def learn_background(
+    sample: Sample, solver_arguments: dict[str, Any], ignored: np.ndarray | None = None, stages: Stages = ALL_STAGES
+) -> Learning[Learned]:
+    levels = find_levels(sample.frames, sample.white)
+    frames = np.stack([levels.as_rgb_bytes(frame) for frame in sample.frames])
+    shake = (yield from during("Checking for shake", find_shake(frames))) if stages.registration else None
+    frames, visible = yield from during("Checking for shake", _on_one_canvas(frames, shake))
+    small = _all_resized(frames, reduced_size(size_of(frames[0]), OUTLINE_PIXELS))
+    seen = _all_masks_resized(visible, size_of(small[0]), 0.99)
+    plate = yield from during("Finding the empty scene", find_plate(small, seen, sample.empty, stages.ghost_removal))
+
+    size = reduced_size(size_of(small[0]), SOLVED_PIXELS)
+    matrix = _all_resized(small, size).reshape(len(small), -1).T.astype(np.float32)
+    unwatched = False if ignored is None else on_canvas(ignored, size, shake.margins if shake else (0, 0))
+    describe = _drafting(sample, levels, shake, plate, size)
+    factors: Factors | None = None
+    hidden = ~seen
+    for last in (False, True) if stages.missing_entries else (True,):
+        if stages.missing_entries:
+            hidden = ~seen | (yield from during("Finding objects", _objects(small, plate, factors, sample.empty)))
+        observed = ~(_all_masks_resized(hidden, size, 0) | unwatched)
+        solved = yield from during("Solving", _solve(matrix, observed, solver_arguments), describe)
+        courses = centred(solved.left, solved.right, (size[1], size[0], 3)).courses
+        if not last:
+            factors = yield from during("Finding objects", lift(small, hidden, courses, plate.picture, plate.gains))
+
+    size = reduced_size(size_of(frames[0]), LIFTED_PIXELS)
+    hidden = _all_masks_resized(hidden, size, 0.5)
+    courses = courses if stages.low_rank else courses[:0]
+    lifting = lift(_all_resized(frames, size), hidden, courses, resized(plate.picture, size), plate.gains)
+    factors = yield from during("Adding detail", lifting)
+    model = yield from during("Adding detail", finish_model(sample, frames, hidden, factors, levels, shake))
+    return Learned(model, solved.history, solved.spectrum, solved.converged)
+
+
+def during(
+    stage: str, steps: Generator[Any, None, T], draft: Callable[[Step], BackgroundModel] | None = None
+) -> Learning[T]:
+    with closing(steps):
+        while True:
+            try:
+                step = next(steps)
+            except StopIteration as stop:
+                return stop.value
+            yield Lesson(stage, step, draft(step) if draft else None)
+
+
+def _on_one_canvas(frames: np.ndarray, shake: Shake | None) -> Generator[None, None, tuple[np.ndarray, np.ndarray]]:
+    """The steadied frames, and what each of them saw."""
+    if shake is None:
+        return frames, np.ones((len(frames), 1, 1), bool)
+    views = []
+    for number, frame in enumerate(frames):
+        views.append(shake.steadied(frame, number))
+        yield
+    steadied, visible = (np.stack(each) for each in zip(*views, strict=True))
+    return steadied, visible | ~visible.any(axis=0)
+
+
+def _objects(
+    frames: np.ndarray, plate: Plate, factors: Factors | None, empty: np.ndarray
+) -> Generator[None, None, np.ndarray]:
+    """Where each frame differs from its background by something with an outline of its own."""
+    found = np.zeros(frames.shape[:3], bool)
+    for number in np.flatnonzero(~empty):
+        background = factors.background(number) if factors else exposed(plate.picture, plate.gains[number])
+        regions = differing_regions(frames[number].astype(np.float32), np.minimum(background, 255), plate.threshold)
+        outlined = regions.first_edges > np.maximum(0.12 * regions.contrast, 0.8 * regions.second_edges)
+        found[number] = cv2.dilate(outlined.view(np.uint8).take(regions.labels), disc(1))
+        yield
+    return found
+
+
+def _solve(
+    matrix: np.ndarray, observed: np.ndarray, solver_arguments: dict[str, Any]
+) -> Generator[Step, None, RobustPCAResult]:
+    known = np.repeat(observed.reshape(len(observed), -1), 3, axis=1).T
+    return robust_pca_steps(matrix, observed=known if known.any() else None, **SOLVER_DEFAULTS | solver_arguments)
+
+
+def _drafting(
+    sample: Sample, levels: Levels, shake: Shake | None, plate: Plate, size: Size
+) -> Callable[[Step], BackgroundModel]:
+    picture = plate.picture if sample.frames[0].ndim == 3 else cv2.extractChannel(plate.picture, 1)
+    picture = levels.restored(picture, sample.frames[0].dtype)
+
+    def draft(step: Step) -> BackgroundModel:
+        model = draft_model(picture, levels, centred(step.left, step.right, (size[1], size[0], 3)))
+        return replace(model, reference=shake.reference, margins=shake.margins) if shake else model
+
+    return draft
+
+
+def _all_resized(frames: np.ndarray, size: Size) -> np.ndarray:
+    return frames if size_of(frames[0]) == size else np.stack([resized(frame, size) for frame in frames])
+
+
+def _all_masks_resized(masks: np.ndarray, size: Size, share: float) -> np.ndarray:
+    return np.stack([resized_mask(mask, size, share) for mask in masks])

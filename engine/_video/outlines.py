@@ -1,0 +1,60 @@
+"""Tells things from ghosts and from light by their outlines.
+
+Where a frame and a background differ, the one that holds the object has an edge along the outline and the other does
+not. Light brings no edges of its own, or only soft ones.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from engine._video.pictures import channel_sum, disc, gradients, length
+
+_SQUARE = np.ones((3, 3), np.uint8)
+
+
+@dataclass(frozen=True)
+class Regions:
+    """Where two pictures differ. The arrays hold a value for each label, and label 0 is the rest of the picture."""
+
+    labels: np.ndarray
+    areas: np.ndarray
+    contrast: np.ndarray  # the mean difference
+    first_edges: np.ndarray  # the mean strength, along the outline, of edges that only the first picture has
+    second_edges: np.ndarray
+
+
+def differing(first: np.ndarray, second: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:
+    return (length(cv2.blur(first - second, (3, 3))) > threshold).view(np.uint8)
+
+
+def differing_regions(first: np.ndarray, second: np.ndarray, threshold: np.ndarray) -> Regions:
+    mask = cv2.morphologyEx(differing(first, second, threshold), cv2.MORPH_CLOSE, disc(2))
+    count, labels = cv2.connectedComponents(mask, ltype=cv2.CV_16U)
+    inside = np.flatnonzero(mask)
+    owners = labels.ravel()[inside]
+    areas = np.bincount(owners, minlength=count)
+    contrast = np.bincount(owners, length(first - second).ravel()[inside], count) / np.maximum(areas, 1)
+    # Blurring has grown each region by about a pixel, so its true outline is the rim just inside.
+    rim = np.flatnonzero(mask - cv2.erode(mask, _SQUARE, iterations=2))
+    owners = labels.ravel()[rim]
+    rim_lengths = np.maximum(np.bincount(owners, minlength=count), 1)
+    first_edges, second_edges = (
+        np.bincount(owners, edges.ravel()[rim], count) / rim_lengths for edges in own_edges(first, second)
+    )
+    return Regions(labels, areas, contrast, first_edges, second_edges)
+
+
+def own_edges(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each picture, the strength of the edges that are not the other's edges in a different light."""
+    (first_x, first_y), (second_x, second_y) = gradients(first), gradients(second)
+    first_power = channel_sum(first_x * first_x + first_y * first_y) / 3
+    second_power = channel_sum(second_x * second_x + second_y * second_y) / 3
+    shared = channel_sum(first_x * second_x + first_y * second_y) / 3
+
+    def unexplained(own: np.ndarray, other: np.ndarray) -> np.ndarray:
+        gain = np.clip(shared / (other + 1e-3), 0, 2)
+        return cv2.sqrt(np.maximum(own - gain * (2 * shared - gain * other), 0))
+
+    return unexplained(first_power, second_power), unexplained(second_power, first_power)

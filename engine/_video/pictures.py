@@ -1,0 +1,79 @@
+"""Small operations on pictures. Inside this package they are RGB, on a scale of 0 to 255."""
+
+import math
+from functools import cache
+
+import cv2
+import numpy as np
+
+Size = tuple[int, int]  # width, height
+
+WORKING_PIXELS = 240_000  # masks are decided at no more than this size
+
+
+def size_of(picture: np.ndarray) -> Size:
+    return picture.shape[1], picture.shape[0]
+
+
+def reduced_size(size: Size, most_pixels: int) -> Size:
+    """`size` over the least whole factor that fits, since OpenCV averages whole blocks much faster."""
+    factor = math.ceil(math.sqrt(size[0] * size[1] / most_pixels))
+    return max(size[0] // factor, 1), max(size[1] // factor, 1)
+
+
+def resized(picture: np.ndarray, size: Size) -> np.ndarray:
+    if size_of(picture) == size:
+        return picture
+    shrinking = size[0] < picture.shape[1]
+    return cv2.resize(picture, size, interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR)
+
+
+def resized_mask(mask: np.ndarray, size: Size, share: float = 0.5) -> np.ndarray:
+    """True where more than `share` of the new pixel was."""
+    return resized(mask.astype(np.uint8) * np.uint8(255), size) > 255 * share
+
+
+def working_size(size: Size) -> Size:
+    return reduced_size(size, WORKING_PIXELS)
+
+
+def as_bytes(picture: np.ndarray) -> np.ndarray:
+    return np.clip(picture + 0.5, 0, 255).astype(np.uint8)
+
+
+def channel_sum(picture: np.ndarray) -> np.ndarray:
+    """Many times faster than `sum(axis=2)`."""
+    return cv2.transform(picture, np.ones((1, 3), np.float32))
+
+
+def length(picture: np.ndarray) -> np.ndarray:
+    """The root mean square over the channels."""
+    return cv2.sqrt(channel_sum(picture * picture) / 3)
+
+
+def gradients(picture: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Across and down, in levels a pixel."""
+    return cv2.Sobel(picture, cv2.CV_32F, 1, 0, scale=1 / 8), cv2.Sobel(picture, cv2.CV_32F, 0, 1, scale=1 / 8)
+
+
+def edge_strength(picture: np.ndarray) -> np.ndarray:
+    across, down = gradients(picture)
+    return cv2.sqrt(channel_sum(across * across + down * down) / 3)
+
+
+@cache
+def disc(radius: int) -> np.ndarray:
+    return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * radius + 1, 2 * radius + 1))
+
+
+def median_over_time(frames: np.ndarray, counted: np.ndarray | None = None) -> np.ndarray:
+    """Each pixel's median over the 8-bit frames in which it is `counted`, or over all where it never is."""
+    if counted is None:
+        counted = np.ones(frames.shape[:3], bool)
+    counted = counted | ~counted.any(axis=0)
+    # Frames that do not count sort last. NumPy sorts 16-bit rows with vector instructions.
+    lifted = frames + (~counted * np.uint16(256))[..., None]
+    ordered = np.ascontiguousarray(np.moveaxis(lifted, 0, -1))
+    ordered.sort()
+    middle = (counted.sum(axis=0) - 1) // 2
+    return np.take_along_axis(ordered, middle[..., None, None], axis=-1)[..., 0].astype(np.float32)

@@ -1,0 +1,1 @@
+"""Splits footage into background and foreground."""

@@ -1,0 +1,112 @@
+"""From inputs to exported layers: one, or many of which any may fail."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from enum import Enum
+from pathlib import Path
+
+from ncviewer.errors import InputError
+from ncviewer.failures import explain
+from ncviewer.media.footage import Footage, opening_footage
+from ncviewer.media.output import Staging, check_target, write_bytes
+from ncviewer.workflows.progress import Progress, Work, relay
+from ncviewer.workflows.separate.export import export_targets, write_export
+from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
+from ncviewer.workflows.separate.receipts import RECEIPT, assign_folders, is_finished, receipt_for
+from ncviewer.workflows.separate.separation import NO_HINTS, Hints
+from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
+from ncviewer.workflows.separate.solving import solve
+
+
+class State(Enum):
+    WAITING = "waiting"
+    RUNNING = "running"
+    DONE = "done"
+    SKIPPED = "already done"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Item:
+    """One input of a batch."""
+
+    source: Path
+    folder: Path
+    state: State = State.WAITING
+    messages: tuple[str, ...] = ()  # warnings, or why it failed
+    unusable: bool = False  # it failed through a fault of the input or the call
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What is done to every input."""
+
+    settings: SeparateSettings
+    choices: ExportSettings
+    overwrite: bool = False
+    # Is called once an input is open and before it is solved.
+    hints_for: Callable[[Footage], Hints] = lambda footage: NO_HINTS
+
+
+def separate_into(
+    source: Path, folder: Path, recipe: Recipe, machines: Machines = THIS_MACHINE, *, resumable: bool = False
+) -> Work[Item]:
+    """With `resumable`, it leaves a receipt, and does nothing if it finds one for the same work."""
+    footage = yield from relay(opening_footage(source.absolute()), lambda counts: Progress("Opening", *counts))
+    hints, settings = recipe.hints_for(footage), recipe.settings
+    targets = export_targets(folder, recipe.choices)
+    receipt = receipt_for(footage, settings, recipe.choices, hints)
+    if resumable and not recipe.overwrite and is_finished(folder, receipt, targets.values()):
+        return Item(source, folder, State.SKIPPED)
+    for target in targets.values():
+        check_target(target, recipe.overwrite, [source])
+    separation = yield from solve(footage, settings, hints, machines)
+    with Staging(recipe.overwrite, [source]) as staging:
+        paths = {name: staging.file(target) for name, target in targets.items()}
+        yield from write_export(footage, separation, paths, recipe.choices, settings.sensitivity, machines)
+    if resumable:
+        # Written last and always replaced: it vouches for the files above, and is no result of its own.
+        with Staging(overwrite=True) as staging:
+            write_bytes(staging.file(folder / RECEIPT), receipt)
+    skipped = (f"Skipped {each.path}, which {each.reason}." for each in footage.skipped)
+    return Item(source, folder, State.DONE, (*separation.warnings, *skipped))
+
+
+def separate_batch(
+    sources: Sequence[Path], folder: Path, recipe: Recipe, machines: Machines = THIS_MACHINE
+) -> Work[tuple[Item, ...]]:
+    """Each input gets a folder under `folder`. Every preview is the tuple of items as they stand."""
+    items = tuple(Item(*pair) for pair in assign_folders(sources, folder))
+    waiting = deque(range(len(items)))
+    running: deque[tuple[int, Work[Item]]] = deque()
+    with ExitStack() as stack:
+        while waiting or running:
+            if waiting and (not running or len(running) < machines.inputs_at_once()):
+                place = waiting.popleft()
+                running.append((place, stack.enter_context(closing(_attempt(items[place], recipe, machines)))))
+                items = _with(items, place, replace(items[place], state=State.RUNNING))
+            place, work = running.popleft()
+            try:
+                progress = next(work)
+                running.append((place, work))
+            except StopIteration as stop:
+                items, progress = _with(items, place, stop.value), Progress(stop.value.state.value)
+            if machines.inputs_at_once() > 1:
+                progress = Progress("Separating", len(items) - len(waiting) - len(running), len(items))
+            else:
+                progress = replace(progress, stage=f"{items[place].folder.name}: {progress.stage}")
+            yield replace(progress, preview=items)
+    return items
+
+
+def _attempt(item: Item, recipe: Recipe, machines: Machines) -> Work[Item]:
+    try:
+        return (yield from separate_into(item.source, item.folder, recipe, machines, resumable=True))
+    except Exception as error:
+        return replace(item, state=State.FAILED, messages=(explain(error),), unusable=isinstance(error, InputError))
+
+
+def _with(items: tuple[Item, ...], place: int, item: Item) -> tuple[Item, ...]:
+    return (*items[:place], item, *items[place + 1 :])

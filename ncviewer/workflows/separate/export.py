@@ -1,0 +1,87 @@
+"""Writes a separation's layers, still and tables into a folder. They appear together or not at all."""
+
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ncviewer.media.footage import Footage
+from ncviewer.media.formats import LAYER_FORMATS
+from ncviewer.media.layers import open_layer
+from ncviewer.media.output import Staging
+from ncviewer.media.pictures import write_picture
+from ncviewer.workflows.progress import Progress, Work
+from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
+from ncviewer.workflows.separate.rendering import Request
+from ncviewer.workflows.separate.reports import TABLES, clean_still
+from ncviewer.workflows.separate.separation import Separation
+from ncviewer.workflows.separate.settings import ExportSettings
+
+STILL = "clean_background.png"
+
+
+def export_targets(folder: Path, choices: ExportSettings) -> dict[str, Path]:
+    """All that an export writes, by the name of the layer or file."""
+    layers = {name: LAYER_FORMATS[choices.format].target(folder, name) for name in choices.layers}
+    files = [*([STILL] if choices.still else ()), *(TABLES if choices.tables else ())]
+    return layers | {name: folder / name for name in files}
+
+
+def export(
+    footage: Footage,
+    separation: Separation,
+    folder: Path,
+    choices: ExportSettings,
+    sensitivity: float,
+    overwrite: bool = False,
+) -> Work[list[Path]]:
+    """Gives what was written."""
+    targets = export_targets(folder, choices)
+    with Staging(overwrite, [footage.path]) as staging:
+        paths = {name: staging.file(target) for name, target in targets.items()}
+        yield from write_export(footage, separation, paths, choices, sensitivity)
+    return list(targets.values())
+
+
+def write_export(
+    footage: Footage,
+    separation: Separation,
+    paths: dict[str, Path],
+    choices: ExportSettings,
+    sensitivity: float,
+    machines: Machines = THIS_MACHINE,
+) -> Work[None]:
+    """`paths` are the staged `export_targets`."""
+    if choices.layers or choices.tables:
+        request = Request(tuple(dict.fromkeys(choices.layers)), sensitivity, LAYER_FORMATS[choices.format].alpha)
+        activity = yield from _write_layers(footage, separation, paths, choices.format, request, machines)
+        separation = replace(separation, activity=activity)
+    yield Progress("Finishing")
+    if choices.still:
+        write_picture(paths[STILL], clean_still(separation), white=footage.white)
+    if choices.tables:
+        for name, write in TABLES.items():
+            write(paths[name], footage, separation)
+
+
+def _write_layers(
+    footage: Footage, separation: Separation, paths: dict[str, Path], format: str, request: Request, machines: Machines
+) -> Work[np.ndarray]:
+    """Gives each frame's activity."""
+    selection = separation.selection
+    timing = footage.timing(selection.frame_numbers)
+    activity, done = np.zeros(selection.count, np.float32), 0
+    with ExitStack() as stack:
+        writers = [
+            stack.enter_context(open_layer(paths[name], format, timing, white=footage.white, signed=name == "residual"))
+            for name in request.layers
+        ]
+        for frame in stack.enter_context(closing(machines.render(footage, separation, request))):
+            if frame is not None:
+                for writer, picture in zip(writers, frame.pictures, strict=True):
+                    writer.write(picture)
+                activity[done] = frame.activity
+                done += 1
+            yield Progress("Writing layers", done, selection.count)
+    return activity

@@ -1,0 +1,35 @@
+"""Where the heavy work runs. `dask_cluster` has the other choice."""
+
+from collections.abc import Callable, Generator, Sequence
+from typing import TypeAlias
+
+from ncviewer.media.footage import Footage
+from ncviewer.workflows.progress import Work
+from ncviewer.workflows.separate.rendering import Rendered, Request, render_frames
+from ncviewer.workflows.separate.separation import Separation
+from ncviewer.workflows.separate.windows import Solved, Task
+
+WindowSolver: TypeAlias = Callable[[Task, range], Work[list[Solved]]]
+
+
+class Machines:
+    """This machine."""
+
+    def inputs_at_once(self) -> int:
+        return 1
+
+    def solve(
+        self, solver: WindowSolver, task: Task, windows: Sequence[range]
+    ) -> Generator[Work[list[Solved]], None, None]:
+        """For each window in order, the work that gives its scenes."""
+        for window in windows:
+            yield solver(task, window)
+
+    def render(
+        self, footage: Footage, separation: Separation, request: Request
+    ) -> Generator[Rendered | None, None, None]:
+        """Every frame in order. None is a point to pause at while waiting."""
+        return render_frames(footage, separation, request, range(separation.selection.count))
+
+
+THIS_MACHINE = Machines()

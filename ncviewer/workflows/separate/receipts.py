@@ -1,0 +1,52 @@
+"""A batch leaves a receipt in each finished folder. It says whose the folder is, and what was done."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ncviewer.media.footage import Footage
+from ncviewer.media.names import UniqueNames
+from ncviewer.workflows.separate.separation import Hints
+from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
+
+RECEIPT = "finished.json"
+
+
+def receipt_for(footage: Footage, settings: SeparateSettings, choices: ExportSettings, hints: Hints) -> bytes:
+    work = hashlib.sha256(repr((footage.stamp, settings, choices, sorted(hints.empty_frames))).encode())
+    if hints.ignored is not None:
+        work.update(repr(hints.ignored.shape).encode() + np.packbits(hints.ignored != 0).tobytes())
+    return json.dumps({"source": os.path.realpath(footage.path), "work": work.hexdigest()}, indent=1).encode()
+
+
+def is_finished(folder: Path, receipt: bytes, targets: Iterable[Path]) -> bool:
+    return _read(folder) == json.loads(receipt) and all(target.exists() for target in targets)
+
+
+def assign_folders(sources: Sequence[Path], parent: Path) -> list[tuple[Path, Path]]:
+    """A folder for each distinct source. One that an earlier run finished keeps its folder, whatever the order."""
+    distinct: dict[str, Path] = {}
+    for source in sources:
+        distinct.setdefault(os.path.realpath(source), source)
+    earlier = {receipt.parent: str(_read(receipt.parent).get("source")) for receipt in parent.glob(f"*/{RECEIPT}")}
+    owned = {owner: folder for folder, owner in sorted(earlier.items())}
+    # Output never goes into an input, even where the inputs are folders under `parent`.
+    inputs = (Path(real).name for real in distinct if os.path.realpath(parent) == str(Path(real).parent))
+    names = UniqueNames([*(folder.name for folder in earlier), *inputs])
+    return [(source, owned.get(real) or parent / names.folder(_name(source))) for real, source in distinct.items()]
+
+
+def _name(source: Path) -> str:
+    return source.resolve().name if source.is_dir() else source.stem
+
+
+def _read(folder: Path) -> dict[str, object]:
+    try:
+        receipt = json.loads((folder / RECEIPT).read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return receipt if isinstance(receipt, dict) else {}

@@ -1,0 +1,82 @@
+"""Reads a span of footage once, and keeps a bounded sample of it."""
+
+from collections.abc import Callable
+from contextlib import closing
+
+import numpy as np
+
+from engine._video.finishing import Sample, draft_model
+from engine._video.levels import find_levels
+from engine._video.model import BackgroundModel
+from engine._video.pictures import resized, working_size
+from ncviewer.media.footage import Footage
+from ncviewer.workflows.progress import Progress, Work
+from ncviewer.workflows.separate.selection import Selection
+from ncviewer.workflows.separate.separation import Hints
+
+SAMPLED_FRAMES = 96
+EMPTY_FRAMES = 16  # of those marked empty, at most this many join the sample
+FULL_SIZE_FRAMES = 24
+FULL_SIZE_BYTES = 600_000_000
+FIRST_LOOK = 60  # frames read before a first background is shown
+
+
+def sampled_positions(span: range, selection: Selection, hints: Hints) -> tuple[np.ndarray, np.ndarray]:
+    """The positions to keep, and which of them are marked empty."""
+    numbers = selection.frame_numbers[span.start : span.stop]
+    marked = np.array([span[numbers.index(each)] for each in sorted(set(hints.empty_frames)) if each in numbers], int)
+    # Even steps could keep time with a lamp or a wheel, and see only one of its phases.
+    edges = np.linspace(span.start, span.stop, min(SAMPLED_FRAMES, len(span)) + 1).astype(int)
+    spread = np.random.default_rng(0).integers(edges[:-1], edges[1:])
+    spread[[0, -1]] = span[0], span[-1]
+    positions = np.union1d(spread, _evenly(marked, EMPTY_FRAMES))
+    return positions, np.isin(positions, marked)
+
+
+def read_sample(
+    footage: Footage,
+    selection: Selection,
+    hints: Hints,
+    span: range,
+    see: Callable[[np.ndarray], object] | None = None,
+) -> Work[Sample]:
+    """`see` is shown every frame of the span; without it, only the sampled ones are read.
+
+    Early on, one progress record's preview is a rough `BackgroundModel`.
+    """
+    positions, empty = sampled_positions(span, selection, hints)
+    places = {int(position): place for place, position in enumerate(positions)}
+    size = working_size(selection.size)
+    frame_bytes = selection.size[0] * selection.size[1] * 3 * np.dtype(footage.dtype).itemsize
+    room = min(FULL_SIZE_FRAMES, max(FULL_SIZE_BYTES // frame_bytes, 3))
+    keeps_all = size == selection.size and footage.dtype == np.uint8
+    kept_whole = set() if keeps_all else {*_evenly(np.arange(len(places)), room), *np.flatnonzero(empty)[:2]}
+    frames: list[np.ndarray] = []
+    originals, early = {}, []
+    wanted = span if see else list(places)
+    with closing(selection.read(footage, wanted)) as stream:
+        for done, (position, frame) in enumerate(zip(wanted, stream, strict=True), 1):
+            if see:
+                see(frame)
+            if position in places:
+                frames.append(resized(frame, size))
+                if places[position] in kept_whole:
+                    originals[places[position]] = frame
+            if done <= FIRST_LOOK and done % 7 == 1:
+                early.append(resized(frame, size))
+            preview = _first_look(early, footage.white) if done == min(FIRST_LOOK, len(wanted)) else None
+            yield Progress("Reading frames", done, len(wanted), preview=preview)
+    return Sample(frames, originals, empty, footage.white)
+
+
+def _first_look(frames: list[np.ndarray], white: float) -> BackgroundModel:
+    # An odd-even sorting network takes whole pictures at a time, which is far quicker than np.median.
+    for turn in range(len(frames)):
+        for place in range(turn % 2, len(frames) - 1, 2):
+            pair = frames[place : place + 2]
+            frames[place : place + 2] = np.minimum(*pair), np.maximum(*pair)
+    return draft_model(frames[len(frames) // 2], find_levels(frames, white))
+
+
+def _evenly(values: np.ndarray, most: int) -> np.ndarray:
+    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]

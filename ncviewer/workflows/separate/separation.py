@@ -1,0 +1,53 @@
+"""What separating gives, and what a person can tell it beforehand. All of it is plain data that projects save."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine._steps import Iteration
+from engine._video.model import BackgroundModel
+from ncviewer.workflows.outcome import Outcome
+from ncviewer.workflows.separate.selection import Selection
+
+
+@dataclass(frozen=True, eq=False)
+class Hints:
+    ignored: np.ndarray | None = None  # true where nothing is foreground; any size, stretched over the cropped picture
+    empty_frames: tuple[int, ...] = ()  # the footage's own numbers of frames that show only the background
+
+
+NO_HINTS = Hints()
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """One model, and the positions that it serves. Scenes overlap where one window fades into the next."""
+
+    start: int
+    stop: int
+    model: BackgroundModel
+    history: tuple[Iteration, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Separation(Outcome):
+    """Any frame's layers follow from this and the frame itself. `history` and `spectrum` are the longest scene's."""
+
+    selection: Selection
+    scenes: tuple[Scene, ...]
+    hints: Hints = NO_HINTS
+    cuts: tuple[int, ...] = ()  # the positions at which a new view starts
+    # The mask's share of the picture by position. Shorter than the selection until every frame is measured.
+    activity: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
+
+    @property
+    def main_scene(self) -> Scene:
+        return max(self.scenes, key=lambda scene: scene.stop - scene.start)
+
+    def scenes_at(self, position: int) -> list[tuple[Scene, float]]:
+        """With weights that sum to 1, the heaviest first. Until a position is solved, the nearest scene stands in."""
+        depths = [(scene, min(position - scene.start + 1, scene.stop - position)) for scene in self.scenes]
+        depths.sort(key=lambda pair: -pair[1])
+        covering = [(scene, depth) for scene, depth in depths if depth > 0] or [(depths[0][0], 1)]
+        total = sum(depth for _, depth in covering)
+        return [(scene, depth / total) for scene, depth in covering]

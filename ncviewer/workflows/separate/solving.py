@@ -1,0 +1,110 @@
+"""Separating footage: solve its windows, then measure each frame's activity."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from ncviewer.media.footage import Footage
+from ncviewer.workflows.progress import Progress, Work, relay
+from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
+from ncviewer.workflows.separate.rendering import Request
+from ncviewer.workflows.separate.selection import select
+from ncviewer.workflows.separate.separation import NO_HINTS, Hints, Scene, Separation
+from ncviewer.workflows.separate.settings import SeparateSettings
+from ncviewer.workflows.separate.spill import Spill
+from ncviewer.workflows.separate.whole_matrix import solve_whole_matrix
+from ncviewer.workflows.separate.windows import Solved, Task, plan_windows, solve_window
+
+SCENES_IN_MEMORY = 2
+FRAMES_A_PREVIEW = 50
+
+
+def separate(footage: Footage, settings: SeparateSettings, hints: Hints = NO_HINTS) -> Work[Separation]:
+    """Previews are `Separation`s too, and render like the result."""
+    separation = yield from solve(footage, settings, hints)
+    return (yield from measure_activity(footage, separation, settings.sensitivity))
+
+
+def solve(
+    footage: Footage, settings: SeparateSettings, hints: Hints = NO_HINTS, machines: Machines = THIS_MACHINE
+) -> Work[Separation]:
+    """`separate` without the activity, which an export measures as it goes."""
+    task = Task(footage, select(footage, settings), settings, hints)
+    solver: WindowSolver = solve_window
+    windows = plan_windows(task.selection.count, settings.window)
+    if settings.whole_matrix:
+        solver, windows = solve_whole_matrix, [range(task.selection.count)]
+    solved: list[Solved] = []
+    spill = Spill()
+
+    def describe(progress: Progress) -> Progress:
+        if len(windows) > 1:
+            progress = replace(progress, stage=f"{progress.stage} (part {number} of {len(windows)})")
+        return replace(progress, preview=progress.preview and _preview(task, solved, progress.preview))
+
+    with closing(machines.solve(solver, task, windows)) as jobs:
+        for number, job in enumerate(jobs, 1):  # noqa: B007
+            for each in (yield from relay(job, describe)):
+                if len(solved) >= SCENES_IN_MEMORY:
+                    each = replace(each, scene=replace(each.scene, model=spill.keep(each.scene.model)))
+                solved.append(each)
+    return _assembled(task, solved)
+
+
+def measure_activity(footage: Footage, separation: Separation, sensitivity: float) -> Work[Separation]:
+    count = separation.selection.count
+    activity = np.zeros(count, np.float32)
+    yield Progress("Measuring activity", 0, count, preview=separation)
+    with closing(THIS_MACHINE.render(footage, separation, Request((), sensitivity))) as rendered:
+        for done, frame in enumerate(filter(None, rendered), 1):
+            activity[done - 1] = frame.activity
+            preview = None if done % FRAMES_A_PREVIEW else replace(separation, activity=activity[:done])
+            yield Progress("Measuring activity", done, count, preview=preview)
+    return replace(separation, activity=activity)
+
+
+def _preview(task: Task, solved: Sequence[Solved], draft: Scene) -> Separation:
+    scenes = (*(each.scene for each in solved), draft)
+    return Separation(
+        history=(), spectrum=None, converged=False, selection=task.selection, scenes=scenes, hints=task.hints
+    )
+
+
+def _assembled(task: Task, solved: list[Solved]) -> Separation:
+    cuts = tuple(sorted({each.scene.start for each in solved if each.follows_cut}))
+    # A cut inside an overlap leaves a scrap of a scene that the neighbouring window has whole.
+    kept: list[Solved] = []
+    for each in sorted(solved, key=lambda each: (each.scene.start, -each.scene.stop)):
+        if not kept or each.scene.stop > kept[-1].scene.stop:
+            kept.append(each)
+    main = max(kept, key=lambda each: each.scene.stop - each.scene.start)
+    return Separation(
+        history=main.scene.history,
+        spectrum=main.spectrum,
+        converged=all(each.converged for each in kept),
+        warnings=(*task.footage.warnings, *_warnings(task, kept)),
+        selection=task.selection,
+        scenes=tuple(each.scene for each in kept),
+        hints=task.hints,
+        cuts=cuts,
+    )
+
+
+def _warnings(task: Task, solved: list[Solved]) -> list[str]:
+    found, numbers = [], task.selection.frame_numbers
+    if moving := [each.scene for each in solved if each.camera_travels]:
+        found.append(
+            f"The camera pans or zooms between frames {numbers[moving[0].start]} and {numbers[moving[-1].stop - 1]}. "
+            "Separation needs a camera that stays in place, so the layers there are unreliable. "
+            "Choose a frame range in which it stays still."
+        )
+    if unfinished := [each.scene.history[-1] for each in solved if not each.converged]:
+        found.append(
+            f"The solver did not converge: residual {unfinished[0].residual:.2g} after {unfinished[0].number} "
+            "iterations. Raise the iteration limit or the tolerance."
+        )
+    if unused := sum(number not in numbers for number in set(task.hints.empty_frames)):
+        found.append(f"{unused} of the frames marked empty lie outside the frame range and step, and were not used.")
+    return found

@@ -1,0 +1,76 @@
+"""Solving every frame in one matrix, and the memory that this needs."""
+
+import contextlib
+import os
+from pathlib import Path
+
+import numpy as np
+
+from engine._threads import single_threaded_blas
+from engine._video.pictures import Size, resized
+from engine._video.whole import learn_whole_matrix, matrix_bytes
+from ncviewer.errors import InputError
+from ncviewer.media.footage import Footage
+from ncviewer.workflows.progress import Work
+from ncviewer.workflows.separate.sampling import read_sample, sampled_positions
+from ncviewer.workflows.separate.selection import Selection, select
+from ncviewer.workflows.separate.separation import Scene
+from ncviewer.workflows.separate.settings import SeparateSettings
+from ncviewer.workflows.separate.windows import Solved, Task, as_scenes, as_work
+
+_BESIDES_THE_MATRIX = 500_000_000  # bytes: the program and the sample
+
+
+def memory_needed(footage: Footage, settings: SeparateSettings) -> int:
+    """In bytes, for the whole matrix at the settings' width, or at full size if they give none."""
+    selection = select(footage, settings)
+    size, channels = _matrix_size(selection, settings), 1 if selection.grey else 3
+    return _BESIDES_THE_MATRIX + matrix_bytes(size, channels, selection.count)
+
+
+def describe_memory(footage: Footage, settings: SeparateSettings) -> str:
+    selection = select(footage, settings)
+    width, height = _matrix_size(selection, settings)
+    needed = memory_needed(footage, settings) / 1e9
+    return f"The whole matrix, {selection.count} frames at {width}×{height}, needs about {needed:.1f} GB of memory."
+
+
+def solve_whole_matrix(task: Task, span: range) -> Work[list[Solved]]:
+    footage, selection, settings = task.footage, task.selection, task.settings
+    available = _memory_available()
+    if memory_needed(footage, settings) > available:
+        raise InputError(
+            f"{footage.path}: {describe_memory(footage, settings)} Only {available / 1e9:.1f} GB is free. "
+            "Choose a smaller width, fewer frames or grey."
+        )
+    size = _matrix_size(selection, settings)
+    frames: list[np.ndarray] = []
+    reading = read_sample(footage, selection, task.hints, span, lambda frame: frames.append(resized(frame, size)))
+    sample = yield from as_scenes(reading, span)
+    stack, sampled = np.stack(frames), sampled_positions(span, selection, task.hints)[0]
+    frames.clear()
+    with single_threaded_blas():
+        learned = yield from as_work(learn_whole_matrix(stack, sample, sampled, settings.solver_arguments()), span)
+    return [Solved(Scene(span.start, span.stop, learned.model, learned.history), learned.spectrum, learned.converged)]
+
+
+def _matrix_size(selection: Selection, settings: SeparateSettings) -> Size:
+    width, height = selection.size
+    chosen = min(settings.whole_matrix or width, width)
+    return chosen, max(round(height * chosen / width), 1)
+
+
+def _memory_available() -> float:
+    """The least of the limits that this system tells of."""
+    limits = [float("inf")]
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with contextlib.suppress(OSError, IndexError):
+        limits.append(1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]))
+    with contextlib.suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    with contextlib.suppress(ImportError):
+        import resource
+
+        limits += [limit for limit in resource.getrlimit(resource.RLIMIT_AS)[:1] if limit > 0]
+    return min(limits)
