@@ -12,7 +12,7 @@ _USUAL_WHITES = (255, 1023, 4095, 16383, 65535)
 
 def white_of(dtype: DTypeLike) -> float:
     kind = np.dtype(dtype)
-    return 1.0 if kind.kind == "f" else float(np.iinfo(kind).max)
+    return 1.0 if kind.kind == "f" else float(np.iinfo(kind.name).max)
 
 
 def guess_white(dtype: DTypeLike, brightest: float) -> float:

@@ -10,13 +10,12 @@ from pathlib import Path
 
 from ncviewer.errors import InputError
 from ncviewer.media.limits import check_picture_count
-from ncviewer.media.names import natural_order
-from ncviewer.media.signatures import Content, content_of
+from ncviewer.media.names import natural_order, sort_naturally
+from ncviewer.media.signatures import PICTURES, Content, content_of
 from ncviewer.media.sources import Counting, Skipped, reading, run_to_end, stamp_of
 
 __all__ = ["Found", "Kind", "Skipped", "find_pictures", "finding_pictures", "kind_of", "stamp_of"]
 
-_PICTURES = (Content.PICTURE, Content.TIFF, Content.GIF, Content.ANIMATION)
 _CLUTTER_NAMES = {"thumbs.db", "ehthumbs.db", "desktop.ini", "picasa.ini", "icon\r", "zbthumbnail.info"}
 _CLUTTER_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
 _SIDECARS = {".xmp", ".aae", ".thm", ".json", ".pp3", ".dop", ".on1"}
@@ -63,7 +62,7 @@ def kind_of(path: Path) -> Kind:
     if path.is_dir():
         return Kind.FRAME_FOLDER if _looks_like_frames(path) else Kind.PHOTO_FOLDER
     content = content_of(path)
-    if content in _PICTURES:
+    if content in PICTURES:
         from ncviewer.media.pictures import open_pages
 
         with reading(path, "a picture"), closing(open_pages(path)) as file:
@@ -109,7 +108,7 @@ def _listing(top: Path, recursive: bool, skipped: list[Skipped]) -> Counting[lis
             if folder == top:
                 raise
             skipped.append(Skipped.because(folder, error))
-        files.sort(key=natural_order)
+        sort_naturally(files)
         yield count, None
     folders = sorted(by_folder, key=lambda each: [natural_order(Path(f"{part}.")) for part in each.parts])
     return [file for folder in folders for file in by_folder[folder]]
@@ -129,7 +128,7 @@ def _objection(path: Path) -> str | None:
         content = content_of(path)
     except InputError as error:
         return Skipped.because(path, error).reason if path.exists() else "is a broken link"
-    if content in _PICTURES:
+    if content in PICTURES:
         return None
     return "is a video, not a picture" if content is Content.VIDEO else "is not a picture of a known kind"
 

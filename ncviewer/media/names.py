@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from pathlib import PurePath
+from decimal import Decimal
+from pathlib import Path, PurePath
 
 _MAX_BYTES = 120  # leaves room for a counter, and for Windows' 260-character paths
 # Separators, what Windows forbids, controls, marks that reverse the text's direction, and undecodable bytes.
@@ -42,8 +43,19 @@ class UniqueNames:
         return name
 
 
-def natural_order(path: PurePath) -> tuple[list[str | int], str, str]:
+def natural_order(path: PurePath, has_decimals: bool = False) -> tuple[list[str | Decimal], str, str]:
     """A sort key that puts frame2 before frame10, whatever the case, the padding or the extension."""
     stem = path.name if path.suffix[1:].isdecimal() else path.stem
-    pieces = re.split(r"(\d+)", unicodedata.normalize("NFKC", stem).casefold())
-    return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], path.suffix.lower(), path.name
+    number = r"(\d+(?:\.\d+)?)" if has_decimals else r"(\d+)"
+    pieces = re.split(number, unicodedata.normalize("NFKC", stem).casefold())
+    return (
+        [Decimal(piece) if place % 2 else piece for place, piece in enumerate(pieces)],
+        path.suffix.lower(),
+        path.name,
+    )
+
+
+def sort_naturally(paths: list[Path]) -> None:
+    """In times, 1.25 comes before 1.5. Counters show themselves by reaching 1.10, which no time is printed as."""
+    has_decimals = not any(re.search(r"\d\.\d+0(?!\d)|\d\.\d+\.\d", path.name) for path in paths)
+    paths.sort(key=lambda path: natural_order(path, has_decimals))

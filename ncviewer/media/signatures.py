@@ -20,6 +20,8 @@ class Content(Enum):
     OTHER = auto()
 
 
+PICTURES = (Content.PICTURE, Content.TIFF, Content.GIF, Content.ANIMATION)
+
 # The first that matches counts.
 _SIGNATURES = [
     (Content.ANIMATION, rb"RIFF.{4}WEBPVP8X.{10,}ANIM"),

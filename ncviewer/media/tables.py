@@ -7,7 +7,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -27,6 +27,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SWALLOWED_ROW = re.compile(r"[\r\n].*[,;\t|]")
 _TITLE_ROWS = 30  # how far down the header may be
 
 
@@ -49,9 +50,9 @@ def read_labels(path: Path) -> dict[str, str]:
             if any(cells[width:]):
                 raise InputError(f"{path}, line {line}, has more cells than its header. Put such names in quotes.")
             file, person = cells[file_column].replace("\\", "/"), " ".join(cells[person_column].split())
-            if not file or _key(file) in _FILE_COLUMNS:
+            if _key(file) in ("", *_FILE_COLUMNS) and "." not in file:
                 continue
-            if len(cells[file_column].splitlines()) > 1 or len(cells[person_column].splitlines()) > 2:
+            if _SWALLOWED_ROW.search(cells[file_column]) or _SWALLOWED_ROW.search(cells[person_column]):
                 raise InputError(f"{path} has a quotation mark that is not closed, before line {line}.")
             person = spellings.setdefault(person.casefold(), person)
             if labels.setdefault(file, person) != person and not lists_faces:
@@ -69,11 +70,14 @@ def match_labels(labels: Mapping[str, str], paths: Iterable[Path]) -> list[str |
     for file, person in labels.items():
         parts = _parts(file)
         by_name[parts[0]].append((parts, file, person))
+    photos = [(path, _parts(path.as_posix())) for path in paths]
+    namesakes = Counter(own[0] for _, own in photos)
     found: list[str | None] = []
-    for path in paths:
-        own = _parts(path.as_posix())
+    for path, own in photos:
         # Spreadsheets often list names without their extension.
         candidates = by_name.get(own[0]) or by_name.get(own[0].rpartition(".")[0], [])
+        if namesakes[own[0]] > 1:
+            candidates = [each for each in candidates if any(_shared(each[0], own))]
         ranked = [((_shared(parts, own), file.endswith(path.name)), person) for parts, file, person in candidates]
         best = max((rank for rank, _ in ranked), default=None)
         people = {person for rank, person in ranked if rank == best}
@@ -93,7 +97,7 @@ def _cell(value: object) -> str:
 
 
 def _uncell(text: str) -> str:
-    text = unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\x1a")
+    text = unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\x1a\0")
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 

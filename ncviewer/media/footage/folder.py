@@ -70,6 +70,8 @@ def opening_frames(path: Path) -> Counting[Footage]:
         yield done, len(found.paths)
     if not headers:
         example = f" {skipped[0].path.name} {skipped[0].reason}." if skipped else ""
+        if any(each.is_dir() and not each.name.startswith(".") for each in path.glob("*")):
+            example += " If the frames are in a sub-folder, choose that."
         raise InputError(f"{path} holds no pictures that can be read.{example}")
     width, height = _usual_size(path, headers, skipped)
     files = list(headers)

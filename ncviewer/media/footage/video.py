@@ -94,10 +94,13 @@ def opening_video(path: Path) -> Counting[Footage]:
 
 def _read_header(path: Path) -> Fraction:
     """Refuses what it can before any long work, and gives the pixel aspect."""
+    start = read_start(path)
+    if start.startswith(b"GIF8"):  # FFmpeg hides a size that it finds too large
+        check_pixels(path, int.from_bytes(start[6:8], "little"), int.from_bytes(start[8:10], "little"))
     try:
         container, stream = open_video(path)
     except (av.InvalidDataError, av.EOFError):
-        if read_start(path)[4:8] == b"ftyp":
+        if start[4:8] == b"ftyp":
             raise InputError(
                 f"{path} has no index: the recording was cut off before it was finished, or the copy is incomplete. "
                 "Copy it again, or rebuild it with a repair tool such as untrunc."
@@ -113,6 +116,8 @@ def _warnings(path: Path, survey: Survey, samples: list[av.VideoFrame]) -> tuple
     found = []
     if survey.is_cut_off:
         found.append(f"seems to be cut off. The {len(survey.timestamps)} frames that can be read are used.")
+    if survey.lost_count:
+        found.append(f"has damaged frames, which are left out ({survey.lost_count} of them).")
     if any((each.width, each.height) != (first.width, first.height) for each in samples):
         found.append("changes size part-way. All frames are scaled to the size of the first.")
     if any(each.interlaced_frame for each in samples):

@@ -31,6 +31,7 @@ class VideoDecoder:
         self._first_needed = 0
         self._frames: Iterator[av.VideoFrame] = iter(())
         self._reached: int | None = None  # the last frame that came out, if decoding is under way
+        self._started_at = 0
         self._stand_ins: dict[int, int] = {}
 
     def expect(self, indices: Sequence[int]) -> None:
@@ -40,7 +41,10 @@ class VideoDecoder:
     def close(self) -> None:
         self._frames = iter(())
         self._recent.clear()
-        self._container.close()
+        if hasattr(self, "_container"):
+            self._container.close()
+            # FFmpeg's threads end only when the codec is let go.
+            del self._container, self._stream
 
     def frame(self, number: int) -> av.VideoFrame:
         """A frame that cannot be decoded is stood in for by the next that can, or at the end by the last."""
@@ -55,16 +59,20 @@ class VideoDecoder:
         found = self._advance_to(number)
         if found is not None and found.pts == number:
             return found
+        return self._recover(number, key, None if self._can_drop or self._started_at >= max(key, 1) else found)
+
+    def _recover(self, number: int, key: int, found: av.VideoFrame | None) -> av.VideoFrame:
         # Some key frames only begin a gradual refresh, so the frame may yet come from an earlier one.
         self._can_drop = False
         for earlier in range(max(key - 1, 0), -1, -1):
-            self._start_at(earlier)
-            found = self._advance_to(number)
-            if found is not None and found.pts is not None:
-                beyond = range(number, self._count if found.pts < number else found.pts)
-                self._stand_ins.update(dict.fromkeys(beyond, found.pts))
-                return found
-        raise InputError(f"{self._path} is damaged: frame {number} cannot be decoded.")
+            if found is None:
+                self._start_at(earlier)
+                found = self._advance_to(number)
+        if found is None or found.pts is None:
+            raise InputError(f"{self._path} is damaged: frame {number} cannot be decoded.")
+        missing = range(number, self._count if found.pts < number else found.pts)
+        self._stand_ins.update(dict.fromkeys(missing, found.pts))
+        return found
 
     def _advance_to(self, number: int) -> av.VideoFrame | None:
         frame = None
@@ -91,6 +99,7 @@ class VideoDecoder:
             for _ in range(self._index.key_packets[key]):
                 next(packets, None)
         self._is_untouched = False
+        self._started_at = key
         self._frames = self._decoding(packets, key)
 
     def _seek(self, key: int) -> Iterator[av.Packet] | None:

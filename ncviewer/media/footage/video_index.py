@@ -42,6 +42,7 @@ class Survey:
     timestamps: np.ndarray
     last_duration: float
     is_cut_off: bool
+    lost_count: int  # frames that are known to be damaged, and are left out
 
 
 def open_video(path: Path) -> tuple[InputContainer, av.VideoStream]:
@@ -103,6 +104,7 @@ def surveying(path: Path) -> Counting[Survey]:
     order = _order_by_clock(packets)
     # AVI and bare streams have no clock for reordered frames, and FFmpeg makes up one that is wrong.
     is_made_up = may_reorder and kind not in _WELL_TIMED + STREAMED and bool(np.all(np.diff(order) > 0))
+    promised = len(order)
     checked = min(len(order), 1 if kind in _WELL_TIMED else _FRAMES_CHECKED)
     if is_made_up or not checked or list(islice(_decoded_order(path, len(packets)), checked)) != list(order[:checked]):
         shown = array("q")
@@ -113,7 +115,9 @@ def surveying(path: Path) -> Counting[Survey]:
     if not len(order):
         raise InputError(f"{path} holds no frame that can be decoded.")
     timestamps, last_duration = _clock(packets[order], tick, usual_duration)
-    return Survey(_index(packets, order), timestamps, last_duration, is_cut_off)
+    # About half are missing, and none is lost, where each field has a packet of its own.
+    lost_count = 0 if abs(promised - 2 * len(order)) <= 2 else max(0, promised - len(order))
+    return Survey(_index(packets, order), timestamps, last_duration, is_cut_off, lost_count)
 
 
 def _listing(container: InputContainer, stream: av.VideoStream) -> Counting[tuple[np.ndarray, bool]]:

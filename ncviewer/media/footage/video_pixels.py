@@ -87,7 +87,7 @@ def _yuv_to_rgb(frame: av.VideoFrame, dtype: type, bits: int) -> np.ndarray:
     """As exact as FFmpeg's accurate conversion, and several times as fast."""
     planes = []
     for plane in frame.planes[:3]:
-        values: np.ndarray = np.frombuffer(plane, dtype, plane.height * plane.line_size // np.dtype(dtype).itemsize)
+        values: np.ndarray = np.asarray(plane).view(dtype)
         values = values.reshape(plane.height, -1)[:, : plane.width]
         if plane.width < frame.width:
             # Each value twice, by way of two channels.

@@ -41,9 +41,10 @@ class _VideoWriter(LayerWriter):
         self._output = self._resources.enter_context(
             av.open(f"file:{self._layer.path}", "w", self.container, container_options=dict(self.container_options))
         )
-        rate = Fraction(timing.frame_rate).limit_denominator(1001) or Fraction(1, 1000)
+        rate = Fraction(min(timing.frame_rate, self.ticks_a_second)).limit_denominator(1001) or Fraction(1, 1000)
         stream: Any = self._output.add_stream(self.codec, rate, dict(self.options))
         self._stream, context = stream, stream.codec_context
+        self._resources.callback(self._let_go)
         context.height, context.width = first.shape[:2]
         context.pix_fmt = self._pixel_format(first)
         context.time_base = stream.time_base = Fraction(1, self.ticks_a_second)
@@ -55,7 +56,7 @@ class _VideoWriter(LayerWriter):
             context.colorspace = _UNSPECIFIED
         context.color_range = ColorRange.MPEG if self._is_yuv else ColorRange.JPEG
         context.color_primaries, context.color_trc = timing.colour.primaries, timing.colour.transfer
-        self._scaler = VideoReformatter()
+        self._scaler: Any = VideoReformatter()
         try:
             context.open()
         except av.FFmpegError as error:
@@ -85,6 +86,10 @@ class _VideoWriter(LayerWriter):
     def _finish(self) -> None:
         self._mux(self._stream.encode(None))
 
+    def _let_go(self) -> None:
+        """The encoder's threads end only then."""
+        del self._output, self._stream
+
     def _mux(self, packets: list[av.Packet]) -> None:
         for packet in packets:
             place = np.searchsorted(self._ticks, packet.pts or 0)
@@ -94,8 +99,7 @@ class _VideoWriter(LayerWriter):
 
 class H264Writer(_VideoWriter):
     container, codec = "mp4", "libx264"
-    # With B-frames, MP4 gives variable-rate video the wrong length, and players drop its last frames.
-    options: ClassVar = {"crf": "17", "preset": "veryfast", "bf": "0"}
+    options: ClassVar = {"crf": "17", "preset": "veryfast"}
     container_options: ClassVar = {"movflags": "+faststart"}
     ticks_a_second = 120_000  # whole for 24, 25, 30 and 60 frames a second, and their NTSC rates
 
@@ -120,6 +124,11 @@ class ProResWriter(_VideoWriter):
     container, codec = "mov", "prores_aw"
     options: ClassVar = {"profile": "4"}
     ticks_a_second = 60_000  # QuickTime may not play a finer clock
+
+    def _begin(self, first: np.ndarray) -> None:
+        if first.shape[1] % 2:
+            self.codec = "prores_ks"  # slower, but takes odd widths
+        super()._begin(first)
 
     def _prepare(self, frame: np.ndarray) -> np.ndarray:
         return frame if frame.dtype == np.uint8 else convert_with_alpha(frame, np.uint16, self._white)

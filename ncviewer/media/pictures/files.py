@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -16,6 +17,8 @@ from ncviewer.media.sources import Counting, read_start
 
 # Our own limit takes its place, with a clearer message.
 Image.MAX_IMAGE_PIXELS = None
+# Damaged metadata is common and harmless.
+warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.")
 
 _FORMATS = ("JPEG", "PNG", "BMP", "GIF", "PPM", "WEBP", "TIFF", "JPEG2000", "AVIF")
 _GREY_MODES = ("1", "L", "LA", "La", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
@@ -66,6 +69,8 @@ class PictureFile:
     def looks_whole(self) -> bool:
         """False calls for decoding, to be sure."""
         length = self.path.stat().st_size
+        if self._image.format in ("HEIF", "AVIF"):
+            return length >= _end_of_boxes(self.path)
         if self._image.format == "BMP":
             return length >= int.from_bytes(self._start[2:6], "little")
         if self._image.format == "PPM":
@@ -87,6 +92,8 @@ class PictureFile:
 
     def decode(self, page: int = 0, at_least: int | None = None) -> Decoded:
         image = self._image
+        if image.format == "HEIF" and not self.looks_whole():  # libheif would fill in the rest without a word
+            raise ValueError("it is cut off")
         if page or image.format in ("WEBP", "TIFF"):
             image.seek(page)
         orientation, profile = self._orientation(), image.info.get("icc_profile")
@@ -138,6 +145,19 @@ class PictureFile:
             width = 4 if layout.endswith("X") else 3
             return layout != "RGB;L" and entries[0::width] == entries[1::width] == entries[2::width]
         return self._image.mode in _GREY_MODES
+
+
+def _end_of_boxes(path: Path) -> int:
+    """Where the picture data of a HEIF file should end."""
+    end = 0
+    with path.open("rb") as file:
+        while len(box := file.read(16)) == 16:
+            size = int.from_bytes(box[:4])
+            end += int.from_bytes(box[8:]) if size == 1 else size
+            if box[4:8] == b"mdat" or size == 0 or end <= file.tell() - 16:
+                break
+            file.seek(end)
+    return end
 
 
 def upright_size(size: tuple[int, int], orientation: int) -> tuple[int, int]:

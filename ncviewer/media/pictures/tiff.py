@@ -29,6 +29,12 @@ class TiffFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._tiff = tifffile.TiffFile(path)
+        # Beyond 4 GB, ImageJ lists only the first page, and the others follow its values.
+        self._unlisted = 0
+        if self._tiff.is_imagej and len(self._tiff.pages) == 1 and self._tiff.pages.first.is_final:
+            first = self._tiff.pages.first
+            room = (self._tiff.filehandle.size - first.dataoffsets[0]) // first.nbytes
+            self._unlisted = max(0, min(room, (self._tiff.imagej_metadata or {}).get("images", 1)) - 1)
         self._pillow: PictureFile | None = None
 
     def close(self) -> None:
@@ -41,7 +47,7 @@ class TiffFile:
         is_float = page.dtype.kind in "fi" or page.bitspersample > 16
         dtype = np.dtype(np.float32 if is_float else np.uint16 if page.bitspersample > 8 else np.uint8)
         size = upright_size((page.imagewidth, page.imagelength), _orientation(page))
-        count = len(self._tiff.pages)
+        count = len(self._tiff.pages) + self._unlisted
         return Header(
             size, page.photometric not in _GREY, dtype, 1 if count > 1 and self._page(1).is_reduced else count
         )
@@ -50,7 +56,7 @@ class TiffFile:
         return self._is_whole(self._page(0))
 
     def listing_frames(self) -> Counting[tuple[dict[int, float], tuple[str, ...]]]:
-        count = len(self._tiff.pages)
+        count = len(self._tiff.pages) + self._unlisted
         check_picture_count(self.path, count)
         sizes, is_cut_off = {}, False
         for number in range(count):
@@ -81,6 +87,10 @@ class TiffFile:
 
     def decode(self, page: int = 0, at_least: int | None = None) -> Decoded:
         stored = self._page(page)
+        if self._unlisted:
+            self._tiff.filehandle.seek(stored.dataoffsets[0] + page * stored.nbytes)
+            values = self._tiff.filehandle.read_array(self._tiff.byteorder + stored.dtype.char, stored.size)
+            return Decoded(values.reshape(stored.shape))
         is_plain = stored.photometric in _PLAIN and stored.bitspersample in (8, 16, 32, 64)
         if is_plain and stored.compression in _BUILT_IN and stored.predictor < 3:
             values = stored.asarray(maxworkers=1)
@@ -99,7 +109,7 @@ class TiffFile:
         return self._pillow.decode(page)
 
     def _page(self, number: int) -> Any:
-        page = self._tiff.pages[number].aspage()
+        page = self._tiff.pages[0 if self._unlisted else number].aspage()
         check_pixels(self.path, page.imagewidth, page.imagelength)
         return page
 
