@@ -65,8 +65,12 @@ def kind_of(path: Path) -> Kind:
     if content in PICTURES:
         from ncviewer.media.pictures import open_pages
 
-        with reading(path, "a picture"), closing(open_pages(path)) as file:
-            return Kind.FOOTAGE if file.header().page_count > 1 else Kind.PICTURE
+        try:
+            with reading(path, "a picture"), closing(open_pages(path)) as file:
+                return Kind.FOOTAGE if file.header().page_count > 1 else Kind.PICTURE
+        except InputError:
+            # Opening it will name the cause, or give the frames before the damage.
+            return Kind.PICTURE if content is Content.PICTURE else Kind.FOOTAGE
     if content is Content.ZIP:
         import zipfile
 

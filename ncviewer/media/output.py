@@ -218,6 +218,8 @@ def _move_in(staged: Path, target: Path, moves: list[tuple[Path, Path]]) -> None
     if target.is_dir() and staged.is_file() and any(target.iterdir()):
         raise InputError(f"{target} is a folder, so a file cannot replace it. Choose another name.")
     if target.is_file() and staged.is_file():
+        with contextlib.suppress(OSError):
+            shutil.copymode(target, staged)  # a private file stays private
         # The name is never vacant, so a kill leaves either the old file or the new one.
         try:
             kept.hardlink_to(target)

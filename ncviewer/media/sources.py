@@ -45,7 +45,8 @@ def reading(path: Path, what: str) -> Iterator[None]:
     except PermissionError:
         raise InputError(f"{path} cannot be read: permission denied.") from None
     except Exception as error:
-        cause = str(getattr(error, "strerror", None) or error).strip().rstrip(".") or "it is damaged"
+        is_worded = isinstance(error, OSError | ValueError | RuntimeError | EOFError) and str(error)
+        cause = str(getattr(error, "strerror", None) or error).strip().rstrip(".") if is_worded else "it is damaged"
         raise InputError(f"{path} cannot be read as {what}: {cause}.") from error
 
 

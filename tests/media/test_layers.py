@@ -62,7 +62,7 @@ def test_lossless_formats_keep_every_value(tmp_path, name, dtype, channels):
 @pytest.mark.parametrize("size", [(64, 48), (65, 47)], ids=str)
 def test_exports_open_again_at_their_size_and_colours(tmp_path, name, dtype, white, size):
     frames = [(picture(*size) * (white / 255)).astype(dtype)] * 4
-    footage = open_footage(export(tmp_path, name, frames, white=white))
+    footage = open_footage(export(tmp_path / "12:30 [動画] %d", name, frames, white=white))
     assert (footage.frame_count, footage.width, footage.height, footage.warnings) == (4, *size, ())
     assert quarters(footage.frame(3)) * 255 / footage.white == pytest.approx(PATCHES, abs=3)
 

@@ -57,6 +57,13 @@ def test_output_is_replaced_only_on_request(tmp_path):
     }
 
 
+def test_a_private_file_stays_private(tmp_path):
+    export(tmp_path, b"old")
+    (tmp_path / "a.csv").chmod(0o600)
+    export(tmp_path, b"new", overwrite=True)
+    assert (tmp_path / "a.csv").stat().st_mode & 0o777 == 0o600
+
+
 def test_a_file_that_appears_meanwhile_is_not_replaced(tmp_path):
     with pytest.raises(InputError, match="already exists"), Staging() as staging:
         write_bytes(staging.file(tmp_path / "a"), b"ours")

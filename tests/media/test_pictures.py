@@ -91,6 +91,13 @@ def test_a_pgm_with_its_own_maximum(tmp_path):
     assert np.array_equal(read(tmp_path / "a.pgm").pixels, values)
 
 
+@pytest.mark.parametrize("bits", [10, 12])
+def test_deep_avif(tmp_path, bits):
+    values = (picture()[..., ::-1] / 255 * (2**bits - 1)).astype(np.uint16)
+    cv2.imwrite(str(tmp_path / "a.avif"), values, [cv2.IMWRITE_AVIF_DEPTH, bits])
+    assert quarters(read(tmp_path / "a.avif").pixels) / 257 == pytest.approx(PATCHES, abs=4)
+
+
 def test_ten_bit_heic(tmp_path):
     pillow_heif.from_bytes("RGB;16", (64, 48), (picture().astype(np.uint16) * 257).tobytes()).save(tmp_path / "a.heic")
     assert quarters(read(tmp_path / "a.heic").pixels) / 257 == pytest.approx(PATCHES, abs=4)

@@ -27,7 +27,6 @@ KINDS = {
     "plain.avi": ("libx264", "yuv420p", {"g": "12", "bf": "0"}),
     "open-gop.mp4": ("libx264", "yuv420p", REORDERED | {"x264-params": "open-gop=1"}),
     "open-gop.ts": ("libx264", "yuv420p", REORDERED | {"x264-params": "open-gop=1"}),
-    "refresh.mp4": ("libx264", "yuv420p", {"g": "12", "x264-params": "intra-refresh=1"}),
     "hevc.mp4": ("libx265", "yuv420p", X265),
     "hevc10.mkv": ("libx265", "yuv420p10le", X265),
     "vp9.webm": ("libvpx-vp9", "yuv420p", {"g": "12", "cpu-used": "8"}),
@@ -63,6 +62,13 @@ def test_every_kind_plays_in_order_and_seeks_exactly(tmp_path, name):
     assert footage.timestamps == pytest.approx(np.arange(COUNT) / 25, abs=1e-3)
     assert footage.frame_rate == pytest.approx(25)
     assert footage.warnings == ()
+
+
+def test_a_stream_that_refreshes_gradually_seeks_exactly(tmp_path):
+    frames = numbered(40, 320, 240)
+    frames[:, 200:] = noise(frames[:, 200:].shape)
+    path = write_video(tmp_path / "a.mp4", frames, options={"g": "12", "x264-params": "intra-refresh=1"})
+    assert [number_of(frame) for frame in assert_seeks_exactly(open_footage(path))] == list(range(40))
 
 
 @pytest.mark.parametrize("full", [False, True])
@@ -159,6 +165,13 @@ def test_a_cut_off_recording_gives_what_can_be_read(tmp_path, suffix):
     footage = open_footage(cut_off(path))
     assert 25 < footage.frame_count < 40
     assert [number_of(frame) for frame in assert_seeks_exactly(footage)] == list(range(footage.frame_count))
+    assert "cut off" in footage.warnings[0]
+
+
+def test_a_cut_off_gif_gives_what_can_be_read(tmp_path):
+    footage = open_footage(cut_off(write_video(tmp_path / "a.gif", numbered(COUNT), "gif", "rgb8")))
+    assert footage.frame_count > 10
+    assert [number_of(frame) for frame in footage.frames()] == list(range(footage.frame_count))
     assert "cut off" in footage.warnings[0]
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import av
 import numpy as np
+from av.video.frame import PictureType
 
 from ncviewer.errors import InputError
 from ncviewer.media.footage.video_index import STREAMED, UNKNOWN, VideoIndex, decode, format_of, open_video, packets_of
@@ -32,6 +33,7 @@ class VideoDecoder:
         self._frames: Iterator[av.VideoFrame] = iter(())
         self._reached: int | None = None  # the last frame that came out, if decoding is under way
         self._started_at = 0
+        self._trusts_keys = True
         self._stand_ins: dict[int, int] = {}
 
     def expect(self, indices: Sequence[int]) -> None:
@@ -52,7 +54,7 @@ class VideoDecoder:
         for frame in self._recent:
             if frame.pts == number:
                 return frame
-        key = int(np.searchsorted(self._index.key_frames, number, "right")) - 1
+        key = int(np.searchsorted(self._index.key_frames, number, "right")) - 1 if self._trusts_keys else 0
         self._first_needed = number + 1 - (self._recent.maxlen or 1)
         if self._reached is None or not self._index.key_frames[key] - _WORTH_SEEKING <= self._reached < number:
             self._start_at(key)
@@ -62,7 +64,7 @@ class VideoDecoder:
         return self._recover(number, key, None if self._can_drop or self._started_at >= max(key, 1) else found)
 
     def _recover(self, number: int, key: int, found: av.VideoFrame | None) -> av.VideoFrame:
-        # Some key frames only begin a gradual refresh, so the frame may yet come from an earlier one.
+        # Decoding that starts earlier, and drops nothing, gives what playing through would.
         self._can_drop = False
         for earlier in range(max(key - 1, 0), -1, -1):
             if found is None:
@@ -101,6 +103,14 @@ class VideoDecoder:
         self._is_untouched = False
         self._started_at = key
         self._frames = self._decoding(packets, key)
+        if key and self._stream.codec_context.name == "h264":
+            # A stream that refreshes gradually marks key frames too, but decodes differently from them.
+            first = next(self._frames, None)
+            if first is None or (first.pts, first.pict_type) != (self._index.key_frames[key], PictureType.I):
+                self._trusts_keys = False
+                self._start_at(0)
+            else:
+                self._frames = chain([first], self._frames)
 
     def _seek(self, key: int) -> Iterator[av.Packet] | None:
         """The packets from a key frame on; None if the container cannot get there."""

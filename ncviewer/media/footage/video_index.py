@@ -92,7 +92,7 @@ def surveying(path: Path) -> Counting[Survey]:
         usual_duration = 1 / float(stream.guessed_rate or stream.average_rate or DEFAULT_RATE)
         may_reorder = codec in ("h264", "hevc") and stream.codec_context.has_b_frames
         is_cut_off = ends_damaged or _is_shorter_than_promised(container, stream, packets)
-    if kind == "mpegts" and all(path.stat().st_size % cell for cell in (188, 192, 204)):
+    if _ends_abruptly(path, kind):
         is_cut_off = ends_damaged = True
     if ends_damaged and len(packets) > 1:
         packets = packets[:-1]
@@ -126,9 +126,18 @@ def _listing(container: InputContainer, stream: av.VideoStream) -> Counting[tupl
         records.extend(UNKNOWN if each is None else each for each in (packet.pts, packet.dts, packet.duration))
         records.extend((-1 if packet.pos is None else packet.pos, packet.size, packet.is_keyframe, packet.is_discard))
         is_damaged = packet.is_corrupt
-        if number % 100 == 0:
+        if number % 20 == 0:
             yield number, stream.frames if stream.frames > number else None
     return np.array(records, np.int64).view(_PACKET), is_damaged
+
+
+def _ends_abruptly(path: Path, kind: str) -> bool:
+    size = path.stat().st_size
+    if kind == "gif":
+        with path.open("rb") as file:
+            file.seek(max(0, size - 16))
+            return not file.read().rstrip(b"\0\r\n").endswith(b";")
+    return kind == "mpegts" and all(size % cell for cell in (188, 192, 204))
 
 
 def _is_shorter_than_promised(container: InputContainer, stream: av.VideoStream, packets: np.ndarray) -> bool:

@@ -99,7 +99,8 @@ class _VideoWriter(LayerWriter):
 
 class H264Writer(_VideoWriter):
     container, codec = "mp4", "libx264"
-    options: ClassVar = {"crf": "17", "preset": "veryfast"}
+    # Without B-frames, each sample's duration in the file is that of its own frame, also at a variable rate.
+    options: ClassVar = {"crf": "17", "preset": "veryfast", "bf": "0"}
     container_options: ClassVar = {"movflags": "+faststart"}
     ticks_a_second = 120_000  # whole for 24, 25, 30 and 60 frames a second, and their NTSC rates
 

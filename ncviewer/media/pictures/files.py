@@ -12,6 +12,7 @@ import cv2
 import numpy as np
 from PIL import ExifTags, Image
 
+from ncviewer.media.depth import to_depth
 from ncviewer.media.limits import check_pixels
 from ncviewer.media.sources import Counting, read_start
 
@@ -45,7 +46,7 @@ class PictureFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._start = read_start(path)
+        self._start = read_start(path, 2048)
         is_heif = self._start[4:8] == b"ftyp" and b"avif" not in self._start[:64]
         self._image = Image.open(path, formats=(_heif_format(),) if is_heif else _FORMATS)
         self._stored_size = self._image.size
@@ -118,6 +119,8 @@ class PictureFile:
         values = cv2.imdecode(np.frombuffer(self.path.read_bytes(), np.uint8), cv2.IMREAD_UNCHANGED)
         if values is None:
             raise ValueError("it is damaged or cut off")
+        if self._image.format == "AVIF":
+            values = to_depth(values, np.uint16, 2 ** self._avif_bits() - 1)
         return values[..., [0, 3]] if self._is_grey() and values.ndim == 3 else swap_red_and_blue(values)
 
     def _orientation(self) -> int:
@@ -133,9 +136,15 @@ class PictureFile:
     def _is_deep(self) -> bool:
         if self._image.format == "PNG":
             return self._start[24] == 16
+        if self._image.format == "AVIF":
+            return self._avif_bits() > 8
         if maximum := _PNM_MAXIMUM.match(self._start):
             return int(maximum[1]) > 255
         return self._image.mode.startswith("I") or self._image.info.get("bit_depth", 8) > 8
+
+    def _avif_bits(self) -> int:
+        flags = self._start.partition(b"av1C")[2][2:3] or b"\0"
+        return 12 if flags[0] & 0x20 else 10 if flags[0] & 0x40 else 8
 
     def _is_grey(self) -> bool:
         if self._image.format == "PNG" and self._start[25] == 4:  # Pillow calls 16-bit grey with alpha RGBA
