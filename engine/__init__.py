@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Every module below this one is 
 """
 
 from engine._checks import ProblemError
+from engine._completion import complete_matrix
 from engine._lrr import low_rank_representation
 from engine._rpca import robust_pca
 from engine._steps import ConvergenceWarning
@@ -20,6 +21,7 @@ __all__ = [
     "Piecewise",
     "ProblemError",
     "Surrogate",
+    "complete_matrix",
     "low_rank_representation",
     "robust_pca",
 ]

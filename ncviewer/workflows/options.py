@@ -6,6 +6,7 @@ This module and every `settings` module import only the standard library, which 
 import math
 import types
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any, get_args, get_origin, get_type_hints
 
 from ncviewer.errors import InputError
@@ -95,7 +96,8 @@ def option(
     return field(default=default, metadata={"description": description})
 
 
-def options_of(settings_type: type) -> list[Option]:
+@cache
+def options_of(settings_type: type) -> tuple[Option, ...]:
     hints = get_type_hints(settings_type)
     found = []
     for item in fields(settings_type):
@@ -113,7 +115,7 @@ def options_of(settings_type: type) -> list[Option]:
                 optional=optional,
             )
         )
-    return found
+    return tuple(found)
 
 
 @dataclass(frozen=True)
@@ -121,5 +123,27 @@ class Settings:
     """An instance is always valid. A subclass extends `__post_init__` with rules that span several fields."""
 
     def __post_init__(self) -> None:
-        for each in options_of(type(self)):
+        for each in self.options():
             each.check(getattr(self, each.name))
+
+    @classmethod
+    def options(cls) -> tuple[Option, ...]:
+        return options_of(cls)
+
+    def changed_options(self) -> list[Option]:
+        """Those that are not at their defaults."""
+        return [each for each in self.options() if getattr(self, each.name) != each.default]
+
+    def flags(self) -> list[str]:
+        """The command-line words that give these settings."""
+        words = []
+        for each in self.changed_options():
+            value = getattr(self, each.name)
+            if each.kind is bool:
+                words.append(each.flag if value else each.flag.replace("--", "--no-", 1))
+            else:
+                words.append(f"{each.flag}={each.format(value)}")
+        return words
+
+    def live_values(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in self.options() if each.live}

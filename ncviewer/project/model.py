@@ -1,0 +1,53 @@
+"""A project: a source, the settings, every run's result, and a person's own edits, which are kept apart from them."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Generic, Self, TypeVar
+
+from ncviewer.workflows.outcome import Outcome
+from ncviewer.workflows.solver_settings import SolverSettings
+
+S = TypeVar("S", bound=SolverSettings)
+R = TypeVar("R", bound=Outcome)
+E = TypeVar("E")
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Generic[S, R]):
+    number: int
+    settings: S
+    result: R
+
+
+@dataclass(frozen=True, eq=False)
+class Project(Generic[S, R, E]):
+    task: str
+    source: Path
+    settings: S
+    edits: E
+    runs: tuple[Run[S, R], ...] = ()
+    shown: int = 0  # a run's number
+    truth: Path | None = None  # what runs are scored against
+    position: int = 0  # the frame or picture on show
+
+    @property
+    def run(self) -> Run[S, R] | None:
+        return next((each for each in self.runs if each.number == self.shown), None)
+
+    @property
+    def result(self) -> R | None:
+        return None if self.run is None else self.run.result
+
+    @property
+    def next_number(self) -> int:
+        return max((each.number for each in self.runs), default=0) + 1
+
+    def with_run(self, settings: S, result: R) -> Self:
+        return replace(self, runs=(*self.runs, Run(self.next_number, settings, result)), shown=self.next_number)
+
+    def without_run(self, number: int) -> Self:
+        runs = tuple(each for each in self.runs if each.number != number)
+        return replace(self, runs=runs, shown=self.shown if number != self.shown or not runs else runs[-1].number)
+
+
+AnyProject = Project[Any, Any, Any]

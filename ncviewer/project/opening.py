@@ -1,0 +1,61 @@
+"""Turns whatever was dropped, chosen or recovered into a document with its source open."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ncviewer.errors import InputError
+from ncviewer.folders import cache_folder
+from ncviewer.media.finding import Kind, kind_of
+from ncviewer.project.document import Document
+from ncviewer.project.files import SUFFIX, open_project
+from ncviewer.project.recovery import Autosave
+from ncviewer.project.tasks import task_named
+from ncviewer.workflows.progress import Progress, Work
+
+_TASK_FOR = {Kind.PICTURE: "restore", Kind.PHOTO_FOLDER: "cluster"}
+
+
+@dataclass(frozen=True)
+class Opened:
+    document: Document
+    source: Any  # None if a project's source could not be opened
+    trouble: str = ""  # why not
+    is_new: bool = False
+    is_guess: bool = False  # a folder, which the other tasks could take too
+    autosave: Autosave | None = None
+
+
+def open_path(path: Path, task_name: str | None = None) -> Work[Opened]:
+    yield Progress(f"Opening {path.name}")
+    path = path.absolute()
+    if path.suffix.lower() == SUFFIX:
+        return (yield from _with_source(Document((yield from open_project(path)), path)))
+    # What is not recognised goes to the footage reader, which says what is wrong with it.
+    task = task_named(task_name or _TASK_FOR.get(kind_of(path), "separate"))
+    project = task.new_project(path)
+    source = yield from task.load(project)
+    return Opened(Document(project), source, is_new=True, is_guess=task_name is None and path.is_dir())
+
+
+def open_demo(task_name: str) -> Work[Opened]:
+    yield Progress("Making the demo")
+    task = task_named(task_name)
+    project = yield from task.demo(demo_folder() / task_name)
+    return Opened(Document(project), (yield from task.load(project)), is_new=True)
+
+
+def recover(autosave: Autosave) -> Work[Opened]:
+    return (yield from _with_source((yield from autosave.read()), autosave))
+
+
+def demo_folder() -> Path:
+    return cache_folder() / "demos"
+
+
+def _with_source(document: Document, autosave: Autosave | None = None) -> Work[Opened]:
+    try:
+        source = yield from task_named(document.project.task).load(document.project)
+    except InputError as error:
+        return Opened(document, None, str(error), autosave=autosave)
+    return Opened(document, source, autosave=autosave)

@@ -1,0 +1,89 @@
+"""The standard questions, in one place."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QDropEvent
+from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QPlainTextEdit, QWidget
+
+from ncviewer.ui import preferences
+from ncviewer.ui.widgets.basic import button, column, row
+
+
+def ask_file(parent: QWidget, title: str, filters: str = "") -> Path | None:
+    return _noted(QFileDialog.getOpenFileName(parent, title, _last_folder(), filters)[0])
+
+
+def ask_files(parent: QWidget, title: str) -> list[Path]:
+    return [path for name in QFileDialog.getOpenFileNames(parent, title, _last_folder())[0] if (path := _noted(name))]
+
+
+def ask_folder(parent: QWidget, title: str) -> Path | None:
+    return _noted(QFileDialog.getExistingDirectory(parent, title, _last_folder()))
+
+
+def ask_new_file(parent: QWidget, title: str, suggestion: Path, filters: str) -> Path | None:
+    """The dialog adds the suffix itself, so its question about replacing a file is about the right one."""
+    dialog = QFileDialog(parent, title, str(Path(_last_folder()) / suggestion), filters)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suggestion.suffix)
+
+    def follow_filter(chosen: str) -> None:
+        dialog.setDefaultSuffix(chosen.rstrip(")").rpartition("*")[2])
+
+    dialog.filterSelected.connect(follow_filter)
+    chosen = dialog.selectedFiles()[0] if dialog.exec() else ""
+    dialog.deleteLater()
+    return _noted(chosen)
+
+
+def ask_text(parent: QWidget, title: str, prompt: str, text: str) -> str | None:
+    answer, accepted = QInputDialog.getText(parent, title, prompt, text=text)
+    return answer if accepted else None
+
+
+def ask_choice(parent: QWidget, title: str, question: str, *choices: str) -> str | None:
+    """The first choice is the default. None means Cancel."""
+    box = QMessageBox(QMessageBox.Icon.Question, title, question, QMessageBox.StandardButton.Cancel, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = {box.addButton(text, QMessageBox.ButtonRole.AcceptRole): text for text in choices}
+    box.setDefaultButton(next(iter(buttons)))
+    box.exec()
+    answer = next((text for each, text in buttons.items() if each is box.clickedButton()), None)
+    box.deleteLater()
+    return answer
+
+
+def show_sheet(parent: QWidget, title: str, content: QWidget, *buttons: QWidget) -> QDialog:
+    """Something to look at, beside the window."""
+    dialog = QDialog(parent, windowTitle=title)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    content.setAccessibleName(title)
+    dialog.setLayout(column((content, 1), row(*buttons, None, button("Close", dialog.close)), margin=12))
+    dialog.resize(760, 560)
+    dialog.show()
+    return dialog
+
+
+def show_text(parent: QWidget, title: str, text: str, *buttons: QWidget) -> QDialog:
+    return show_sheet(parent, title, QPlainTextEdit(text, readOnly=True), *buttons)
+
+
+def dropped_paths(event: QDropEvent) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+
+
+def reveal(path: Path) -> bool:
+    """Opens a file or folder with the desktop's own program, if it has one."""
+    return QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+
+
+def _last_folder() -> str:
+    return str(preferences.recall("folder", str(Path.home())))
+
+
+def _noted(name: str) -> Path | None:
+    if not name:
+        return None
+    preferences.remember("folder", str(Path(name).parent))
+    return Path(name)

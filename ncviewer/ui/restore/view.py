@@ -1,0 +1,144 @@
+"""Before, after and error, with a brush for the missing pixels."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import ClassVar
+
+import cv2
+import numpy as np
+from PySide6.QtGui import QAction
+
+from ncviewer.project.marks import Stroke
+from ncviewer.project.tasks.restore import Damage
+from ncviewer.ui import dialogs
+from ncviewer.ui.jobs import JobRunner, at_once
+from ncviewer.ui.pane_view import Drawn, PaneView
+from ncviewer.ui.pictures import for_screen, tinted
+from ncviewer.ui.session import Session
+from ncviewer.ui.theme import MARK
+from ncviewer.ui.widgets.basic import ElidedLabel, action_button, column, holder, row
+from ncviewer.ui.widgets.notices import Notices
+from ncviewer.ui.widgets.panes import LinkedPanes
+from ncviewer.workflows.restore.masks import read_mask
+from ncviewer.workflows.restore.result import Restoration
+from ncviewer.workflows.restore.settings import RestoreSettings
+from ncviewer.workflows.restore.source import Source
+
+_DONE = {"fill": "Filled", "denoise": "Removed noise from", "folder": "Changed"}
+_GUIDE = "Paint over the damage or load a mask, then press Run.\nWith no mask, Run removes specks of noise."
+
+
+class RestoreView(PaneView):
+    wording: ClassVar = {"patches": "Similar patches", "whole": "Whole picture"}
+    brush_modes: ClassVar = {"paint": "paint", "erase": "erase"}
+
+    def __init__(self, session: Session, commands: Mapping[str, QAction], notices: Notices) -> None:
+        panes = LinkedPanes(("Before", "After", "Error E: what was taken out"), 2, "Shown after a run")
+        super().__init__(session, commands, notices, panes, MARK)
+        panes.panes[1].empty = _GUIDE
+        self._mask_reader = JobRunner(self)
+        self._mask_reader.failed.connect(notices.warn)
+        tools = [action_button(commands[name], True) for name in ("use_tool:paint", "use_tool:erase")]
+        masks = [action_button(commands[name], True) for name in ("load_mask", "clear_mask")]
+        self._picture_tools = holder(row(*tools, self.brush.size, *masks, None))
+        self._name = ElidedLabel()
+        self._folder_tools = holder(row(*(action_button(commands[f"turn:{by}"]) for by in (-1, 1)), (self._name, 1)))
+        self.setLayout(column(self._picture_tools, self._folder_tools, (panes, 1), margin=8))
+
+    def facts(self) -> set[str]:
+        source, damage = self.session.source, self.session.project.edits
+        if source is None:
+            return set()
+        marked = {"marks"} if damage.strokes or damage.mask is not None else set()
+        return super().facts() | marked | {"folder" if source.is_folder else "picture"}
+
+    def summary(self) -> str:
+        source, result = self.session.source, self.session.result
+        if source is None:
+            return ""
+        done = f" · {_DONE[result.task]} {result.changed_share:.1%} of the pixels" if result else ""
+        return "{1} × {0} pixels".format(*source.shape) + done
+
+    def begin(self) -> None:
+        source, project = self.session.source, self.session.project
+        # With one plain picture, only its owner knows whether it is scratched or noisy.
+        if source.is_folder or project.edits.mask is not None or source.pictures[0].alpha is not None:
+            super().begin()
+        else:
+            self.use_tool("paint")
+
+    def reset(self) -> None:
+        self._mask_reader.cancel()
+        super().reset()
+        if (source := self.session.source) is not None:
+            height, width = source.shape
+            self.panes.set_whole(width, height)
+            self.panes.set_columns(3 if height > 1.1 * width else 2)
+            self.brush.suit(width, height)
+            self._picture_tools.setVisible(not source.is_folder)
+            self._folder_tools.setVisible(source.is_folder)
+
+    def drawing(self) -> tuple[Callable[..., Drawn], tuple[object, ...]]:
+        session, project = self.session, self.session.project
+        place = project.position % len(session.source.paths)
+        self._name.setText(f"{session.source.paths[place].name} ({place + 1} of {len(session.source.paths)})")
+        state = session.source, place, project.edits, project.settings, session.result, session.preview
+        return _draw, (*state, self.panes.scale)
+
+    def add_stroke(self, stroke: Stroke) -> None:
+        damage = self.session.project.edits
+        self.session.edit(
+            "erasing" if stroke.erases else "painting", replace(damage, strokes=(*damage.strokes, stroke))
+        )
+
+    def load_mask(self) -> None:
+        if (path := dialogs.ask_file(self, "Load a mask that is white where pixels are missing")) is not None:
+            work = at_once(read_mask, path, self.session.source)
+            self._mask_reader.start(work, lambda mask: self.session.edit("loading the mask", Damage(mask, path)))
+
+    def clear_mask(self) -> None:
+        self.session.edit("clearing the mask", Damage())
+
+    def turn(self, by: int) -> None:
+        self.session.change(position=(self.session.project.position + by) % len(self.session.source.paths))
+
+    def ask_truth(self) -> Path | None:
+        if self.session.source.is_folder:
+            return dialogs.ask_folder(self, "Choose the folder of undamaged pictures")
+        return dialogs.ask_file(self, "Choose the undamaged picture")
+
+    def extra_flags(self) -> tuple[list[str], str]:
+        damage, truth = self.session.project.edits, self.session.project.truth
+        words = [f"--{flag}={path}" for flag, path in (("missing", damage.mask_file), ("reference", truth)) if path]
+        return words, "What you painted is not part of it." if damage.strokes else ""
+
+    def shut_down(self) -> None:
+        self._mask_reader.shut_down()
+        super().shut_down()
+
+
+def _draw(
+    source: Source,
+    place: int,
+    damage: Damage,
+    settings: RestoreSettings,
+    result: Restoration | None,
+    preview: np.ndarray | None,
+    scale: float,
+) -> Drawn:
+    values = {"before": source.pictures[place].pixels}
+    before = for_screen(values["before"], scale, source.white)
+    after = error = None
+    if preview is not None and place == 0:
+        after = cv2.resize(preview, before.shape[1::-1], interpolation=cv2.INTER_AREA)
+    elif result is not None:
+        values["after"] = result.restored[place]
+        after = for_screen(values["after"], scale, source.white)
+    if after is not None:
+        error = cv2.convertScaleAbs(cv2.absdiff(before, after), alpha=2)
+    missing, area = damage.missing(source, settings), (0, 0, source.shape[1], source.shape[0])
+    return Drawn((before if missing is None else tinted(before, missing, MARK), after, error), values, place, area)
+
+
+VIEW = RestoreView

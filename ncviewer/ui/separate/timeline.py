@@ -1,0 +1,138 @@
+"""Play, step and scrub, over a plot of the foreground's activity."""
+
+import time
+from collections.abc import Mapping
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QMouseEvent
+from PySide6.QtWidgets import QGraphicsItem, QSlider, QSpinBox, QWidget
+
+from ncviewer.ui.theme import colours, set_icon
+from ncviewer.ui.widgets.basic import action_button, column, icon_button, label, row
+from ncviewer.ui.widgets.plot import Plot, Series
+
+_TICK_MS = 5
+
+
+class ActivityPlot(Plot):
+    picked = Signal(int)
+
+    def __init__(self) -> None:
+        self.playhead = pg.InfiniteLine()
+        self.empty_marks = pg.ScatterPlotItem(symbol="t1", size=10, pen=None)
+        super().__init__("Activity", "Frame", "Activity %", "Activity shows here. Click to jump.", fillLevel=0)
+        self.setFixedHeight(104)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.plotItem.setDownsampling(auto=True, mode="peak")
+        self.plotItem.getAxis("left").setWidth(46)
+        for item in (self.playhead, self.empty_marks):
+            self.plotItem.addItem(item, ignoreBounds=True)
+
+    def set_activity(self, numbers: range, activity: np.ndarray) -> None:
+        self.set_series(
+            [Series("Activity", np.array(numbers[: len(activity)]), 100 * activity)] if len(activity) else []
+        )
+        self.plotItem.setYRange(0, max(100 * float(activity.max(initial=0)), 0.1))
+        for curve in self.plotItem.listDataItems():
+            if isinstance(curve, pg.PlotDataItem):
+                # Only the playhead moves during playback.
+                curve.curve.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+
+    def restyle(self) -> None:
+        super().restyle()
+        self.playhead.setPen(colours().text, width=2)
+        self.empty_marks.setBrush(colours().warning)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.picked.emit(round(self.plotItem.vb.mapSceneToView(self.mapToScene(event.position().toPoint())).x()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons():
+            self.mousePressEvent(event)
+
+
+class Timeline(QWidget):
+    """Counts in the footage's own frame numbers, and stops only at those in `numbers`."""
+
+    moved = Signal()
+    playing_changed = Signal()
+    export_wanted = Signal(object)
+
+    def __init__(self, commands: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self.frame = 0
+        self._times, self._numbers, self._zero = np.zeros(1), range(1), 0.0
+        self._play = commands["play"]
+        self.plot = ActivityPlot()
+        self._slider = QSlider(Qt.Orientation.Horizontal, accessibleName="Frame")
+        self._number = QSpinBox(accessibleName="Frame number", keyboardTracking=False)
+        self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._clock = label(role="muted")
+        self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        for moved in (self._slider.valueChanged, self._number.valueChanged, self.plot.picked):
+            moved.connect(self.seek)
+        buttons = [action_button(commands[name]) for name in ("step:-1", "play", "step:1")]
+        save = icon_button("download", "Export the activity plot", lambda: self.export_wanted.emit(self.plot))
+        self.setLayout(column(row(*buttons, (self._slider, 1), self._number, self._clock, save), self.plot, spacing=0))
+
+    @property
+    def playing(self) -> bool:
+        return self._timer.isActive()
+
+    def set_footage(self, timestamps: np.ndarray, frame: int) -> None:
+        self.set_playing(False)
+        self._times, self._numbers = timestamps, range(len(timestamps))
+        for control in (self._slider, self._number):
+            with QSignalBlocker(control):
+                control.setMaximum(len(timestamps) - 1)
+        self.plot.plotItem.setXRange(0, max(len(timestamps) - 1, 1), padding=0.005)
+        self._clock.setMinimumWidth(self._clock.fontMetrics().horizontalAdvance(self._clock_text(-1) + "0"))
+        self._show(min(max(frame, 0), len(timestamps) - 1))
+
+    def set_numbers(self, numbers: range) -> None:
+        if numbers != self._numbers:
+            self._numbers = numbers
+            self.seek(self.frame)
+
+    def set_playing(self, playing: bool) -> None:
+        self._zero = time.perf_counter() - self._times[self.frame]
+        (self._timer.start if playing else self._timer.stop)()
+        set_icon(self._play, "pause" if playing else "play")
+        self.playing_changed.emit()
+
+    def step(self, by: int) -> None:
+        self.set_playing(False)
+        self.seek(self.frame + by * self._numbers.step)
+
+    def seek(self, frame: int) -> None:
+        self._show(self._nearest(frame))
+        self._zero = time.perf_counter() - self._times[self.frame]
+        self.moved.emit()
+
+    def _tick(self) -> None:
+        """The clock decides the frame, so playback keeps the footage's own timing."""
+        due = int(np.searchsorted(self._times, time.perf_counter() - self._zero, "right")) - 1
+        if self.frame == self._numbers[-1] and time.perf_counter() - self._zero > self._times[self.frame] + 0.04:
+            self.seek(self._numbers[0])
+        elif self._nearest(due) > self.frame:
+            self._show(self._nearest(due))
+            self.moved.emit()
+
+    def _nearest(self, frame: int) -> int:
+        place = round((frame - self._numbers.start) / self._numbers.step)
+        return self._numbers[min(max(place, 0), len(self._numbers) - 1)]
+
+    def _show(self, frame: int) -> None:
+        self.frame = frame
+        for control in (self._slider, self._number):
+            with QSignalBlocker(control):
+                control.setValue(frame)
+        self.plot.playhead.setValue(frame)
+        self._clock.setText(self._clock_text(frame))
+
+    def _clock_text(self, frame: int) -> str:
+        now, end = (divmod(round(float(self._times[each]), 1), 60) for each in (frame, -1))
+        return "{:.0f}:{:04.1f} / {:.0f}:{:04.1f}".format(*now, *end)

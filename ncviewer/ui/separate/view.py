@@ -1,0 +1,199 @@
+"""Input, background, foreground and mask, over a timeline."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+from PySide6.QtGui import QAction, QHideEvent
+
+from ncviewer.errors import InputError
+from ncviewer.media.formats import LAYER_FORMATS
+from ncviewer.project.marks import Stroke
+from ncviewer.project.tasks.separate import Marks
+from ncviewer.ui import dialogs
+from ncviewer.ui.pane_view import Drawn, PaneView
+from ncviewer.ui.separate.cropper import Cropper
+from ncviewer.ui.separate.drawing import Draughtsman
+from ncviewer.ui.separate.timeline import Timeline
+from ncviewer.ui.session import Session
+from ncviewer.ui.theme import SECOND_MARK
+from ncviewer.ui.widgets.basic import action_button, column, row
+from ncviewer.ui.widgets.notices import Notices
+from ncviewer.ui.widgets.panes import LinkedPanes
+from ncviewer.workflows.separate.separation import Separation
+from ncviewer.workflows.separate.whole_matrix import describe_memory
+
+_TITLES = ("Input", "Background L", "Foreground E", "Mask")
+_TOOLS = {"use_tool:crop": "Crop", "use_tool:ignore": "Ignore a region", "use_tool:unignore": "Erase"}
+
+
+class VideoView(PaneView):
+    wording: ClassVar = {name: each.label for name, each in LAYER_FORMATS.items()} | {
+        "foreground": "Foreground (the cut-out)",
+        "residual": "Residual (the signed difference E)",
+    }
+    brush_modes: ClassVar = {"ignore": "paint", "unignore": "erase"}
+
+    def __init__(self, session: Session, commands: Mapping[str, QAction], notices: Notices) -> None:
+        super().__init__(session, commands, notices, LinkedPanes(_TITLES, 2, "Shown once a run starts"), SECOND_MARK)
+        self.timeline, self._cropper = Timeline(commands), Cropper(self.panes.panes[0])
+        self._draughtsman = Draughtsman()
+        self._plotted: object = None
+        self.timeline.moved.connect(self._move)
+        self.timeline.playing_changed.connect(self.facts_changed)
+        self.timeline.export_wanted.connect(self.export_plot)
+        self._cropper.cropped.connect(self._crop)
+        self.fetcher.failed.connect(lambda: self.timeline.set_playing(False))
+        for changed in (session.changed, session.advanced):
+            changed.connect(self._follow_session)
+        for name, text in (_TOOLS | {"mark_empty": "Frame is empty"}).items():
+            commands[name].setIconText(text)
+        tools = [action_button(commands[name], True) for name in _TOOLS]
+        marks = action_button(commands["mark_empty"], True), action_button(commands["clear_marks"])
+        zooms = [action_button(commands[name]) for name in ("zoom:0.7", "zoom:1.4", "fit")]
+        bar = row(*tools, self.brush.size, *marks, None, *zooms, spacing=2)
+        self.setLayout(column(bar, (self.panes, 1), self.timeline, margin=8))
+
+    @property
+    def separation(self) -> Separation | None:
+        return self.session.preview or self.session.result
+
+    def facts(self) -> set[str]:
+        marks = self.session.project.edits
+        holding = {
+            "play": self.timeline.playing,
+            "mark_empty": self.timeline.frame in marks.empty_frames,
+            "marks": marks != Marks(),
+        }
+        return super().facts() | {name for name, holds in holding.items() if holds}
+
+    def summary(self) -> str:
+        footage = self.session.source
+        if footage is None:
+            return ""
+        return f"{footage.width} × {footage.height} · {footage.frame_count} frames · {footage.frame_rate:.3g} a second"
+
+    def reset(self) -> None:
+        super().reset()
+        footage = self.session.source
+        self.timeline.setEnabled(footage is not None)
+        if footage is None:
+            self.timeline.set_footage(np.zeros(1), 0)
+            self.fetcher.request(self._draughtsman.close)
+            self.fetcher.forget()
+            return
+        self.timeline.set_footage(footage.timestamps, self.session.project.position)
+        self.panes.set_whole(footage.width, footage.height, float(footage.pixel_aspect))
+        self.panes.set_columns(4 if footage.height > 1.3 * footage.width else 2)
+        self.brush.suit(3 * footage.width, 3 * footage.height)
+
+    def drawing(self) -> tuple[Callable[..., Drawn], tuple[object, ...]]:
+        project = self.session.project
+        # Cropping needs the whole picture, which a cropped result does not cover.
+        separation = None if self.tool == "crop" else self.separation
+        state = self.timeline.frame, project.settings.sensitivity, project.edits.ignored, self.panes.scale
+        return self._draughtsman.draw, (self.session.source, separation, *state)
+
+    def use_tool(self, tool: str | None) -> None:
+        super().use_tool(tool)
+        self._cropper.put_down()
+        self.notices.dismiss("crop")
+        if self.tool == "crop":
+            self._cropper.take_up(
+                self.session.source.width, self.session.source.height, self.session.project.settings.crop
+            )
+            self.notices.tell("crop", "Drag a rectangle on the input. A single click removes the crop.")
+        self.redraw()
+
+    def play(self) -> None:
+        self.timeline.set_playing(not self.timeline.playing)
+
+    def step(self, by: int) -> None:
+        self.timeline.step(by)
+
+    def jump(self, end: str) -> None:
+        self.timeline.seek(0 if end == "first" else self.session.source.frame_count)
+
+    def add_stroke(self, stroke: Stroke) -> None:
+        self._mark("erasing" if stroke.erases else "painting", ignored=(*self.session.project.edits.ignored, stroke))
+
+    def mark_empty(self) -> None:
+        frames = set(self.session.project.edits.empty_frames) ^ {self.timeline.frame}
+        self._mark("marking the frame", empty_frames=tuple(sorted(frames)))
+
+    def clear_marks(self) -> None:
+        self._mark("clearing the marks", ignored=(), empty_frames=())
+
+    def confirm_run(self) -> bool:
+        if self.tool == "crop":
+            self.use_tool(None)
+        settings = self.session.project.settings
+        if not settings.whole_matrix:
+            return True
+        try:
+            need = describe_memory(self.session.source, settings)
+        except InputError as error:
+            self.notices.warn(str(error))
+            return False
+        return dialogs.ask_choice(self, "Solve the whole matrix", need, "Solve") is not None
+
+    def ask_truth(self) -> Path | None:
+        return dialogs.ask_folder(self, "Choose the folder of true masks")
+
+    def extra_flags(self) -> tuple[list[str], str]:
+        marks = self.session.project.edits
+        words = [f"--empty-frames={','.join(map(str, marks.empty_frames))}"] if marks.empty_frames else []
+        return words, "The painted region is not part of it; --ignore takes a mask picture." if marks.ignored else ""
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.timeline.set_playing(False)
+
+    def shut_down(self) -> None:
+        self.timeline.set_playing(False)
+        super().shut_down()
+        self._draughtsman.close()
+
+    def _mark(self, title: str, **changes: object) -> None:
+        self.session.edit(title, replace(self.session.project.edits, **changes))
+        self._suggest_run()
+
+    def _crop(self, crop: tuple[int, ...] | None) -> None:
+        self.session.change(settings=replace(self.session.project.settings, crop=crop))
+        self._cropper.take_up(self.session.source.width, self.session.source.height, crop)
+        self.notices.dismiss("crop")
+        self._suggest_run()
+
+    def _suggest_run(self) -> None:
+        if "stale" not in self.notices:
+            self.notices.tell("stale", "This takes effect in the next run.", ("Run now", self._run_now))
+
+    def _run_now(self) -> None:
+        self.session.engine.cancel()
+        self.commands["run"].trigger()
+
+    def _move(self) -> None:
+        self.redraw()
+        if self.session.document is not None:
+            # Quietly: nothing else needs to hear of every frame that plays.
+            self.session.document.change(position=self.timeline.frame)
+            if self.session.project.edits.empty_frames:
+                self.facts_changed.emit()
+
+    def _follow_session(self) -> None:
+        footage, separation = self.session.source, self.separation
+        if footage is None:
+            separation = None
+        numbers = separation.selection.frame_numbers if separation else range(footage.frame_count if footage else 1)
+        self.timeline.set_numbers(numbers)
+        empty = self.session.project.edits.empty_frames if footage else ()
+        activity = separation.activity if separation else np.zeros(0)
+        state = numbers, empty, separation if len(activity) else None
+        if state != self._plotted:
+            self._plotted = state
+            self.timeline.plot.set_activity(numbers, activity)
+            self.timeline.plot.empty_marks.setData(np.array(empty), np.zeros(len(empty)))
+
+
+VIEW = VideoView

@@ -1,0 +1,152 @@
+"""A workspace's document, and the work done on it. Views draw what is here and ask it for changes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from engine._steps import Iteration, Spectrum
+from ncviewer.project.document import Document
+from ncviewer.project.model import AnyProject
+from ncviewer.project.tasks.base import Task
+from ncviewer.ui.jobs import JobRunner
+from ncviewer.workflows.progress import Progress
+
+
+class Session(QObject):
+    changed = Signal()  # the project, the source or the state of the engine
+    advanced = Signal()  # the live preview or curve
+    solved = Signal()
+    opened = Signal()  # another document, or another source for this one
+    failed = Signal(str)
+
+    def __init__(self, task: Task[Any, Any, Any, Any], parent: QObject) -> None:
+        super().__init__(parent)
+        self.task = task
+        self.document: Document | None = None
+        self.source: Any = None
+        self.preview: Any = None
+        self.live_history: list[Iteration] = []
+        self.live_spectrum: Spectrum | None = None
+        self.engine = JobRunner(self)
+        self.engine.progressed.connect(self._advance)
+        self.engine.changed.connect(self._engine_changed)
+        self.engine.failed.connect(self.failed)
+        self._scorer = JobRunner(self)
+        self._scorer.failed.connect(self._drop_truth)
+        self._scores: dict[object, str] = {}
+        self._scoring: object = None
+
+    @property
+    def project(self) -> AnyProject:
+        assert self.document is not None
+        return self.document.project
+
+    @property
+    def result(self) -> Any:
+        return None if self.document is None else self.project.result
+
+    def open(self, document: Document | None, source: Any) -> None:
+        self._scorer.cancel()
+        self.document, self.source, self._scores = document, source, {}
+        self.preview = None
+        self.opened.emit()
+        self.engine.cancel()
+        self._announce()
+
+    def change(self, **fields: Any) -> None:
+        assert self.document is not None
+        self.document.change(**fields)
+        self._announce()
+
+    def edit(self, title: str, edits: Any) -> None:
+        assert self.document is not None
+        self.document.edit(title, edits)
+        self._announce()
+
+    def step_history(self, forward: bool) -> None:
+        assert self.document is not None
+        (self.document.redo if forward else self.document.undo)()
+        self._announce()
+
+    def solve(self, queue: Sequence[Any]) -> None:
+        """One run for each of the settings in `queue`. Those that finish are kept, even if a later one is cancelled."""
+
+        def keep(result: Any) -> None:
+            assert self.document is not None
+            self.document.project = self.project.with_run(queue[0], result)
+            self.solved.emit()
+            if queue[1:]:
+                self.solve(queue[1:])
+
+        self.live_history, self.live_spectrum = [], None
+        self.engine.start(self.task.solve(self.source, queue[0], self.project.edits), keep)
+
+    def show_run(self, number: int) -> None:
+        """The form follows, so that Run and Copy as command mean what is on show."""
+        run = replace(self.project, shown=number).run
+        if run is not None and number != self.project.shown:
+            self.change(shown=number, settings=replace(run.settings, **self.project.settings.live_values()))
+
+    def remove_run(self) -> None:
+        assert self.document is not None
+        self.document.project = self.project.without_run(self.project.shown)
+        self._announce()
+
+    def relink(self, path: Path) -> None:
+        def adopt(source: Any) -> None:
+            assert self.document is not None
+            self.document.change(source=path)
+            self.open(self.document, source)
+
+        self.engine.start(self.task.load(replace(self.project, source=path)), adopt)
+
+    def score_of(self, run: Any) -> str | None:
+        return self._scores.get(self._score_key(run))
+
+    def shut_down(self) -> None:
+        self.engine.shut_down()
+        self._scorer.shut_down()
+
+    def _announce(self) -> None:
+        self._score_next()
+        self.changed.emit()
+
+    def _engine_changed(self) -> None:
+        if not self.engine.busy:
+            self.preview, self.live_history, self.live_spectrum = None, [], None
+        self._announce()
+
+    def _advance(self, reports: list[Progress]) -> None:
+        for report in reports:
+            if report.iteration is not None:
+                if report.iteration.number == 1:
+                    self.live_history = []
+                self.live_history.append(report.iteration)
+            self.live_spectrum = report.spectrum or self.live_spectrum
+            self.preview = self.preview if report.preview is None else report.preview
+        self.advanced.emit()
+
+    def _score_key(self, run: Any) -> object:
+        return run, self.project.truth, tuple(self.project.settings.live_values().values())
+
+    def _score_next(self) -> None:
+        if self.document is None or self.source is None or self.project.truth is None:
+            self._scorer.cancel()
+            return
+        run = next((each for each in self.project.runs if self.score_of(each) is None), None)
+        if run is None or (self._scorer.busy and self._score_key(run) == self._scoring):
+            return
+        key = self._scoring = self._score_key(run)
+
+        def note(text: str) -> None:
+            self._scores[key] = text
+            self._announce()
+
+        self._scorer.start(self.task.score(self.source, self.project, run, self.project.truth), note)
+
+    def _drop_truth(self, message: str) -> None:
+        self.change(truth=None)
+        self.failed.emit(message)

@@ -1,0 +1,55 @@
+"""The middle of a workspace: the part that differs between them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import ClassVar
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from ncviewer.ui.jobs import Fetcher
+from ncviewer.ui.session import Session
+from ncviewer.ui.widgets.notices import Notices
+
+
+PAN_STEPS = {"left": (-0.2, 0.0), "right": (0.2, 0.0), "up": (0.0, -0.2), "down": (0.0, 0.2)}
+
+
+class View(QWidget):
+    wording: ClassVar[Mapping[str, str]] = {}  # friendlier names for the choices in forms
+
+    facts_changed = Signal()
+    read_out = Signal(str)
+    export_plot = Signal(object)
+
+    def __init__(self, session: Session, commands: Mapping[str, QAction], notices: Notices) -> None:
+        super().__init__()
+        self.session, self.commands, self.notices = session, commands, notices
+        self.fetcher = Fetcher(self)
+        self.fetcher.failed.connect(notices.warn)
+
+    def facts(self) -> set[str]:
+        """What holds now, for the table of commands."""
+        return set()
+
+    def summary(self) -> str:
+        """For the status bar, while nothing runs."""
+        return ""
+
+    def begin(self) -> None:
+        """A new source has been opened."""
+        self.session.solve([self.session.project.settings])
+
+    def confirm_run(self) -> bool:
+        return True
+
+    def ask_truth(self) -> Path | None:
+        raise NotImplementedError
+
+    def extra_flags(self) -> tuple[list[str], str]:
+        """Words that carry the edits to the command line, and what to say of edits that it cannot take."""
+        return [], ""
+
+    def shut_down(self) -> None:
+        self.fetcher.shut_down()

@@ -1,0 +1,55 @@
+"""The stage and the bar of a running job."""
+
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from ncviewer.ui.jobs import JobRunner
+from ncviewer.ui.widgets.basic import ElidedLabel, row
+
+_STEPS = 1000
+
+
+class ProgressLine(QWidget):
+    def __init__(self, *runners: JobRunner) -> None:
+        super().__init__()
+        self._runners: list[JobRunner] = []
+        self._resting = self._stage = ""
+        self._text = ElidedLabel("muted")
+        self.bar = QProgressBar(textVisible=False, accessibleName="Progress")
+        self.bar.setFixedWidth(140)
+        self.setLayout(row(self.bar, (self._text, 1), spacing=10))
+        self.watch(*runners)
+
+    def watch(self, *runners: JobRunner) -> None:
+        self._runners += runners
+        for runner in runners:
+            runner.progressed.connect(self._advance)
+            runner.changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def text(self) -> str:
+        return self._text.text()
+
+    def set_resting_text(self, text: str) -> None:
+        """What to say while nothing runs."""
+        self._resting = text
+        self._refresh()
+
+    def _advance(self, reports: list) -> None:
+        last = reports[-1]
+        self.bar.setMaximum(_STEPS if last.total else 0)
+        self._stage = last.stage
+        if last.total:
+            self.bar.setValue(_STEPS * last.done // last.total)
+            self._stage += f": {last.done / last.total:.0%}"
+        elif last.iteration is not None:
+            self._stage += f": iteration {last.iteration.number}, residual {last.iteration.residual:.1e}"
+        self._refresh()
+
+    def _refresh(self) -> None:
+        busy, paused = any(each.busy for each in self._runners), any(each.paused for each in self._runners)
+        if not busy:
+            self._stage = ""
+            self.bar.setMaximum(0)
+        self.bar.setVisible(busy)
+        self._text.setText(("Paused. " if paused else "") + (self._stage or "Working…") if busy else self._resting)

@@ -1,0 +1,56 @@
+"""The runs so far, to flip between and to score."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from ncviewer.ui.session import Session
+from ncviewer.ui.theme import colours, icon
+from ncviewer.ui.widgets.basic import action_button, column, row
+
+
+class RunsPanel(QWidget):
+    def __init__(self, session: Session, commands: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self._session = session
+        self._listed: list[tuple[int, str]] = []
+        self.list = QListWidget(accessibleName="Runs", wordWrap=True, spacing=2)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.currentRowChanged.connect(self._choose)
+        truth = row(action_button(commands["choose_truth"], True), None, action_button(commands["remove_run"]))
+        variants = row(action_button(commands["run_variants"], True), None)
+        self.setLayout(column((self.list, 1), variants, truth, margin=8, spacing=2))
+        session.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        runs = self._session.project.runs if self._session.document else ()
+        listed = [(run.number, self._describe(run)) for run in runs]
+        with QSignalBlocker(self.list):
+            if listed != self._listed:
+                self._listed = listed
+                self.list.clear()
+                for number, text in listed:
+                    colour = colours().series[(number - 1) % len(colours().series)]
+                    self.list.addItem(QListWidgetItem(icon("circle", colour), text))
+            if runs and self._session.project.run is not None:
+                self.list.setCurrentRow(runs.index(self._session.project.run))
+
+    def _describe(self, run: Any) -> str:
+        settings, history = run.settings, run.result.history
+        method = "convex" if settings.surrogate == "nuclear" else settings.surrogate.replace("_", " ")
+        lines = [f"Run {run.number}: {method}, {'momentum' if settings.momentum else 'no momentum'}"]
+        others = [each for each in settings.changed_options() if each.name not in ("surrogate", "momentum")]
+        if shown := [f"{each.label} {each.format(getattr(settings, each.name))}" for each in others if not each.live]:
+            lines.append("; ".join(shown))
+        if history:
+            lines.append(f"{len(history)} iterations" + ("" if run.result.converged else ", not converged"))
+        if self._session.project.truth is not None and self._session.source is not None:
+            lines[-1] += " · " + (self._session.score_of(run) or "scoring…")
+        return "\n".join(lines)
+
+    def _choose(self, place: int) -> None:
+        if place >= 0:
+            self._session.show_run(self._listed[place][0])

@@ -1,0 +1,224 @@
+"""What the three workspaces share: a view, with settings, runs and plots beside it, and the commands on a project."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QGuiApplication
+from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
+
+from ncviewer.project.opening import Opened, demo_folder
+from ncviewer.project.tasks import task_named
+from ncviewer.ui import dialogs
+from ncviewer.ui.export_dialog import Destination, ExportDialog
+from ncviewer.ui.jobs import JobRunner
+from ncviewer.ui.saving import Saving
+from ncviewer.ui.session import Session
+from ncviewer.ui.view import View
+from ncviewer.ui.widgets.basic import column, holder, splitter
+from ncviewer.ui.widgets.notices import Notices
+from ncviewer.ui.widgets.plot import PLOT_FILTERS, Plot
+from ncviewer.ui.widgets.runs_panel import RunsPanel
+from ncviewer.ui.widgets.settings_form import SettingsForm
+from ncviewer.ui.widgets.solver_plots import Curve, SolverPlots
+
+_PICTURE_FILTERS = "PNG picture (*.png);;TIFF picture (*.tif);;JPEG picture (*.jpg)"
+
+
+class Workspace(QStackedWidget):
+    changed = Signal()
+
+    def __init__(self, name: str, view_type: type[View], commands: Mapping[str, QAction], invitation: QWidget) -> None:
+        """`invitation` shows while nothing is open."""
+        super().__init__()
+        self.session = session = Session(task_named(name), self)
+        self.saving, self.notices = Saving(session, self), Notices()
+        self.view = view_type(session, commands, self.notices)
+        self.form = SettingsForm(session.task.settings_type(), view_type.wording)
+        self.plots, self.runs = SolverPlots(), RunsPanel(session, commands)
+        self.export_dialog: ExportDialog | None = None
+        self._export_choices = session.task.export_type()
+        self._plot_writer = JobRunner(self)
+        self._drawn: object = None
+        self._warned_of: object = None
+        self.addWidget(invitation)
+        self.addWidget(self._lay_out(name))
+
+        self.form.changed.connect(lambda settings: session.change(settings=settings))
+        for wanted in (self.plots.export_wanted, self.view.export_plot):
+            wanted.connect(self._export_plot)
+        for failed in (session.failed, self._plot_writer.failed):
+            failed.connect(self.notices.warn)
+        for changed in (self.view.facts_changed, self.saving.saved, self.saving.runner.changed):
+            changed.connect(self.changed)
+        session.opened.connect(self.notices.clear)
+        session.changed.connect(self._refresh)
+        session.advanced.connect(self._draw_plots)
+
+    def facts(self) -> set[str]:
+        session, document = self.session, self.session.document
+        if document is None:
+            return set()
+        holding = {
+            "document": True,
+            "source": session.source is not None,
+            "result": session.result is not None,
+            "runs": len(document.project.runs) > 1,
+            "solving": session.engine.busy,
+            "busy": session.engine.busy or self.saving.runner.busy,
+            "idle": not session.engine.busy,
+            "pause": session.engine.paused,
+            "undo": document.history.undo_title is not None,
+            "redo": document.history.redo_title is not None,
+        }
+        return {name for name, holds in holding.items() if holds} | self.view.facts()
+
+    def take(self, opened: Opened) -> None:
+        self.saving.start_afresh(opened.autosave)
+        self.form.set_settings(opened.document.project.settings)
+        self.session.open(opened.document, opened.source)
+        if opened.trouble:
+            self.notices.tell("source", opened.trouble, ("Locate…", self.relink), alert=True)
+        elif opened.is_new:
+            self.view.begin()
+        self.view.setFocus()
+
+    def shut_down(self) -> None:
+        if self.export_dialog is not None:
+            self.export_dialog.runner.shut_down()
+        self._plot_writer.shut_down()
+        self.view.shut_down()
+        self.session.shut_down()
+        self.saving.shut_down(discard=True)
+
+    def run(self) -> None:
+        self._solve(lambda settings: [settings])
+
+    def run_variants(self) -> None:
+        self._tabs.setCurrentWidget(self.runs)
+        self._solve(self.session.task.variants)
+
+    def pause(self) -> None:
+        self.session.engine.set_paused(not self.session.engine.paused)
+
+    def cancel_work(self) -> None:
+        self.session.engine.cancel()
+        self.saving.runner.cancel()
+
+    def undo(self) -> None:
+        self.session.step_history(forward=False)
+
+    def redo(self) -> None:
+        self.session.step_history(forward=True)
+
+    def flip_run(self, by: int) -> None:
+        numbers = [run.number for run in self.session.project.runs]
+        self.session.show_run(numbers[(numbers.index(self.session.project.shown) + by) % len(numbers)])
+
+    def remove_run(self) -> None:
+        question = f"Remove run {self.session.project.shown}? Your own edits stay."
+        if dialogs.ask_choice(self, "Remove the run", question, "Remove"):
+            self.session.remove_run()
+
+    def choose_truth(self) -> None:
+        if (path := self.view.ask_truth()) is not None:
+            self._tabs.setCurrentWidget(self.runs)
+            self.session.change(truth=path)
+
+    def save(self) -> None:
+        self.saving.save()
+
+    def save_as(self) -> None:
+        self.saving.save(choose_file=True)
+
+    def close_project(self) -> None:
+        def let_go() -> None:
+            self.saving.start_afresh()
+            self.session.open(None, None)
+
+        self.saving.settle(let_go)
+
+    def relink(self) -> None:
+        source = self.session.project.source
+        ask = dialogs.ask_file if source.suffix and self.session.task.name != "cluster" else dialogs.ask_folder
+        if (path := ask(self, f"Where is {source.name} now?")) is not None:
+            self.session.relink(path)
+
+    def export(self) -> None:
+        session = self.session
+        if self.export_dialog is not None:
+            self.export_dialog.runner.shut_down()
+            self._export_choices = self.export_dialog.form.settings
+            self.export_dialog.deleteLater()
+        suggestion = self._suggested_output()
+        destination = Destination(suggestion, _PICTURE_FILTERS if suggestion.suffix else "")
+        work = partial(session.task.export, session.source, session.project)
+        self.export_dialog = ExportDialog(self, self._export_choices, self.view.wording, destination, work)
+        self.export_dialog.open()
+
+    def copy_command(self) -> None:
+        self.form.commit()
+        project, (extra, caveat) = self.session.project, self.view.extra_flags()
+        choices = self.export_dialog.form.settings if self.export_dialog else self._export_choices
+        words = ["ncviewer", project.task, str(project.source), "-o", str(self._suggested_output())]
+        words += [*project.settings.flags(), *choices.flags(), *extra]
+        command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        QGuiApplication.clipboard().setText(command)
+        self.notices.tell("command", f"Copied: {command}\n{caveat}".strip())
+
+    def _lay_out(self, name: str) -> QWidget:
+        scroller = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Settings")
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setWidget(holder(column(self.form, None, margin=10)))
+        self._tabs = QTabWidget(accessibleName="Settings and runs")
+        self._tabs.addTab(scroller, "Settings")
+        self._tabs.addTab(self.runs, "Runs")
+        side = splitter(f"{name}-side", Qt.Orientation.Vertical, (self._tabs, 350, 1), (self.plots, 360, 1))
+        side.setMinimumWidth(300)
+        middle = holder(column(self.notices, (self.view, 1), spacing=0))
+        return splitter(f"{name}-main", Qt.Orientation.Horizontal, (middle, 960, 1), (side, 320, 0))
+
+    def _solve(self, queue_for: Callable[[object], list[object]]) -> None:
+        if problem := self.form.commit():
+            self.notices.warn(problem)
+        elif self.view.confirm_run():
+            self.notices.dismiss("failure", "stale")
+            self.session.solve(queue_for(self.session.project.settings))
+
+    def _suggested_output(self) -> Path:
+        suggestion = self.session.task.suggested_output(self.session.project)
+        return Path.home() / suggestion.name if suggestion.is_relative_to(demo_folder()) else suggestion
+
+    def _refresh(self) -> None:
+        session = self.session
+        self.setCurrentIndex(int(session.document is not None))
+        if session.document is not None and session.project.settings != self.form.settings:
+            self.form.set_settings(session.project.settings)
+        if session.result is not self._warned_of:
+            self._warned_of = session.result
+            self.notices.tell_all("warnings", session.result.warnings if session.result else ())
+        self._draw_plots()
+        self.changed.emit()
+
+    def _draw_plots(self) -> None:
+        session = self.session
+        runs = session.project.runs if session.document else ()
+        spectrum = session.live_spectrum or (session.result.spectrum if session.result else None)
+        state = runs, id(spectrum), session.live_history[-1:]
+        if state != self._drawn:
+            self._drawn = state
+            curves = [Curve(run.number, run.result.history) for run in runs]
+            if session.live_history:
+                curves.append(Curve(session.project.next_number, session.live_history))
+            self.plots.show_solves(curves, spectrum)
+
+    def _export_plot(self, plot: Plot) -> None:
+        if not plot.series:
+            self.notices.warn("There is nothing in that plot yet.")
+        elif path := dialogs.ask_new_file(self, "Export the plot", Path(f"{plot.accessibleName()}.png"), PLOT_FILTERS):
+            self._plot_writer.start(plot.export(path), lambda _: self.notices.tell("plot", f"Exported {path}"))
