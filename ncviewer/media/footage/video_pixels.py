@@ -59,13 +59,22 @@ class Converter:
 
     def convert(self, frame: av.VideoFrame) -> np.ndarray:
         if self._shrinks_whole and not self._is_deep:
-            small = self._turn.apply(self._scaled(frame, self._turn.size(*self._view.size)))
+            small = self._turn.apply(self._shrunk(frame, self._turn.size(*self._view.size)))
             return View((0, 0, *self._view.size), self._view.size, self._view.grey).apply(small)
         pixels = self._whole(frame)
         if frame.interlaced_frame:
             # Unlike a temporal filter, this gives the same frame however it was reached.
             pixels = cv2.filter2D(pixels, -1, _FIELD_BLEND)
         return self._view.apply(self._turn.apply(resized(pixels, self._stored_size)))
+
+    def _shrunk(self, frame: av.VideoFrame, size: tuple[int, int]) -> np.ndarray:
+        is_halvable = frame.width % (2 * size[0]) == frame.height % (2 * size[1]) == 0
+        if not (is_halvable and self._format == "rgb24" and frame.format.name in ("yuv420p", "yuvj420p")):
+            return self._scaled(frame, size)
+        # Chroma has half the size already, so only a quarter of the pixels need converting.
+        luma, *chroma = _planes(frame, np.uint8)
+        halved = cv2.merge([resized(luma, (frame.width // 2, frame.height // 2)), *chroma])
+        return resized(cv2.transform(halved, _rgb_matrix(frame.colorspace, _is_full_range(frame), 8)), size)
 
     def _whole(self, frame: av.VideoFrame) -> np.ndarray:
         name = frame.format.name
@@ -86,15 +95,20 @@ class Converter:
 def _yuv_to_rgb(frame: av.VideoFrame, dtype: type, bits: int) -> np.ndarray:
     """As exact as FFmpeg's accurate conversion, and several times as fast."""
     planes = []
-    for plane in frame.planes[:3]:
-        values: np.ndarray = np.asarray(plane).view(dtype)
-        values = values.reshape(plane.height, -1)[:, : plane.width]
-        if plane.width < frame.width:
+    for values in _planes(frame, dtype):
+        if values.shape[1] < frame.width:
             # Each value twice, by way of two channels.
-            values = cv2.merge([values, values]).reshape(plane.height, -1)[:, : frame.width]
-        planes.append(values.repeat(2, axis=0)[: frame.height] if plane.height < frame.height else values)
-    is_full = frame.color_range == ColorRange.JPEG or frame.format.name.startswith("yuvj")
-    return cv2.transform(cv2.merge(planes), _rgb_matrix(frame.colorspace, is_full, bits))
+            values = cv2.merge([values, values]).reshape(len(values), -1)[:, : frame.width]
+        planes.append(values.repeat(2, axis=0)[: frame.height] if len(values) < frame.height else values)
+    return cv2.transform(cv2.merge(planes), _rgb_matrix(frame.colorspace, _is_full_range(frame), bits))
+
+
+def _planes(frame: av.VideoFrame, dtype: type) -> list[np.ndarray]:
+    return [np.asarray(each).view(dtype).reshape(each.height, -1)[:, : each.width] for each in frame.planes[:3]]
+
+
+def _is_full_range(frame: av.VideoFrame) -> bool:
+    return frame.color_range == ColorRange.JPEG or frame.format.name.startswith("yuvj")
 
 
 @cache
