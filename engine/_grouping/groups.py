@@ -1,0 +1,164 @@
+"""From feature vectors to people and outliers, by way of a low-rank representation."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from engine._checks import ProblemError
+from engine._grouping.affinity import affinity_points, unit_rows
+from engine._grouping.bursts import BURST_COSINE, COPY_COSINE, find_bursts
+from engine._grouping.likeness import OUTLIER_THRESHOLD, Likeness
+from engine._grouping.merging import Hints, join_groups
+from engine._grouping.neighbours import Ticks, membership, neighbour_graph, renumbered
+from engine._grouping.outliers import nearest_people
+from engine._grouping.recount import merge_until
+from engine._grouping.reduction import principal_components
+from engine._grouping.splitting import split_mixed, split_until
+from engine._lrr import LowRankRepresentationResult, low_rank_representation_steps
+from engine._steps import Step
+
+# The affinity needs Z's leading directions, not its last digits.
+SOLVER_DEFAULTS: dict[str, Any] = {"tol": 1e-3, "kappa": 1.3}
+_NEIGHBOURS = 15
+_PASSES = 2
+_MADE_OF_BURSTS = 0.6
+_FEW_DIRECTIONS = 16
+
+
+@dataclass(frozen=True)
+class Samples:
+    """One row a sample. Rows of `features` and `evidence` have unit length."""
+
+    features: np.ndarray  # what the solver represents
+    evidence: np.ndarray  # what `likeness` judges; usually the same array
+    likeness: Callable[[np.ndarray, sparse.csr_array], Likeness]
+    photos: np.ndarray | None = None  # equal for samples from one photo
+    pins: np.ndarray | None = None  # see Hints
+    barred: np.ndarray | None = None
+    outlines: np.ndarray | None = None  # what tells a burst, if `evidence` is too fine to survive a small shift
+
+
+@dataclass(frozen=True)
+class Groups:
+    labels: np.ndarray  # every sample's nearest person, outliers too; the largest person is 0
+    scores: np.ndarray  # above OUTLIER_THRESHOLD for an outlier
+    shots: np.ndarray  # every sample's column in the solve, which copies and bursts share
+    solved: np.ndarray  # the sample that stood for each column
+    points: np.ndarray  # Ũ, one row a column
+    representation: LowRankRepresentationResult
+    anyone_repeated: bool  # if false, no two shots were alike, and each was made a person
+
+
+def group_samples(samples: Samples, count: int | None = None, **solver: Any) -> Generator[Step | None, None, Groups]:
+    """Yields the solver's steps, and None at other places to pause. `count` is the number of people, if known."""
+    coarse = samples.evidence if samples.outlines is None else samples.outlines
+    groups = yield from _group(samples, (yield from find_bursts(coarse, BURST_COSINE)), count, solver)
+    # A lone burst is an oddity only in a set that is not made of them. Otherwise it is all there is of its person.
+    too_few = (count or 0) > len(groups.solved)
+    if too_few or _share_in_lone_bursts(groups, np.arange(len(coarse))) > _MADE_OF_BURSTS:
+        copies = yield from find_bursts(samples.evidence, COPY_COSINE)
+        if too_few or _share_in_lone_bursts(groups, np.unique(copies, return_index=True)[1]) > _MADE_OF_BURSTS:
+            groups = yield from _group(samples, copies, count, solver)
+    if (count or 0) > len(groups.solved):
+        raise ProblemError(f"{count} people were asked for, but only {len(groups.solved)} of the faces differ.")
+    return groups
+
+
+def _share_in_lone_bursts(groups: Groups, counted: np.ndarray) -> float:
+    shots = groups.shots[counted]
+    lone = (groups.scores[counted] > OUTLIER_THRESHOLD) | (not groups.anyone_repeated)
+    return float(np.mean(lone & (np.bincount(shots)[shots] > 1)))
+
+
+def _group(
+    samples: Samples, bursts: np.ndarray, count: int | None, solver: dict[str, Any]
+) -> Generator[Step | None, None, Groups]:
+    shots, solved, hints = _shots(samples, bursts)
+    everything = len(solved) == len(shots)
+    evidence = samples.evidence if everything else samples.evidence[solved]
+    features = evidence if samples.features is samples.evidence else samples.features[solved]
+
+    # The L1 norm counts single pixels, which principal components would mix.
+    reduced = features if solver.get("error_norm") == "l1" else (yield from principal_components(features))
+    representation = yield from low_rank_representation_steps(reduced.T, **(SOLVER_DEFAULTS | solver))
+    points = affinity_points(representation.left).astype(np.float32)
+    if points.shape[1] < _FEW_DIRECTIONS:
+        # Of a handful of samples the solver may write off all, and they still need neighbours.
+        points = unit_rows(np.hstack([points, 0.3 * reduced]))
+    likeness = samples.likeness(evidence, (yield from neighbour_graph(points, _NEIGHBOURS)))
+    yield from likeness.prepare()
+
+    labels, scores, anyone_repeated = yield from _find_people(points, likeness, hints)
+    if count is not None:
+        labels, scores = yield from _recount(count, labels, scores, points, likeness, hints)
+    labels = renumbered(labels)[shots]
+    sizes = np.bincount(labels, scores[shots] <= OUTLIER_THRESHOLD)
+    places = np.argsort(np.argsort(-sizes, kind="stable"))
+    return Groups(places[labels], scores[shots], shots, solved, points, representation, anyone_repeated)
+
+
+def _shots(samples: Samples, bursts: np.ndarray) -> tuple[np.ndarray, np.ndarray, Hints]:
+    """Bursts, parted where the user decided differently about their members."""
+    count = len(bursts)
+    pins = np.full(count, -1) if samples.pins is None else samples.pins
+    barred = np.zeros(count, bool) if samples.barred is None or samples.barred.all() else samples.barred
+    decided = np.where(barred, -2, pins)
+    # A new copy of a decided face shares its fate.
+    latest = np.full(count, -1)
+    latest[bursts[decided != -1]] = decided[decided != -1]
+    decided = np.where(decided == -1, latest[bursts], decided)
+    _, solved, shots = np.unique(np.column_stack([bursts, decided]), axis=0, return_index=True, return_inverse=True)
+    order = np.argsort(solved)
+    solved, shots = solved[order], np.argsort(order)[shots.ravel()]
+
+    seen_in = membership(shots) @ membership(np.arange(count) if samples.photos is None else samples.photos).T
+    upper = sparse.triu(seen_in @ seen_in.T, 1).tocsr()
+    together = ((upper + upper.T) > 0).astype(np.float32)
+    return shots, solved, Hints(renumbered(decided[solved]), decided[solved] == -2, together)
+
+
+def _find_people(points: np.ndarray, likeness: Likeness, hints: Hints) -> Ticks[tuple[np.ndarray, np.ndarray, bool]]:
+    """Alternates between joining groups and moving each sample to the person who explains it best."""
+    labels = hints.pins
+    for _ in range(_PASSES):
+        labels = yield from join_groups(labels, points, likeness, hints)
+        labels = yield from split_mixed(labels, points, likeness, hints.pins_of_groups(labels) >= 0)
+        labels = _only_people(labels, hints)
+        if labels.max() < 0:
+            break
+        nearest, scores = yield from nearest_people(labels, points, likeness, hints)
+        belongs = ((scores <= OUTLIER_THRESHOLD) | (hints.pins >= 0)) & ~hints.barred
+        labels = _only_people(np.where(belongs, nearest, -1), hints)
+    anyone_repeated = labels.max() >= 0
+    if not anyone_repeated:
+        labels = renumbered(np.where(hints.barred, -1, np.arange(len(points))))
+    nearest, scores = yield from nearest_people(labels, points, likeness, hints)
+    return nearest, scores, bool(anyone_repeated)
+
+
+def _only_people(labels: np.ndarray, hints: Hints) -> np.ndarray:
+    """Dissolves the groups of a single shot, unless the user made them."""
+    lone = (np.bincount(labels[labels >= 0]) < 2) & (hints.pins_of_groups(labels) < 0)
+    return renumbered(np.where(np.isin(labels, np.flatnonzero(lone)), -1, labels))
+
+
+def _recount(
+    count: int, nearest: np.ndarray, scores: np.ndarray, points: np.ndarray, likeness: Likeness, hints: Hints
+) -> Ticks[tuple[np.ndarray, np.ndarray]]:
+    labels = renumbered(np.where(((scores <= OUTLIER_THRESHOLD) | (hints.pins >= 0)) & ~hints.barred, nearest, -1))
+    fixed = hints.pins_of_groups(labels) >= 0
+    if len(fixed) >= count:
+        becomes = yield from merge_until(count, labels, points, likeness, fixed)
+        # Scores stay those of the people found: being merged with someone else makes nobody an outlier.
+        nearest, _ = yield from nearest_people(labels, points, likeness, hints)
+        return becomes[np.where(labels < 0, nearest, labels)], scores
+    labels = yield from split_until(count, labels, points, likeness, fixed)
+    spare = np.flatnonzero((labels < 0) & ~hints.barred)
+    promoted = spare[np.argsort(-scores[spare])[: count - labels.max() - 1]]
+    labels[promoted] = labels.max() + 1 + np.arange(len(promoted))
+    scores[promoted] = 0
+    nearest, _ = yield from nearest_people(labels, points, likeness, hints)
+    return np.where(labels < 0, nearest, labels), scores

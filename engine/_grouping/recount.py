@@ -1,0 +1,38 @@
+"""Merges the people found down to the number that the user asked for."""
+
+import numpy as np
+
+from engine._grouping.affinity import unit_rows
+from engine._grouping.likeness import Likeness
+from engine._grouping.neighbours import Ticks, membership, paired_products, renumbered
+
+
+def merge_until(count: int, labels: np.ndarray, points: np.ndarray, likeness: Likeness, fixed: np.ndarray) -> Ticks:
+    """Each person's new label, after the merges that misplace the fewest samples. Two `fixed` people never merge."""
+    becomes, fixed = np.arange(len(fixed)), fixed.copy()
+    while len(fixed) > max(count, np.count_nonzero(fixed)):
+        merged = np.where(labels < 0, -1, becomes[labels])
+        groups = membership(merged)
+        sizes, centres = groups.sum(axis=1), unit_rows(groups @ points)
+        first, second = _close_pairs(centres, fixed)
+        # Centres break the tie between groups that the graph does not link at all.
+        evidence = likeness.evidence(merged, first, second) + 0.05 * paired_products(centres, first, second)
+        harm = np.minimum(sizes[first], sizes[second]) * np.maximum(1.05 - evidence, 0.01) ** 2
+        target, busy = np.arange(len(fixed)), set[int]()
+        for pair in np.argsort(harm)[: max(1, (len(fixed) - count) // 8)]:
+            if busy.isdisjoint(ends := (first[pair], second[pair])):
+                busy.update(ends)
+                target[first[pair]] = second[pair]
+        target = renumbered(target)
+        becomes, fixed = target[becomes], np.bincount(target, fixed) > 0
+        yield
+    return becomes
+
+
+def _close_pairs(centres: np.ndarray, fixed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each person who is free to merge, with the few closest others."""
+    free = np.flatnonzero(~fixed)
+    closeness = centres[free] @ centres.T
+    closeness[np.arange(len(free)), free] = -np.inf
+    length = min(5, len(centres) - 1)
+    return np.repeat(free, length), np.argpartition(closeness, -length, axis=1)[:, -length:].ravel()

@@ -1,0 +1,42 @@
+"""Shortens long feature vectors before the solve, whose cost grows with the square of their length."""
+
+import numpy as np
+
+from engine._grouping.neighbours import Ticks, row_blocks
+
+MOST_COMPONENTS = 500
+_SAMPLE = 1400
+
+
+def principal_components(features: np.ndarray) -> Ticks[np.ndarray]:
+    """Each row's coordinates along the strongest directions of all rows, uncentred."""
+    count, width = features.shape
+    if width <= MOST_COMPONENTS:
+        return features
+    sample = features if count <= _SAMPLE else features[np.linspace(0, count - 1, _SAMPLE).astype(int)]
+    gram = sample @ sample.T
+    yield
+    vectors, sigma = _strongest(gram)
+    yield
+    if count <= _SAMPLE:
+        return vectors * sigma
+    # One round of subspace iteration lets the rows outside the sample have their say.
+    start = sample.T @ (vectors / sigma)
+    basis = np.zeros_like(start)
+    for rows in row_blocks(count, width):
+        basis += features[rows].T @ (features[rows] @ start)
+        yield
+    basis /= np.linalg.norm(basis, axis=0)
+    vectors, sigma = _strongest(basis.T @ basis)
+    basis = basis @ (vectors / sigma)
+    reduced = np.empty((count, basis.shape[1]), np.float32)
+    for rows in row_blocks(count, width):
+        reduced[rows] = features[rows] @ basis
+        yield
+    return reduced
+
+
+def _strongest(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    squares, vectors = np.linalg.eigh(gram)
+    kept = np.flatnonzero(squares > 1e-6 * squares[-1])[::-1][:MOST_COMPONENTS]
+    return vectors[:, kept], np.sqrt(squares[kept])

@@ -1,0 +1,67 @@
+"""`ncviewer cluster`."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ncviewer.cli.console import run_with_progress, tell
+from ncviewer.cli.flags import add_flags, settings_from
+from ncviewer.workflows.cluster.settings import ClusterExport, ClusterSettings
+
+if TYPE_CHECKING:
+    from ncviewer.workflows.cluster.grouping import Grouping
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="FOLDER", help="the photos; sub-folders are searched too")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help="a folder for clusters.csv and the rest"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace existing output")
+    parser.add_argument(
+        "--download-models", action="store_true", help="fetch the face models from OpenCV Zoo if they are missing"
+    )
+    add_flags(parser, ClusterSettings)
+    add_flags(parser, ClusterExport)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings, choices = settings_from(arguments, ClusterSettings), settings_from(arguments, ClusterExport)
+    from ncviewer.workflows.cluster.clustering import cluster
+    from ncviewer.workflows.cluster.decisions import NO_DECISIONS
+    from ncviewer.workflows.cluster.exporting import check_export, export
+
+    check_export(arguments.folder, arguments.output, choices, arguments.overwrite)
+    if arguments.download_models:
+        from ncviewer.workflows.cluster.models import download_models, models_available
+
+        if not models_available(settings):
+            run_with_progress(download_models())
+    result = run_with_progress(cluster(arguments.folder, settings))
+    _report(result)
+    run_with_progress(export(arguments.folder, result, NO_DECISIONS, arguments.output, choices, arguments.overwrite))
+    tell(f"wrote {arguments.output}")
+    return 0
+
+
+def _report(result: "Grouping") -> None:
+    from ncviewer.workflows.cluster.decisions import NO_DECISIONS
+    from ncviewer.workflows.cluster.grouping import FEATURE_NAMES
+    from ncviewer.workflows.cluster.people import resolve
+
+    for skipped in result.skipped:
+        tell(f"skipped {skipped.path}: {skipped.reason}")
+    for warning in result.warnings:
+        tell(f"warning: {warning}")
+    if result.lacked_models:
+        tell("to get the face models, add --download-models, or name a folder that holds them with --models")
+    reason = "" if result.features_reason in result.warnings else f" {result.features_reason}"
+    tell(f"features: {FEATURE_NAMES[result.features]}.{reason}")
+    people = resolve(result, NO_DECISIONS)
+    counts = {
+        "photos": len(result.faces.photos),
+        "people": len(people.people),
+        "outliers": len(people.queue),
+        "photos with no face": len(people.faceless),
+    }
+    tell(", ".join(f"{what}: {count}" for what, count in counts.items()))

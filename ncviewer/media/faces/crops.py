@@ -1,0 +1,54 @@
+"""Small JPEG pictures of faces, which a grid can show without opening the photos."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import cv2
+import numpy as np
+
+CROP_SIDE = 112
+_MARGIN = 1.3
+
+
+@dataclass(frozen=True, eq=False)
+class Crops:
+    """Many JPEG files, end to end in one array."""
+
+    data: np.ndarray
+    offsets: np.ndarray
+
+    @classmethod
+    def packed(cls, jpegs: Sequence[bytes]) -> Self:
+        return cls(np.frombuffer(b"".join(jpegs), np.uint8), np.cumsum([0, *map(len, jpegs)]))
+
+    def jpeg(self, index: int) -> bytes:
+        return self.data[self.offsets[index] : self.offsets[index + 1]].tobytes()
+
+    def pixels(self, index: int) -> np.ndarray:
+        """RGB, at most CROP_SIDE on its longer side. A damaged crop is black."""
+        encoded = self.data[self.offsets[index] : self.offsets[index + 1]]
+        decoded = cv2.imdecode(encoded, cv2.IMREAD_COLOR_RGB) if len(encoded) else None
+        return np.zeros((CROP_SIDE, CROP_SIDE, 3), np.uint8) if decoded is None else decoded
+
+
+def crop_of_face(rgb: np.ndarray, box: np.ndarray) -> bytes:
+    """A square around the box, moved or shrunk to stay inside the picture."""
+    height, width = rgb.shape[:2]
+    side = max(1, min(round(_MARGIN * max(box[2:])), height, width))
+    left, top = np.clip(box[:2] + (box[2:] - side) / 2, 0, (width - side, height - side)).astype(int)
+    return crop_of_picture(rgb[top : top + side, left : left + side])
+
+
+def crop_of_picture(pixels: np.ndarray) -> bytes:
+    small = fitted(pixels, min(CROP_SIDE, max(pixels.shape[:2])))
+    return cv2.imencode(".jpg", small[..., ::-1] if small.ndim == 3 else small, [cv2.IMWRITE_JPEG_QUALITY, 82])[
+        1
+    ].tobytes()
+
+
+def fitted(pixels: np.ndarray, side: int) -> np.ndarray:
+    """Scaled so that its longer side is `side`."""
+    scale = side / max(pixels.shape[:2])
+    width, height = (max(1, round(each * scale)) for each in pixels.shape[1::-1])
+    return cv2.resize(pixels, (width, height), interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)

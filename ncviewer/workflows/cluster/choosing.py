@@ -1,0 +1,70 @@
+"""Chooses the features from a look at some of the photos."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from engine._grouping.lighting import DETAILS, closest_cosine, light_varies
+from ncviewer.media.faces.records import FaceReader, PixelReader
+from ncviewer.media.faces.scanning import Photo
+from ncviewer.workflows.cluster.pixels import brightness, stacked_greys
+from ncviewer.workflows.cluster.reading import read_photos, spread
+from ncviewer.workflows.progress import Work
+
+_STAGE = "Looking at the photos"
+_SEARCHED = 40
+_COMPARED = 600
+_TIGHT = 0.6  # of a crop's width is face
+_LARGEST_CROP = 400  # pixels a side
+NO_MODELS = "The face models are not installed, so pixels are compared, which sorts only aligned crops well."
+
+
+@dataclass(frozen=True)
+class Choice:
+    features: str
+    reason: str
+    lacked_models: bool = False
+
+
+def choose_features(paths: Sequence[Path], wanted: str, face_reader: FaceReader | None) -> Work[Choice]:
+    if wanted in ("pixels", "lighting") or (wanted == "faces" and face_reader is not None):
+        return Choice(wanted, "You chose these features.")
+    if face_reader is None:
+        return Choice((yield from pixel_features_for(paths)), NO_MODELS, lacked_models=True)
+
+    searched = (yield from read_photos(_STAGE, spread(paths, _SEARCHED), face_reader)).photos
+    with_face = [photo for photo in searched if len(photo.record.boxes)]
+    found = len(with_face) / max(len(searched), 1)
+    is_tight = bool(with_face) and np.median([_face_share(photo) for photo in with_face]) >= _TIGHT
+    are_large = bool(searched) and np.median([max(photo.record.size) for photo in searched]) > _LARGEST_CROP
+    if not is_tight and (found >= 0.25 or are_large):
+        return Choice("faces", "These are everyday photos, so the faces in them are found and recognised.")
+
+    pictures = yield from _pictures(spread(paths, _COMPARED))
+    if found < 0.25:
+        return Choice(
+            _pixel_features(pictures), "The face detector finds few faces here, so whole pictures are compared."
+        )
+    faces_only = yield from _pictures([photo.path for photo in with_face])
+    if len(faces_only) and light_varies(faces_only) and closest_cosine(pictures, DETAILS[0]) >= 0.35:
+        return Choice("lighting", "These are aligned crops under changing light, which is evened out to compare them.")
+    return Choice("faces", "These crops differ in more than their light, so the faces are recognised.")
+
+
+def pixel_features_for(paths: Sequence[Path]) -> Work[str]:
+    return _pixel_features((yield from _pictures(spread(paths, _COMPARED))))
+
+
+def _pixel_features(pictures: np.ndarray) -> str:
+    return "lighting" if len(pictures) and light_varies(pictures) else "pixels"
+
+
+def _pictures(paths: Sequence[Path]) -> Work[np.ndarray]:
+    photos = (yield from read_photos(_STAGE, paths, PixelReader())).photos
+    return brightness(stacked_greys(photos)) if photos else np.zeros((0, 1, 1))
+
+
+def _face_share(photo: Photo) -> float:
+    return float(photo.record.boxes[0, 2] / photo.record.size[0])

@@ -1,0 +1,134 @@
+"""Sorts a folder of photos by person."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from engine._checks import ProblemError
+from engine._grouping.groups import Groups, Samples, group_samples
+from engine._grouping.likeness import OUTLIER_THRESHOLD, EmbeddingLikeness
+from engine._steps import Step
+from ncviewer.errors import InputError
+from ncviewer.media.faces.models import find_models
+from ncviewer.media.faces.records import FaceReader, PixelReader
+from ncviewer.media.faces.scanning import Scan
+from ncviewer.media.sources import Skipped
+from ncviewer.workflows.cluster.choosing import Choice, choose_features, pixel_features_for
+from ncviewer.workflows.cluster.decisions import NO_DECISIONS, Decisions, Verdict
+from ncviewer.workflows.cluster.grouping import Grouping
+from ncviewer.workflows.cluster.pixels import pixel_fit, pixel_samples, stacked_greys
+from ncviewer.workflows.cluster.reading import faces_of, list_photos, read_photos
+from ncviewer.workflows.cluster.settings import ClusterSettings
+from ncviewer.workflows.progress import Progress, Work, relay
+
+_NO_FACES = "No face was found in any photo, so whole pictures are compared."
+
+
+def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_DECISIONS) -> Work[Grouping]:
+    """Faces that `decisions` put together stay together, those put apart stay apart, and rejected ones shape nobody."""
+    found = yield from list_photos(folder)
+    _require_photos(folder, len(found.paths), found.skipped)
+    choice, scan, warnings = yield from _read(found.paths, settings)
+    skipped = (*found.skipped, *scan.skipped)
+    _require_photos(folder, len(scan.photos), skipped)
+    faces = faces_of(folder, scan.photos)
+
+    if choice.features == "faces":
+        usable = np.concatenate([[True] * len(photo.record.boxes) or [False] for photo in scan.photos])
+        embeddings = np.vstack([photo.record.values for photo in scan.photos])
+        samples = Samples(embeddings, embeddings, EmbeddingLikeness, photos=faces.photo_numbers[usable])
+    else:
+        greys = stacked_greys(scan.photos)
+        usable = np.ptp(greys, axis=(1, 2)) > 1
+        if not usable.any():
+            raise InputError(f"Every picture in {folder} is one flat colour, so there is nobody to tell apart.")
+        samples, detail = yield from pixel_samples(greys[usable], normalise=choice.features == "lighting")
+    people, verdicts = decisions.about(faces.keys[usable])
+    samples = replace(samples, pins=people, barred=verdicts == Verdict.REJECTED)
+    groups = yield from _group(folder, samples, settings)
+
+    def for_all_faces(values: np.ndarray, otherwise: float, dtype: type) -> np.ndarray:
+        full: np.ndarray = np.full(len(faces), otherwise, dtype)
+        full[usable] = values
+        return full
+
+    return Grouping(
+        history=groups.representation.history,
+        spectrum=groups.representation.spectrum,
+        converged=groups.representation.converged,
+        warnings=(*warnings, *_doubts(groups, settings)),
+        faces=faces,
+        labels=for_all_faces(groups.labels, -1, np.int32),
+        scores=for_all_faces(groups.scores, 1, np.float32),
+        threshold=OUTLIER_THRESHOLD if settings.outliers else 1.0,
+        shots=for_all_faces(groups.shots, -1, np.int32),
+        points=groups.points.astype(np.float16),
+        features=choice.features,
+        features_reason=choice.reason,
+        lacked_models=choice.lacked_models,
+        pixel_fit=None if choice.features == "faces" else (yield from pixel_fit(greys, detail, samples, groups)),
+        skipped=tuple(Skipped(each.path.relative_to(folder), each.reason) for each in skipped),
+    )
+
+
+def _require_photos(folder: Path, count: int, skipped: Sequence[Skipped]) -> None:
+    if count < 2:
+        held = "only one picture" if count else "no pictures"
+        example = f" Skipped: {len(skipped)}, such as {skipped[0].path.name} ({skipped[0].reason})." if skipped else ""
+        raise InputError(f"{folder} holds {held} that can be read, and sorting needs at least two.{example}")
+
+
+def _read(paths: Sequence[Path], settings: ClusterSettings) -> Work[tuple[Choice, Scan, list[str]]]:
+    warnings, face_reader = [], None
+    if settings.features in ("auto", "faces"):
+        models = find_models(settings.models)
+        warnings += models.warnings
+        face_reader = FaceReader(models) if models.found else None
+    choice = yield from choose_features(paths, settings.features, face_reader)
+    if choice.features == "faces" and face_reader is not None:
+        scan = yield from read_photos("Finding faces", paths, face_reader)
+        if any(len(photo.record.boxes) for photo in scan.photos):
+            return choice, scan, warnings
+        choice = Choice((yield from pixel_features_for(paths)), _NO_FACES)
+    if choice.lacked_models or choice.reason == _NO_FACES:
+        warnings.append(choice.reason)
+    return choice, (yield from read_photos("Reading photos", paths, PixelReader())), warnings
+
+
+def _group(folder: Path, samples: Samples, settings: ClusterSettings) -> Work[Groups]:
+    count = len(samples.features)
+    if (settings.clusters or 0) > count:
+        raise InputError(f"{settings.clusters} people were asked for, but {folder} holds only {count} faces.")
+    steps = group_samples(samples, settings.clusters, error_norm=settings.error_norm, **settings.solver_arguments())
+    try:
+        return (yield from relay(steps, _describer()))
+    except ProblemError as error:
+        raise InputError(f"{folder} cannot be sorted: {error}") from None
+
+
+def _describer() -> Callable[[Step | None], Progress]:
+    stage = "Comparing faces"
+
+    def describe(step: Step | None) -> Progress:
+        nonlocal stage
+        if step is None:
+            return Progress(stage)
+        stage = "Finding people"
+        return Progress("Solving", step.iteration.number, None, step.iteration, step.spectrum)
+
+    return describe
+
+
+def _doubts(groups: Groups, settings: ClusterSettings) -> list[str]:
+    doubts, last, people = [], groups.representation.history[-1], groups.labels.max() + 1
+    if not groups.representation.converged:
+        doubts.append(f"The solver did not converge: residual {last.residual:.2g} after {last.number} iterations.")
+    if len(groups.solved) == 1:
+        doubts.append("All the faces are copies of one picture.")
+    elif not groups.anyone_repeated and settings.clusters is None:
+        doubts.append("No two faces look like the same person, so each is a person of its own.")
+    if settings.clusters not in (None, people):
+        doubts.append(f"Your decisions allow {people} people, not the {settings.clusters} that were asked for.")
+    return doubts

@@ -1,0 +1,79 @@
+"""From a folder to its faces."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from engine._threads import core_count
+from ncviewer.errors import InputError
+from ncviewer.media.faces.crops import Crops
+from ncviewer.media.faces.records import Reader
+from ncviewer.media.faces.scanning import Photo, Scan, scanning
+from ncviewer.media.finding import Found, finding_pictures
+from ncviewer.media.sources import Skipped
+from ncviewer.workflows.cluster.grouping import Faces
+from ncviewer.workflows.progress import Progress, Work, relay
+
+T = TypeVar("T")
+
+# An export may be put inside the folder that it came from. This file, in its sub-folders, keeps them out of a new run.
+EXPORT_MARK = ".ncviewer-export"
+TABLE_NAME = "clusters.csv"
+AFFINITY_PICTURE = "affinity.png"
+
+
+def list_photos(folder: Path) -> Work[Found]:
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder of photos." if folder.exists() else f"{folder} does not exist.")
+    found = yield from relay(finding_pictures(folder, recursive=True), lambda at: Progress("Listing photos", *at))
+
+    @cache
+    def export_holding(place: Path) -> Path | None:
+        if place == folder or place == place.parent:
+            return None
+        return place if (place / EXPORT_MARK).exists() else export_holding(place.parent)
+
+    def earlier_export(path: Path) -> Path | None:
+        is_ours = path.name == AFFINITY_PICTURE and path.with_name(TABLE_NAME).exists()
+        return path if is_ours else export_holding(path.parent)
+
+    exports = {path: earlier_export(path) for path in found.paths}
+    left_out = (Skipped(each, "is from an earlier export") for each in dict.fromkeys(exports.values()) if each)
+    return Found(tuple(path for path in found.paths if not exports[path]), (*found.skipped, *left_out))
+
+
+def read_photos(stage: str, paths: Sequence[Path], reader: Reader) -> Work[Scan]:
+    return relay(scanning(paths, reader, core_count()), lambda at: Progress(stage, *at))
+
+
+def spread(items: Sequence[T], most: int) -> list[T]:
+    """A fixed sample, in order. It is random, since even steps can keep time with a set's order of lightings."""
+    return [items[place] for place in np.sort(np.random.default_rng(0).permutation(len(items))[:most])]
+
+
+def faces_of(folder: Path, photos: Sequence[Photo]) -> Faces:
+    no_box = np.zeros((1, 4), np.int32)
+    copies: Counter[bytes] = Counter()
+    keys = []
+    for photo in photos:
+        keys += [_key(photo.digest, copies[photo.digest], place) for place in range(len(photo.record.crops))]
+        copies[photo.digest] += 1
+    records = [photo.record for photo in photos]
+    return Faces(
+        photos=tuple(photo.path.relative_to(folder).as_posix() for photo in photos),
+        photo_sizes=np.array([record.size for record in records], np.int32),
+        photo_numbers=np.repeat(np.arange(len(records), dtype=np.int32), [len(record.crops) for record in records]),
+        boxes=np.vstack([record.boxes if len(record.boxes) else no_box for record in records]),
+        keys=np.array(keys, np.uint64),
+        crops=Crops.packed([crop for record in records for crop in record.crops]),
+    )
+
+
+def _key(digest: bytes, copy: int, place: int) -> int:
+    """Pixel features take a photo for its most prominent face, so both have place 0. Saved projects depend on this."""
+    return int.from_bytes(hashlib.sha256(digest + f"{copy} {place}".encode()).digest()[:8])

@@ -1,0 +1,41 @@
+"""What can be chosen about a clustering and its export."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ncviewer.workflows.options import Settings, option
+from ncviewer.workflows.solver_settings import SolverSettings
+
+
+@dataclass(frozen=True)
+class ClusterSettings(SolverSettings):
+    clusters: int | None = option(None, "Number of people", "How many people there are, if you know.", minimum=1)
+    outliers: bool = option(
+        True, "Flag outliers", "Set aside faces that fit nobody. If off, every face goes to its nearest person."
+    )
+    features: str = option(
+        "auto",
+        "Features",
+        "What is compared: faces, found and recognised in everyday photos; lighting, for aligned crops under changing "
+        "light; or plain pixels, as in the paper. Auto looks at the photos and chooses.",
+        choices=("auto", "pixels", "lighting", "faces"),
+    )
+    models: Path | None = option(  # noqa: RUF009
+        None, "Model folder", "A folder that holds the YuNet and SFace files.", unset="those installed", advanced=True
+    )
+    error_norm: str = option(
+        "l21",
+        "Error norm",
+        "l21 suits whole pictures that are wrong. l1 suits scattered wrong pixels, and is much slower on pixels.",
+        choices=("l21", "l1"),
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True)
+class ClusterExport(Settings):
+    copies: bool = option(
+        True, "Copies by person", "Copy the photos into people/, with a folder a person and outliers."
+    )
+    sheets: bool = option(True, "Contact sheets", "Draw each person's faces on a sheet, in sheets/.")
+    affinity: bool = option(True, "Affinity", "Write the affinity matrix as a picture and as a NumPy array.")

@@ -1,0 +1,37 @@
+"""Contact sheets: a person's faces on one picture."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from ncviewer.media.faces.crops import CROP_SIDE, Crops, fitted
+
+_COLUMNS = 12
+_FACES_A_SHEET = _COLUMNS * 15
+_GAP = 6
+_HEADING = 44
+_LEAST_WIDTH = 480
+_PAPER, _INK = 245, (30, 30, 30)
+
+
+def contact_sheets(title: str, faces: np.ndarray, crops: Crops) -> Iterator[np.ndarray]:
+    """RGB pictures, as many as the faces need."""
+    for start in range(0, len(faces), _FACES_A_SHEET):
+        some = faces[start : start + _FACES_A_SHEET]
+        shown = f"{len(faces)}" if len(some) == len(faces) else f"{start + 1}–{start + len(some)} of {len(faces)}"
+        yield _sheet(f"{title} ({shown})", [crops.pixels(face) for face in some])
+
+
+def _sheet(heading: str, pictures: list[np.ndarray]) -> np.ndarray:
+    pitch = CROP_SIDE + _GAP
+    rows, columns = -(-len(pictures) // _COLUMNS), min(len(pictures), _COLUMNS)
+    sheet = np.full((_HEADING + rows * pitch, max(_GAP + columns * pitch, _LEAST_WIDTH), 3), _PAPER, np.uint8)
+    printable = "".join(letter if letter.isprintable() else " " for letter in heading)
+    cv2.putText(sheet, printable, (_GAP, 30), _INK, cv2.FontFace("sans"), 22, 500)
+    for place, picture in enumerate(pictures):
+        tile = fitted(picture, CROP_SIDE)
+        top = _HEADING + place // _COLUMNS * pitch + (CROP_SIDE - tile.shape[0]) // 2
+        left = _GAP + place % _COLUMNS * pitch + (CROP_SIDE - tile.shape[1]) // 2
+        sheet[top : top + tile.shape[0], left : left + tile.shape[1]] = tile
+    return sheet
