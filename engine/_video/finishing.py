@@ -1,14 +1,14 @@
 """From low-rank factors to a model: the plate's fine detail, and each pixel's noise."""
 
 from collections.abc import Generator, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
+from engine._video.evidence import OPPONENT
 from engine._video.levels import Levels, as_rgb
 from engine._video.lifting import Factors
-from engine._video.masks import OPPONENT
 from engine._video.model import BackgroundModel
 from engine._video.pictures import length, resized, resized_mask, size_of
 from engine._video.plate import FLARE
@@ -32,13 +32,15 @@ def relative_basis(factors: Factors) -> np.ndarray:
     return (factors.basis / np.maximum(factors.mean + FLARE, FLARE)).astype(np.float16)
 
 
-def draft_model(plate: np.ndarray, levels: Levels, factors: Factors | None = None) -> BackgroundModel:
+def draft_model(plate: np.ndarray, levels: Levels) -> BackgroundModel:
     """A rough model to look at meanwhile. `plate` is in the footage's own depth and channels."""
-    noise = np.broadcast_to(2 * UNKNOWN_NOISE, (2, 2, 3))
-    if factors is None:
-        return BackgroundModel(plate, np.zeros((0, 32, 32, 3), np.float16), noise, levels)
-    matched = _matched(levels.scaled(plate), factors.mean)
-    return BackgroundModel(levels.restored(matched, plate.dtype), relative_basis(factors), noise, levels)
+    return BackgroundModel(plate, np.zeros((0, 32, 32, 3), np.float16), 2 * UNKNOWN_NOISE.reshape(1, 1, 3), levels)
+
+
+def redrafted(model: BackgroundModel, factors: Factors) -> BackgroundModel:
+    """A draft's fine detail under the solver's present L."""
+    matched = _matched(model.levels.scaled(model.plate), factors.mean)
+    return replace(model, plate=model.levels.restored(matched, model.plate.dtype), basis=relative_basis(factors))
 
 
 def finish_model(

@@ -7,19 +7,20 @@ Its time courses are then lifted to a larger size.
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
 import cv2
 import numpy as np
 
-from engine._rpca import RobustPCAResult, robust_pca_steps
+from engine._rpca import robust_pca_steps
 from engine._steps import Iteration, Spectrum, Step
-from engine._video.finishing import Sample, draft_model, finish_model
+from engine._video.finishing import Sample, draft_model, finish_model, redrafted
 from engine._video.levels import Levels, find_levels
-from engine._video.lifting import Factors, centred, lift
+from engine._video.lifting import Factors, centred, lift, outstanding
 from engine._video.model import BackgroundModel, on_canvas
-from engine._video.outlines import differing_regions
-from engine._video.pictures import Size, disc, reduced_size, resized, resized_mask, size_of
+from engine._video.outlines import find_objects
+from engine._video.pictures import Size, length, reduced_size, resized, resized_mask, size_of
 from engine._video.plate import Plate, exposed, find_plate
 from engine._video.stages import ALL_STAGES, Stages
 from engine._video.steadying import Shake, find_shake
@@ -38,7 +39,7 @@ class Lesson:
 
     stage: str
     step: Step | None = None
-    draft: BackgroundModel | None = None
+    draft: Callable[[], BackgroundModel] | None = None  # made only if someone is watching
 
 
 @dataclass(frozen=True)
@@ -66,15 +67,23 @@ def learn_background(
     size = reduced_size(size_of(small[0]), SOLVED_PIXELS)
     matrix = _all_resized(small, size).reshape(len(small), -1).T.astype(np.float32)
     unwatched = False if ignored is None else on_canvas(ignored, size, shake.margins if shake else (0, 0))
-    describe = _drafting(sample, levels, shake, plate, size)
+    first_draft, shape = _first_draft(sample, frames, small, plate, levels, shake), (size[1], size[0], 3)
+    yield Lesson("Finding objects", draft=lambda: first_draft)
+
+    def draft(step: Step) -> BackgroundModel:
+        return redrafted(first_draft, centred(step.left, step.right, shape))
+
     factors: Factors | None = None
     hidden = ~seen
     for last in (False, True) if stages.missing_entries else (True,):
         if stages.missing_entries:
             hidden = ~seen | (yield from during("Finding objects", _objects(small, plate, factors, sample.empty)))
         observed = ~(_all_masks_resized(hidden, size, 0) | unwatched)
-        solved = yield from during("Solving", _solve(matrix, observed, solver_arguments), describe)
-        courses = centred(solved.left, solved.right, (size[1], size[0], 3)).courses
+        known = np.repeat(observed.reshape(len(observed), -1), 3, axis=1).T | ~observed.any()
+        solving = robust_pca_steps(matrix, observed=known, **SOLVER_DEFAULTS | solver_arguments)
+        solved = yield from during("Solving", solving, draft)
+        courses = centred(solved.left, solved.right, shape).courses
+        courses = outstanding(courses, matrix, known, solved.left, solved.right)
         if not last:
             factors = yield from during("Finding objects", lift(small, hidden, courses, plate.picture, plate.gains))
 
@@ -96,7 +105,7 @@ def during(
                 step = next(steps)
             except StopIteration as stop:
                 return stop.value
-            yield Lesson(stage, step, draft(step) if draft else None)
+            yield Lesson(stage, step, partial(draft, step) if draft else None)
 
 
 def _on_one_canvas(frames: np.ndarray, shake: Shake | None) -> Generator[None, None, tuple[np.ndarray, np.ndarray]]:
@@ -118,31 +127,25 @@ def _objects(
     found = np.zeros(frames.shape[:3], bool)
     for number in np.flatnonzero(~empty):
         background = factors.background(number) if factors else exposed(plate.picture, plate.gains[number])
-        regions = differing_regions(frames[number].astype(np.float32), np.minimum(background, 255), plate.threshold)
-        outlined = regions.first_edges > np.maximum(0.12 * regions.contrast, 0.8 * regions.second_edges)
-        found[number] = cv2.dilate(outlined.view(np.uint8).take(regions.labels), disc(1))
+        found[number] = find_objects(frames[number].astype(np.float32), np.minimum(background, 255), plate.threshold)
         yield
     return found
 
 
-def _solve(
-    matrix: np.ndarray, observed: np.ndarray, solver_arguments: dict[str, Any]
-) -> Generator[Step, None, RobustPCAResult]:
-    known = np.repeat(observed.reshape(len(observed), -1), 3, axis=1).T
-    return robust_pca_steps(matrix, observed=known if known.any() else None, **SOLVER_DEFAULTS | solver_arguments)
-
-
-def _drafting(
-    sample: Sample, levels: Levels, shake: Shake | None, plate: Plate, size: Size
-) -> Callable[[Step], BackgroundModel]:
-    picture = plate.picture if sample.frames[0].ndim == 3 else cv2.extractChannel(plate.picture, 1)
-    picture = levels.restored(picture, sample.frames[0].dtype)
-
-    def draft(step: Step) -> BackgroundModel:
-        model = draft_model(picture, levels, centred(step.left, step.right, (size[1], size[0], 3)))
-        return replace(model, reference=shake.reference, margins=shake.margins) if shake else model
-
-    return draft
+def _first_draft(
+    sample: Sample, frames: np.ndarray, small: np.ndarray, plate: Plate, levels: Levels, shake: Shake | None
+) -> BackgroundModel:
+    """Each pixel from whichever of a few frames is closest to the plate there."""
+    chosen = np.unique(np.linspace(0, len(frames) - 1, 8).astype(int))
+    gaps = [cv2.blur(length(small[n] - exposed(plate.picture, plate.gains[n])), (5, 5)) for n in chosen]
+    closest = cv2.resize(np.argmin(gaps, axis=0).astype(np.uint8), size_of(frames[0]), interpolation=cv2.INTER_NEAREST)
+    picture = np.zeros_like(frames[0])
+    for place, number in enumerate(chosen):
+        cv2.copyTo(exposed(frames[number], 1 / plate.gains[number]), (closest == place).view(np.uint8), picture)
+    native = sample.frames[0]
+    picture = picture if native.ndim == 3 else picture[..., 1]
+    model = draft_model(levels.restored(picture.astype(np.float32), native.dtype), levels)
+    return replace(model, reference=shake.reference, margins=shake.margins) if shake else model
 
 
 def _all_resized(frames: np.ndarray, size: Size) -> np.ndarray:

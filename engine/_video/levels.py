@@ -37,15 +37,16 @@ class Levels:
 
 
 def find_levels(frames: Sequence[np.ndarray], white: float) -> Levels:
-    """The nominal range, unless deep footage uses only a sliver of it, as thermal and scientific cameras do."""
-    if frames[0].dtype == np.uint8:
-        return Levels()
-    low, high = map(float, np.quantile(np.stack([frame[::3, ::3] for frame in frames]), [0.001, 0.999]))
-    span = high - low
-    if span == 0 or (span > white / 8 and low >= 0 and high <= white):
-        return Levels(0.0, float(white))
-    black = low - span / 4
-    return Levels(max(black, 0.0) if low >= 0 else black, high + span / 4)
+    """The nominal range, unless the footage is dim or uses a sliver of a deep range, as thermal cameras do."""
+    step = max(len(frames[0]) // 60, 1)
+    values = np.stack([frame[::step, ::step] for frame in frames[:: len(frames) // 24 + 1]]).astype(np.float32)
+    low, high = map(float, np.quantile(values, [0.001, 0.999]))
+    # Noise alone must not fill the range, or objects would be clipped to its level.
+    span = max(high - low, 60 * float(np.median(np.abs(values - np.roll(values, 1, axis=0)))))
+    is_sliver = frames[0].dtype != np.uint8 and span < white / 8
+    if span > 0 and (is_sliver or low < -white / 8 or high > 1.5 * white):
+        return Levels((low + high) / 2 - 0.75 * span, (low + high) / 2 + 0.75 * span)
+    return Levels(0.0, max(1.5 * high, white / 2.5) if high < white / 2 else float(white))
 
 
 def as_rgb(picture: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from engine._video.pictures import channel_sum
 from engine._video.plate import FLARE
 
+LEAD = 2.0
 BLOCK = 2048  # pixels fitted at once, to stay in cache
 FAINTEST = 0.15  # a component that moves the picture by fewer levels than this is dropped
 
@@ -36,6 +37,18 @@ def centred(left: np.ndarray, right: np.ndarray, shape: tuple[int, ...], faintes
     return Factors((left @ average).reshape(shape), basis.reshape(-1, *shape), courses)
 
 
+def outstanding(
+    courses: np.ndarray, matrix: np.ndarray, known: np.ndarray, left: np.ndarray, right: np.ndarray
+) -> np.ndarray:
+    """The courses that explain clearly more than the best pattern in what is left over. Ripples have no such lead."""
+    low_rank = left @ right
+    left_over = np.clip(matrix - low_rank, -20, 20) * known
+    explained = np.square((low_rank + left_over) @ courses.T).sum(axis=0) / courses.shape[1]
+    left_over -= left_over.mean(axis=1, keepdims=True)
+    left_over -= (left_over @ courses.T) @ courses / courses.shape[1]
+    return courses[explained > LEAD * np.linalg.eigvalsh(left_over.T @ left_over)[-1]]
+
+
 def lift(
     frames: np.ndarray, hidden: np.ndarray, courses: np.ndarray, plate: np.ndarray, gains: np.ndarray
 ) -> Generator[None, None, Factors]:
@@ -47,7 +60,9 @@ def lift(
     design = np.vstack([np.ones(count, np.float32), courses])
     terms = len(design)
     products = (design[:, None] * design[None]).reshape(-1, count)
-    ridge = np.diag([0.01] + [1.0] * len(courses)).astype(np.float32)
+    diagonal = np.arange(terms)
+    # A frame with a light of its own bends the fit towards itself. This restores its error as if it were left out.
+    left_out = 1 / np.maximum(1 - np.square(design).sum(axis=0)[:, None] / count, 0.25) ** 2
     exposure = design @ gains / count
     values, seen, scene = frames.reshape(count, -1, 3), ~hidden.reshape(count, -1), plate.reshape(1, -1, 3)
     fitted = np.empty((terms, values.shape[1], 3), np.float32)
@@ -57,13 +72,16 @@ def lift(
         prior[0] -= FLARE
         gap = values[:, block] - _times(design.T, prior)
         weights = seen[:, block].astype(np.float32)
-        change = np.zeros_like(prior)
+        change, usual = np.zeros_like(prior), np.zeros(weights.shape[1], np.float32)
         for refit in (False, True):
             if refit:
-                errors = channel_sum(np.square(gap - _times(design.T, change)))
+                errors = channel_sum(np.square(gap - _times(design.T, change))) * left_out
                 usual = (weights * np.sqrt(errors)).sum(axis=0) / (weights.sum(axis=0) + 1e-3)
                 weights /= 1 + np.square(errors / np.square(3 * usual + 6))
-            normal = (weights.T @ products.T).reshape(-1, terms, terms) + ridge
+            normal = (weights.T @ products.T).reshape(-1, terms, terms)
+            # Restless pixels, such as water's, would otherwise fit their ripples to the courses, and flicker.
+            normal[:, diagonal[1:], diagonal[1:]] += 1 + np.square(usual[:, None] / 4)
+            normal[:, 0, 0] += 0.01
             sums = _times(design, gap * np.repeat(weights, 3, axis=1).reshape(gap.shape))
             change = _solve_each(np.ascontiguousarray(normal.transpose(1, 2, 0)), sums)
         fitted[:, block] = prior + change

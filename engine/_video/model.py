@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from engine._video.evidence import pixel_weights
 from engine._video.levels import Levels, as_rgb
 from engine._video.pictures import Size, resized, resized_mask, size_of, working_size
 from engine._video.plate import FLARE
@@ -43,8 +44,9 @@ class Fitter:
         self._size = working_size(size)
         self._tracker = None if model.reference is None else Tracker(model.reference)
         self._plates: dict[Size, np.ndarray] = {}
-        self._noise = resized(model.noise.astype(np.float32), canvas_size(self._size, model.margins))
         self._working_plate = as_rgb(self._plate(self._size))
+        noise = resized(model.noise.astype(np.float32), size_of(self._working_plate))
+        self._weights = pixel_weights(noise, self._working_plate - FLARE)
         self._grid = model.basis.shape[2], model.basis.shape[1]
         plate = resized(self._working_plate, self._grid)
         gains = np.broadcast_to(USUAL_GAIN * np.eye(3, dtype=np.float32)[:, None, None], (3, *plate.shape))
@@ -53,7 +55,7 @@ class Fitter:
         self._plate_values = plate.reshape(-1, 3)[self._points].T.ravel()
         at_points = self._basis.reshape(len(self._basis), -1, 3)[:, self._points]
         self._design = at_points.transpose(0, 2, 1).reshape(len(self._basis), -1) * self._plate_values
-        self._trust = 1 / (resized(self._noise, self._grid)[..., 0].ravel()[self._points] + 1.5) ** 2
+        self._trust = 1 / (resized(noise, self._grid)[..., 0].ravel()[self._points] + 1.5) ** 2
 
     def fit(self, frame: np.ndarray, number: int = 0) -> Fit:
         """`frame` is 8-bit RGB at the working size, and `number` its place in the scene."""
@@ -83,8 +85,9 @@ class Fitter:
         light = fit.light if plate.ndim == 3 else cv2.extractChannel(fit.light, 1)
         return self._lit(plate, light, fit, size)
 
-    def noise(self, fit: Fit) -> np.ndarray:
-        return self._as_seen(self._noise, fit, self._size)
+    def weights(self, fit: Fit) -> np.ndarray:
+        """What `find_mask` weighs differences by. Beyond the canvas nothing is known, so nothing counts."""
+        return self._as_seen(self._weights, fit, self._size, cv2.BORDER_CONSTANT)
 
     def _plate(self, size: Size) -> np.ndarray:
         if size not in self._plates:
@@ -100,8 +103,10 @@ class Fitter:
         lit -= FLARE
         return self._as_seen(lit, fit, size)
 
-    def _as_seen(self, canvas: np.ndarray, fit: Fit, size: Size) -> np.ndarray:
-        return canvas if fit.motion is None else warped(canvas, shaking_map(fit.motion, size, self.model.margins))
+    def _as_seen(self, canvas: np.ndarray, fit: Fit, size: Size, border: int = cv2.BORDER_REPLICATE) -> np.ndarray:
+        if fit.motion is None:
+            return canvas
+        return warped(canvas, shaking_map(fit.motion, size, self.model.margins), border)
 
     def _choose_points(self, ignored: np.ndarray | None) -> np.ndarray:
         usable = np.arange(self._grid[0] * self._grid[1])

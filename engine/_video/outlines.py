@@ -11,6 +11,7 @@ import numpy as np
 
 from engine._video.pictures import channel_sum, disc, gradients, length
 
+GHOST_RATIO = 0.7
 _SQUARE = np.ones((3, 3), np.uint8)
 
 
@@ -23,6 +24,21 @@ class Regions:
     contrast: np.ndarray  # the mean difference
     first_edges: np.ndarray  # the mean strength, along the outline, of edges that only the first picture has
     second_edges: np.ndarray
+
+    @property
+    def objects(self) -> np.ndarray:
+        """Where the first picture has something in front of the second."""
+        return self.first_edges > np.maximum(self._softest_outline, 0.8 * self.second_edges)
+
+    @property
+    def ghosts(self) -> np.ndarray:
+        """Where the second picture clearly has something in front of the first."""
+        return self.second_edges > np.maximum(self._softest_outline, self.first_edges / GHOST_RATIO + 1)
+
+    @property
+    def _softest_outline(self) -> np.ndarray:
+        """Clouds, shade and glare stay below this."""
+        return np.minimum(4 + 0.12 * self.contrast, 9)
 
 
 def differing(first: np.ndarray, second: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:
@@ -44,6 +60,20 @@ def differing_regions(first: np.ndarray, second: np.ndarray, threshold: np.ndarr
         np.bincount(owners, edges.ravel()[rim], count) / rim_lengths for edges in own_edges(first, second)
     )
     return Regions(labels, areas, contrast, first_edges, second_edges)
+
+
+def find_objects(frame: np.ndarray, background: np.ndarray, threshold: np.ndarray) -> np.ndarray:
+    """Generously, where `frame` holds something with an outline of its own."""
+    found = np.zeros(threshold.shape, np.uint8)
+    for _ in range(3):
+        regions = differing_regions(frame, background, threshold)
+        objects = regions.objects
+        found |= objects.view(np.uint8).take(regions.labels)
+        if regions.areas[~objects].max() < found.size / 50:
+            break
+        # An object may stand within a patch of light, and shows at a higher threshold.
+        threshold = 2.2 * threshold
+    return cv2.dilate(found, disc(1)).view(bool)
 
 
 def own_edges(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

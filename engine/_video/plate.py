@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine._video.outlines import differing, differing_regions
+from engine._video.outlines import differing, differing_regions, find_objects
 from engine._video.pictures import as_bytes, disc, length, median_over_time
 
 FLARE = np.float32(8)  # added before taking ratios, so that near-black pixels do not swing them
-GHOST_RATIO = 0.7  # a frame shows the true scene where its own edges are this much weaker than the plate's
 LEAST_DIFFERENCE = 10
 
 
@@ -34,9 +33,16 @@ def find_plate(
     picture = median_over_time(frames, trusted)
     gains = np.stack([_exposure(frame, picture) for frame in frames])
     levelled = np.stack([exposed(frame, 1 / gain) for frame, gain in zip(frames, gains, strict=True)])
-    picture, threshold = median_over_time(levelled, trusted), _flutter_threshold(levelled)
+    changes = _changes(levelled)
+    threshold = _flutter_threshold(changes)
     yield
-    for _ in range(4 if remove_ghosts and not empty.any() else 0):
+    picture = median_over_time(levelled, trusted)
+    if empty.any() or not remove_ghosts:
+        return Plate(picture, gains, threshold)
+    # On water it is the boat that looks still, so the stillest frames count only where they bring in no object.
+    stillest = median_over_time(levelled, visible & _stillest(changes))
+    picture = np.where(find_objects(stillest, picture, np.minimum(threshold, 20))[..., None], picture, stillest)
+    for _ in range(4):
         cleaner = yield from _without_ghosts(picture, levelled, visible, threshold)
         if cleaner is None:
             break
@@ -54,14 +60,27 @@ def _exposure(frame: np.ndarray, picture: np.ndarray) -> np.ndarray:
     return np.exp(centre)
 
 
-def _flutter_threshold(frames: np.ndarray) -> np.ndarray:
-    """From the change between neighbouring frames, to which someone who stands still adds little."""
-    changes = [
-        length(cv2.blur(cv2.subtract(later, earlier, dtype=cv2.CV_32F), (3, 3)))
-        for earlier, later in zip(frames, np.roll(frames, 1, axis=0), strict=True)
-    ]
-    calm = np.sort(np.stack(changes, axis=-1))[..., len(changes) // 3]
+def _changes(frames: np.ndarray) -> np.ndarray:
+    """How each frame differs from the one before. Someone who stands still adds little to this."""
+    pairs = zip(frames, np.roll(frames, 1, axis=0), strict=True)
+    return np.stack([length(cv2.blur(cv2.subtract(*pair, dtype=cv2.CV_32F), (3, 3))) for pair in pairs])
+
+
+def _flutter_threshold(changes: np.ndarray) -> np.ndarray:
+    calm = np.sort(np.ascontiguousarray(np.moveaxis(changes, 0, -1)))[..., len(changes) // 3]
     return np.maximum(4 * cv2.medianBlur(np.ascontiguousarray(calm), 5), LEAST_DIFFERENCE)
+
+
+def _stillest(changes: np.ndarray) -> np.ndarray:
+    """For each pixel, the frames with little motion around it. A plain median would smear slow or dense traffic."""
+    reach = max(changes.shape[1:]) // 24 * 2 + 1
+    motion = np.stack([cv2.blur(np.minimum(change, 30), (reach, reach)) for change in changes])
+    if len(motion) > 2:
+        motion[0] = motion[1]
+    motion[:-1] += motion[1:]
+    motion[-1] *= 2
+    least = np.sort(np.ascontiguousarray(np.moveaxis(motion, 0, -1)))[..., len(motion) // 10]
+    return motion <= 1.5 * least + 2
 
 
 def _without_ghosts(
@@ -72,8 +91,8 @@ def _without_ghosts(
     for number, frame in enumerate(frames):
         seen = np.where(visible[number, ..., None], frame, picture) if not visible[number].all() else frame
         regions = differing_regions(seen.astype(np.float32), picture, threshold)
-        saving = (GHOST_RATIO * regions.second_edges - regions.first_edges - 1) * np.sqrt(regions.areas)
-        for label in np.flatnonzero((saving > 0) & (regions.areas >= 16)):
+        saving = (regions.second_edges - regions.first_edges) * np.sqrt(regions.areas)
+        for label in np.flatnonzero(regions.ghosts & (regions.areas >= 16)):
             proposals.append((saving[label], number, np.flatnonzero(regions.labels == label)))
         yield
     proposals.sort(key=lambda proposal: -proposal[0])
@@ -90,7 +109,7 @@ def _without_ghosts(
         candidate = cleaner.copy()
         candidate[area] = as_bytes(np.median(frames[agreeing][:, area], axis=0))
         regions = differing_regions(candidate, cleaner, threshold)
-        ghosts = (regions.first_edges + 1 < GHOST_RATIO * regions.second_edges)[regions.labels]
+        ghosts = regions.ghosts[regions.labels]
         ghosts = cv2.dilate(ghosts.view(np.uint8), disc(2)).view(bool)
         cleaner[ghosts] = candidate[ghosts]
         settled |= ghosts

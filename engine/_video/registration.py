@@ -104,7 +104,9 @@ def _details(picture: np.ndarray, sizes: list[Size]) -> list[np.ndarray]:
 def _level(detail: np.ndarray) -> _Level:
     size = size_of(detail)
     across, down = gradients(detail)
-    strength = cv2.magnitude(across, down)[2:-2, 2:-2]
+    # Points come from all over the picture, or else water would supply every one of them.
+    strength = cv2.magnitude(across, down)
+    strength = (strength / (cv2.blur(strength, (max(size) // 8 | 1,) * 2) + 0.02))[2:-2, 2:-2]
     steepest = np.flatnonzero(strength >= np.quantile(strength, 0.75))
     rows, columns = np.unravel_index(steepest[:: math.ceil(len(steepest) / POINTS_A_LEVEL)], strength.shape)
     rows, columns = rows + 2, columns + 2
@@ -156,8 +158,8 @@ def in_view(places: np.ndarray, size: Size) -> np.ndarray:
     return cv2.inRange(places, np.array([-0.5, -0.5]), np.array(size) - 0.5) > 0
 
 
-def warped(picture: np.ndarray, places: np.ndarray) -> np.ndarray:
-    return cv2.remap(picture, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+def warped(picture: np.ndarray, places: np.ndarray, border: int = cv2.BORDER_REPLICATE) -> np.ndarray:
+    return cv2.remap(picture, places, None, cv2.INTER_LINEAR, borderMode=border)
 
 
 _SPACING = 16

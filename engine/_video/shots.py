@@ -32,7 +32,7 @@ def find_cuts(thumbnails: np.ndarray) -> Generator[None, None, list[int]]:
         return []
     cuts = [0]
     jumps = np.array([cv2.norm(*pair, cv2.NORM_L1) for pair in itertools.pairwise(thumbnails)]) / thumbnails[0].size
-    for place in np.flatnonzero(jumps > 8) + 1:
+    for place in np.flatnonzero(jumps > 4) + 1:
         if jumps[place - 1] > 2 * np.quantile(jumps[max(place - 9, 0) : place + 8], 0.6):
             if _is_cut(thumbnails[max(place - LASTING, cuts[-1]) : place], thumbnails[place : place + LASTING]):
                 cuts.append(int(place))
@@ -75,10 +75,10 @@ def _is_cut(before: np.ndarray, after: np.ndarray) -> bool:
         return False
     if not _same_view(before[-1], after[0]):
         return not _same_view(first, second)
-    # The same view in quite another light, as when lamps are switched.
+    # The same view, but much of it changed at a stroke and for good, as when lamps are switched.
     gain = np.median((second + 8.0) / (first + 8.0))
     changed = np.abs((second + 8.0) / gain**0.5 - (first + 8.0) * gain**0.5) > 15
-    return min(len(before), len(after)) == LASTING and changed.mean() > 0.35 and _holds(before) and _holds(after)
+    return min(len(before), len(after)) == LASTING and changed.mean() > 0.15 and _holds(before) and _holds(after)
 
 
 def _gradual_changes(thumbnails: np.ndarray, start: int, stop: int) -> Generator[None, None, list[int]]:

@@ -37,7 +37,7 @@ def find_shake(frames: np.ndarray) -> Generator[None, None, Shake | None]:
     tracker, motions, moved = Tracker(sharp), [], 0
     for probe in probes:
         motion, match = tracker.motion(probe)
-        improved = match > max(tracker.match_in_place(probe) + 0.04, 0.25)
+        improved = match > max(tracker.match_in_place(probe) + 0.04, 0.15)
         motions.append(motion if improved else np.zeros_like(motion))
         moved += improved and travel(motion) * max(size) > 0.4
         yield

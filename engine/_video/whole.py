@@ -8,7 +8,7 @@ import numpy as np
 
 from engine._rpca import robust_pca_steps
 from engine._steps import Step
-from engine._video.finishing import Sample, draft_model, finish_model
+from engine._video.finishing import Sample, draft_model, finish_model, redrafted
 from engine._video.learning import Learned, Learning, during
 from engine._video.levels import find_levels
 from engine._video.lifting import Factors, centred
@@ -32,7 +32,7 @@ def learn_whole_matrix(
 ) -> Learning[Learned]:
     """`sample` holds the frames numbered `sampled` at a larger size, for the detail that the matrix lacks."""
     levels = find_levels(sample.frames, sample.white)
-    size = size_of(frames[0])
+    size, first_draft = size_of(frames[0]), draft_model(frames[0], levels)
     shape = (size[1], size[0], 1 if frames.ndim == 3 else 3)
 
     def factors_of(left: np.ndarray, right: np.ndarray) -> Factors:
@@ -42,7 +42,7 @@ def learn_whole_matrix(
 
     def draft(step: Step) -> BackgroundModel:
         factors = factors_of(step.left[:, :DRAFT_RANK], step.right[:DRAFT_RANK])
-        return replace(draft_model(frames[0], levels, factors), coefficients=factors.courses.T)
+        return replace(redrafted(first_draft, factors), coefficients=factors.courses.T)
 
     matrix = levels.scaled(frames).reshape(len(frames), -1).T
     solved = yield from during("Solving", robust_pca_steps(matrix, **solver_arguments), draft)

@@ -59,8 +59,8 @@ class FittedFrame:
         if self.compositor.separation.selection.frame_numbers[self.position] in self.compositor.empty_frames:
             return np.zeros(self._small.shape[:2], np.uint8)
         background = self._blend([fitter.working_background(fit) for fitter, fit, _ in self._fits])
-        noise = self._mix([fitter.noise(fit) for fitter, fit, _ in self._fits])
-        mask = find_mask(self._small, background, noise, sensitivity)
+        weights = self._mix([fitter.weights(fit) for fitter, fit, _ in self._fits])
+        mask = find_mask(self._small, background, weights, sensitivity)
         if self.compositor.ignored is not None:
             mask[self.compositor.ignored] = 0
         return mask

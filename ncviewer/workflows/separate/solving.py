@@ -23,15 +23,19 @@ FRAMES_A_PREVIEW = 50
 
 def separate(footage: Footage, settings: SeparateSettings, hints: Hints = NO_HINTS) -> Work[Separation]:
     """Previews are `Separation`s too, and render like the result."""
-    separation = yield from solve(footage, settings, hints)
+    separation = yield from solve(footage, settings, hints, previews=True)
     return (yield from measure_activity(footage, separation, settings.sensitivity))
 
 
 def solve(
-    footage: Footage, settings: SeparateSettings, hints: Hints = NO_HINTS, machines: Machines = THIS_MACHINE
+    footage: Footage,
+    settings: SeparateSettings,
+    hints: Hints = NO_HINTS,
+    machines: Machines = THIS_MACHINE,
+    previews: bool = False,
 ) -> Work[Separation]:
     """`separate` without the activity, which an export measures as it goes."""
-    task = Task(footage, select(footage, settings), settings, hints)
+    task = Task(footage, select(footage, settings), settings, hints, previews)
     solver: WindowSolver = solve_window
     windows = plan_windows(task.selection.count, settings.window)
     if settings.whole_matrix:

@@ -49,8 +49,9 @@ def solve_whole_matrix(task: Task, span: range) -> Work[list[Solved]]:
     sample = yield from as_scenes(reading, span)
     stack, sampled = np.stack(frames), sampled_positions(span, selection, task.hints)[0]
     frames.clear()
+    learning = learn_whole_matrix(stack, sample, sampled, settings.solver_arguments())
     with single_threaded_blas():
-        learned = yield from as_work(learn_whole_matrix(stack, sample, sampled, settings.solver_arguments()), span)
+        learned = yield from as_work(learning, span, task.previews)
     return [Solved(Scene(span.start, span.stop, learned.model, learned.history), learned.spectrum, learned.converged)]
 
 

@@ -31,6 +31,7 @@ class Task:
     selection: Selection
     settings: SeparateSettings
     hints: Hints
+    previews: bool = True
 
 
 @dataclass(frozen=True)
@@ -69,17 +70,18 @@ def solve_window(task: Task, window: range) -> Work[list[Solved]]:
                 sample = yield from as_scenes(read_sample(footage, selection, hints, span), span)
             travels = yield from relay(camera_travels(thumbnails[start:stop]), lambda _: Progress("Checking for shake"))
             learning = learn_background(sample, task.settings.solver_arguments(), hints.ignored)
-            learned = yield from as_work(learning, span)
+            learned = yield from as_work(learning, span, task.previews)
             scene = Scene(span.start, span.stop, learned.model, learned.history)
             found.append(Solved(scene, learned.spectrum, learned.converged, start > 0, travels))
     return found
 
 
-def as_work(learning: Learning[Learned], span: range) -> Work[Learned]:
+def as_work(learning: Learning[Learned], span: range, previews: bool) -> Work[Learned]:
     def describe(lesson: Lesson) -> Progress:
+        draft = _scene(lesson.draft(), span) if lesson.draft and previews else None
         if lesson.step is None:
-            return Progress(lesson.stage)
-        iteration, draft = lesson.step.iteration, _scene(lesson.draft, span)
+            return Progress(lesson.stage, preview=draft)
+        iteration = lesson.step.iteration
         return Progress(lesson.stage, iteration.number, None, iteration, lesson.step.spectrum, draft)
 
     return relay(learning, describe)
