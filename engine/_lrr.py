@@ -122,7 +122,7 @@ def low_rank_representation_steps(
     state = Iterates(scaled, None if atoms is None else atoms.astype(precision) / unit, error_norm == "l21")
     # A subspace that the samples fill gives Z singular values of 1, whatever the data's units.
     rule = chosen.calibrated(1.0, state.ridge_spectrum() if chosen.needs_spectrum else np.ones(1))
-    rank_price = float(rule.penalty(np.ones(1))[0])
+    rank_price = price_of_rank(rule)
     if lam is None:
         weight = _SAMPLE_PRICE * rank_price / _typical_length(scaled, 2 if error_norm == "l21" else 1)
     else:
@@ -147,6 +147,11 @@ def low_rank_representation_steps(
         part.astype(data.dtype) for part in (step.left, step.right, state.as_samples(state.E) * unit)
     )
     return LowRankRepresentationResult(left, right, sparse, tuple(history), residual <= tol, step.spectrum)
+
+
+def price_of_rank(surrogate: str | Surrogate) -> float:
+    """g(1): what one more direction in Z costs."""
+    return float(as_surrogate(surrogate).calibrated(1.0, np.ones(1)).penalty(np.ones(1))[0])
 
 
 def _typical_length(matrix: np.ndarray, order: int) -> float:

@@ -17,13 +17,14 @@ from engine._grouping.outliers import nearest_people
 from engine._grouping.recount import merge_until
 from engine._grouping.reduction import principal_components
 from engine._grouping.splitting import split_mixed, split_until
-from engine._lrr import LowRankRepresentationResult, low_rank_representation_steps
+from engine._lrr import LowRankRepresentationResult, low_rank_representation_steps, price_of_rank
 from engine._steps import Step
 
 # The affinity needs Z's leading directions, not its last digits.
 SOLVER_DEFAULTS: dict[str, Any] = {"tol": 1e-3, "kappa": 1.3}
 _NEIGHBOURS = 15
-_PASSES = 2
+_PASSES = 3
+_LOOSE_BURST_COSINE = 0.7
 _MADE_OF_BURSTS = 0.6
 _FEW_DIRECTIONS = 16
 
@@ -39,6 +40,8 @@ class Samples:
     pins: np.ndarray | None = None  # see Hints
     barred: np.ndarray | None = None
     outlines: np.ndarray | None = None  # what tells a burst, if `evidence` is too fine to survive a small shift
+    clarity: np.ndarray | None = None  # below 1 for a sample so noisy that less of it can be explained
+    error_price: float | None = None  # the default λ of the L2,1 norm, in units of g(1), if not the solver's own
 
 
 @dataclass(frozen=True)
@@ -81,8 +84,12 @@ def _group(
     evidence = samples.evidence if everything else samples.evidence[solved]
     features = evidence if samples.features is samples.evidence else samples.features[solved]
 
+    reduced = features
     # The L1 norm counts single pixels, which principal components would mix.
-    reduced = features if solver.get("error_norm") == "l1" else (yield from principal_components(features))
+    if solver.get("error_norm") != "l1":
+        reduced = yield from principal_components(features)
+        if samples.error_price is not None:
+            solver = {"lam": samples.error_price * price_of_rank(solver.get("surrogate", "piecewise"))} | solver
     representation = yield from low_rank_representation_steps(reduced.T, **(SOLVER_DEFAULTS | solver))
     points = affinity_points(representation.left).astype(np.float32)
     if points.shape[1] < _FEW_DIRECTIONS:
@@ -117,7 +124,9 @@ def _shots(samples: Samples, bursts: np.ndarray) -> tuple[np.ndarray, np.ndarray
     seen_in = membership(shots) @ membership(np.arange(count) if samples.photos is None else samples.photos).T
     upper = sparse.triu(seen_in @ seen_in.T, 1).tocsr()
     together = ((upper + upper.T) > 0).astype(np.float32)
-    return shots, solved, Hints(renumbered(decided[solved]), decided[solved] == -2, together)
+    outlines = None if samples.outlines is None else samples.outlines[solved]
+    clarity = np.ones(len(solved)) if samples.clarity is None else samples.clarity[solved]
+    return shots, solved, Hints(renumbered(decided[solved]), decided[solved] == -2, together, outlines, clarity)
 
 
 def _find_people(points: np.ndarray, likeness: Likeness, hints: Hints) -> Ticks[tuple[np.ndarray, np.ndarray, bool]]:
@@ -125,6 +134,7 @@ def _find_people(points: np.ndarray, likeness: Likeness, hints: Hints) -> Ticks[
     labels = hints.pins
     for _ in range(_PASSES):
         labels = yield from join_groups(labels, points, likeness, hints)
+        likeness.learn_from(_only_people(labels, hints))
         labels = yield from split_mixed(labels, points, likeness, hints.pins_of_groups(labels) >= 0)
         labels = _only_people(labels, hints)
         if labels.max() < 0:
@@ -141,7 +151,14 @@ def _find_people(points: np.ndarray, likeness: Likeness, hints: Hints) -> Ticks[
 
 def _only_people(labels: np.ndarray, hints: Hints) -> np.ndarray:
     """Dissolves the groups of a single shot, unless the user made them."""
-    lone = (np.bincount(labels[labels >= 0]) < 2) & (hints.pins_of_groups(labels) < 0)
+    sizes = np.bincount(labels[labels >= 0])
+    lone = sizes < 2
+    if hints.outlines is not None and len(sizes):
+        # A burst that moved too much to be found shot by shot: a small group whose outlines hardly differ.
+        lengths = np.linalg.norm(membership(labels) @ hints.outlines, axis=1)
+        cohesion = (lengths**2 - sizes) / np.maximum(sizes * (sizes - 1), 1)
+        lone |= (cohesion > _LOOSE_BURST_COSINE) & (sizes < 0.2 * np.median(sizes[labels[labels >= 0]]))
+    lone &= hints.pins_of_groups(labels) < 0
     return renumbered(np.where(np.isin(labels, np.flatnonzero(lone)), -1, labels))
 
 

@@ -25,7 +25,7 @@ class Detail:
 
 
 # Finest first. Fine texture tells people apart best, but only where the pictures line up that well.
-DETAILS = (Detail(64, 0.8, 2, 6), Detail(64, 0.8, 1, 7), Detail(40, 1.0, 1, 9), Detail(24, 1.8, 1, 11))
+DETAILS = (Detail(64, 0.8, 2, 6), Detail(64, 0.8, 1, 7), Detail(24, 1.8, 1, 11))
 OUTLINE = Detail(20, 1.2, 1, 10)
 
 

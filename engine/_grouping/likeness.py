@@ -24,6 +24,9 @@ class Likeness(ABC):
     def prepare(self) -> Ticks[None]:
         yield
 
+    def learn_from(self, labels: np.ndarray) -> None:  # noqa: B027
+        """Adjusts to this set, given a first grouping of it."""
+
     @abstractmethod
     def evidence(self, labels: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """For each pair of groups, 1 or more if they are one person."""
@@ -81,7 +84,7 @@ class SubspaceLikeness(Likeness):
     _RIDGE = 0.3
     _MOST_MEMBERS = 300
     _STRANGER_SHARE = 0.2  # of what a typical picture's person explains of it
-    _BAR = 0.12
+    _BAR = 0.1
 
     def __init__(self, vectors: np.ndarray, graph: sparse.csr_array, stranger_cosine: float = 0.1) -> None:
         super().__init__(vectors, graph)
@@ -97,13 +100,21 @@ class SubspaceLikeness(Likeness):
         both_ways = (upper + upper.T).tocsr()
         self._weighted = both_ways * self.graph
         closest = both_ways.max(axis=1).toarray()
-        self._close = max(float(np.median(closest)), self._stranger + 0.25)
+        self._usual = float(np.clip(np.median(closest), self._stranger + 0.25, 0.9))
+
+    def learn_from(self, labels: np.ndarray) -> None:
+        """Strangers are more alike than by chance where the pictures share a backdrop, a frame or a style."""
+        if labels.max() >= 2:
+            groups = membership(labels)
+            weight, cosines = (sparse.triu(groups @ each @ groups.T, 1).sum() for each in (self.graph, self._weighted))
+            self._stranger = max(self._stranger, min(float(cosines / (weight + 1e-9)), 0.6 * self._usual))
 
     def evidence(self, labels: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         groups = membership(labels)
         between = entries(groups @ self.graph @ groups.T, first, second)
         cosine = entries(groups @ self._weighted @ groups.T, first, second) / (between + 1e-12)
-        closeness = np.maximum(cosine - self._stranger, 0) / (self._close - self._stranger)
+        floor = _cotangent(self._stranger)
+        closeness = np.maximum(_cotangent(cosine) - floor, 0) / (_cotangent(self._usual) - floor)
         sizes = groups.sum(axis=1)
         smaller = np.minimum(sizes[first], sizes[second])
         # The border between two parts of one person grows with the square root of their size.
@@ -126,3 +137,8 @@ class SubspaceLikeness(Likeness):
     def outlier_scores(self, fits: np.ndarray, typical: float) -> np.ndarray:
         bar = self._STRANGER_SHARE * max(typical, 0.1)
         return bar / (bar + np.maximum(fits, 0))
+
+
+def _cotangent(cosine: np.ndarray | float) -> np.ndarray:
+    """What two vectors share over what they do not. Unlike the cosine, it does not level off in clean data."""
+    return cosine / np.sqrt(np.maximum(1 - np.square(cosine), 1e-3))

@@ -21,6 +21,8 @@ class Hints:
     pins: np.ndarray  # a person that the user chose, or −1; equal pins stay together and different pins apart
     barred: np.ndarray  # true for a sample that belongs to nobody
     together: sparse.csr_array  # 1 where two samples were in one photo
+    outlines: np.ndarray | None  # see Samples
+    clarity: np.ndarray
 
     def pins_of_groups(self, labels: np.ndarray) -> np.ndarray:
         pins = np.full(labels.max() + 1, -1)

@@ -27,6 +27,7 @@ def nearest_people(
     for members, places in zip(people, members_by_label(candidates.ravel(), count), strict=True):
         fits.flat[places] = likeness.fit(places // candidates.shape[1], members)
         yield
+    fits /= hints.clarity[:, None]
     alone = (labels >= 0) & (np.array([len(members) for members in people])[labels] == 1)
     in_company = fits[(labels >= 0) & ~alone, 0]
     scores = likeness.outlier_scores(fits, float(np.median(in_company)) if len(in_company) else 0.0)

@@ -1,7 +1,7 @@
 """Pixel features: the samples that the solver gets, and each face beside its reconstruction and error."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import cv2
@@ -20,6 +20,9 @@ from ncviewer.workflows.progress import Progress, Work
 _STAGE = "Preparing pixels"
 _COMPARED = 1500
 _BATCH = 250
+# In plain pixels the light is strong and the person faint, so errors must be dear for Z to keep the person.
+_PLAIN_ERROR_PRICE = 4.0
+_DIM = 0.25  # a picture with less than this share of the typical one's light is noisy
 _SMALLEST_SIDE = 4
 _SHOWN_SIDE = 192
 
@@ -53,9 +56,14 @@ def pixel_samples(greys: np.ndarray, normalise: bool) -> Work[tuple[Samples, int
     place = finest_shared_detail(brightness(greys[spread(range(len(greys)), _COMPARED)]))
     evidence = yield from _rows(greys, partial(_features, detail=place))
     outlines = yield from _rows(greys, lambda some: lighting_normalised(brightness(some), OUTLINE))
-    features = evidence if normalise else (yield from _rows(greys, partial(_features, detail=None)))
     likeness = partial(SubspaceLikeness, stranger_cosine=DETAILS[place].stranger_cosine(evidence.shape[1]))
-    return Samples(features, evidence, likeness, outlines=outlines), place if normalise else None
+    light = np.square(greys.mean(axis=(1, 2)))
+    clarity = np.clip(np.sqrt(light / (_DIM * np.median(light) + 1e-9)), 0.2, 1)
+    samples = Samples(evidence, evidence, likeness, outlines=outlines, clarity=clarity)
+    if normalise:
+        return samples, place
+    features = yield from _rows(greys, partial(_features, detail=None))
+    return replace(samples, features=features, error_price=_PLAIN_ERROR_PRICE), None
 
 
 def pixel_fit(greys: np.ndarray, detail: int | None, samples: Samples, groups: Groups) -> Work[PixelFit]:

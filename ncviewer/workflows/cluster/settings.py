@@ -20,7 +20,7 @@ class ClusterSettings(SolverSettings):
         "light; or plain pixels, as in the paper. Auto looks at the photos and chooses.",
         choices=("auto", "pixels", "lighting", "faces"),
     )
-    models: Path | None = option(  # noqa: RUF009
+    models: Path | None = option(
         None, "Model folder", "A folder that holds the YuNet and SFace files.", unset="those installed", advanced=True
     )
     error_norm: str = option(
