@@ -4,21 +4,19 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numba import njit
 
-from engine._video.pictures import channel_sum, gradients
+from engine._video.noise import LEAST_BRIGHTNESS, LEAST_COLOUR, RELATIVE_BRIGHTNESS
 from engine._video.plate import FLARE
 
-# RGB to brightness, red against blue, and green against both. Water and leaves vary far less in colour.
-OPPONENT = np.array([[1 / 3, 1 / 3, 1 / 3], [0.5, 0, -0.5], [-0.25, 0.5, -0.25]], np.float32)
-
-LEAST_BRIGHTNESS, LEAST_COLOUR = 11, 6  # tolerances where there is no noise, in a scene of ordinary brightness
-ORDINARY_BRIGHTNESS = 120
-DEVIATIONS = 3.5  # of the pixel's own noise
-DEEPEST_SHADOW = 0.6  # the share of the light that a shadow takes at most; darker is indistinguishable from a thing
-SOFT_SHADOW = 0.35
-SOFT_SLOPE = 0.03  # a soft shadow's depth changes by less than this from one pixel to the next
+DEEPEST_SHADOW = 0.6  # the share of the light that a shadow takes at most; darker cannot be told from a dark thing
+SOFT_SHADOW = 0.35  # this much shade is forgiven where it varies gently
+SOFT_SLOPE = 0.03  # which is by less than this a pixel
 HALO = 0.3  # a difference below this share of its neighbours' is their blur
+CERTAIN = 1.65  # tolerances
+WORTH_A_LOOK = 64  # half a tolerance, in `faint`
 
+_compiled = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 _SQUARE = np.ones((3, 3), np.uint8)
 
 
@@ -28,57 +26,119 @@ class Evidence:
 
     likely: np.ndarray
     certain: np.ndarray
-    faint: np.ndarray  # any difference, shadows included; 255 is a whole tolerance
     shadowlike: np.ndarray  # 1 where the pixel could be the background with less light
-    difference: np.ndarray  # in levels
-
-
-def pixel_weights(noise: np.ndarray, background: np.ndarray) -> np.ndarray:
-    """1/tolerance² for each pixel and opponent channel."""
-    brightness = cv2.transform(background, OPPONENT[:1])
-    dimness = float(np.sqrt(np.clip(brightness.mean() / ORDINARY_BRIGHTNESS, 0.2, 1)))
-    colour = np.full_like(brightness, LEAST_COLOUR * dimness)
-    least = cv2.merge([LEAST_BRIGHTNESS * dimness + 0.04 * brightness, colour, colour])
-    return 1 / (np.square(least) + np.square(DEVIATIONS * noise))
+    faint: np.ndarray  # any difference, squared; 255 is a whole tolerance
+    contrast: np.ndarray  # the largest difference nearby, in levels
 
 
 def weigh(frame: np.ndarray, background: np.ndarray, weights: np.ndarray, gain: float, shadows: bool) -> Evidence:
-    """`gain` multiplies every squared difference. Only the few pixels that differ at all get a closer look."""
-    change = cv2.transform(cv2.subtract(frame, background, dtype=cv2.CV_32F), OPPONENT)
-    squares = change * change
-    squares *= weights
-    faint = cv2.convertScaleAbs(channel_sum(squares), alpha=255 * gain)
-    points = np.flatnonzero(faint > 64)
+    """Both pictures are 8-bit RGB. `gain` multiplies every squared difference."""
+    shape = frame.shape[:2]
+    faint, difference, scene = np.empty((3, *shape), np.uint8)
+    shade = np.empty(shape, np.float32)
+    _compare(*(each.ravel() for each in (frame, background, weights, faint, difference, scene, shade)), gain)
+    contrast = cv2.dilate(cv2.blur(difference, (3, 3)), _SQUARE, iterations=2)
+    around = cv2.erode(scene, _SQUARE), cv2.dilate(scene, _SQUARE)
+    votes = np.zeros((3, *shape), np.uint8)
+    _look_closer(frame, background, weights, faint, difference, contrast, shade, *around, gain, shadows, votes)
+    return Evidence(votes[0], votes[1], votes[2], faint, contrast)
 
-    def at_points(picture: np.ndarray) -> np.ndarray:
-        return picture.reshape(faint.size, -1).take(points, axis=0).T
 
-    def as_map(values: np.ndarray) -> np.ndarray:
-        picture = np.zeros(faint.shape, np.uint8)
-        picture.ravel()[points] = np.clip(values.ravel(), 0, 255)
-        return picture
+@_compiled
+def _opponent(red: float, green: float, blue: float) -> tuple[float, float, float]:
+    """`noise.OPPONENT`, written out."""
+    third, half = np.float32(1 / 3), np.float32(0.5)
+    return (red + green + blue) * third, (red - blue) * half, (green - (red + blue) * half) * half
 
-    scene = cv2.transform(background, OPPONENT[:1])
-    depth = cv2.extractChannel(change, 0) / (scene + FLARE)
-    brighter, colour = np.split(np.ascontiguousarray(at_points(change)), [1])
-    tolerance, colour_tolerance = np.split(np.ascontiguousarray(1 / (gain * at_points(weights))), [1])
-    behind, shade = at_points(scene), at_points(depth)
-    # Shade scales the background's colour, and cameras never keep hue exactly.
-    colour -= np.clip(shade, -DEEPEST_SHADOW, 0) * (OPPONENT[1:] @ at_points(background))
-    colour_tolerance += np.square(0.1 * brighter) + 0.2 * LEAST_COLOUR * np.abs(brighter)
-    recoloured = (colour * colour / colour_tolerance).sum(axis=0)
-    shadowlike = (shade > -DEEPEST_SHADOW) & (brighter < np.sqrt(tolerance)) & (recoloured < 1.5) & shadows
-    if shadows:
-        slope = at_points(cv2.blur(cv2.magnitude(*gradients(depth)), (3, 3)))
-        allowance = SOFT_SHADOW * behind * (brighter < 0) * np.clip(2 - slope / SOFT_SLOPE, 0, 1)
-        tolerance += allowance * (allowance + 2 * (LEAST_BRIGHTNESS + 0.04 * behind))
 
-    difference = channel_sum(cv2.convertScaleAbs(change))
-    nearby = at_points(cv2.dilate(cv2.blur(difference, (3, 3)), _SQUARE, iterations=2))
-    halo = 2 * np.log((at_points(difference) + np.float32(0.1)) / (np.float32(HALO) * nearby + np.float32(0.1)))
-    likely = np.minimum(0.5 * np.log2(brighter * brighter / tolerance + recoloured + 1e-3), halo)
-    # A brightness that the background has one pixel away may be the background, swaying.
-    seen, rounded = behind + brighter, cv2.convertScaleAbs(scene)
-    beyond = np.maximum(seen - at_points(cv2.dilate(rounded, _SQUARE)), at_points(cv2.erode(rounded, _SQUARE)) - seen)
-    certain = 0.5 * np.log(np.square(np.maximum(beyond, 0)) / tolerance + recoloured + 1e-3) - 0.5
-    return Evidence(as_map(128 + 128 * likely), as_map(128 + 85 * certain), faint, as_map(shadowlike), difference)
+@_compiled
+def _compare(
+    frame: np.ndarray,
+    background: np.ndarray,
+    weights: np.ndarray,
+    faint: np.ndarray,
+    difference: np.ndarray,
+    scene: np.ndarray,
+    shade: np.ndarray,
+    gain: float,
+) -> None:
+    real = np.float32
+    scale, top = real(255 * gain), real(255)
+    for pixel in range(len(faint)):
+        at = 3 * pixel
+        red, green, blue = real(background[at]), real(background[at + 1]), real(background[at + 2])
+        y, u, v = _opponent(real(frame[at]) - red, real(frame[at + 1]) - green, real(frame[at + 2]) - blue)
+        brightness = _opponent(red, green, blue)[0]
+        faint[pixel] = min(scale * (y * y * weights[at] + u * u * weights[at + 1] + v * v * weights[at + 2]), top)
+        difference[pixel] = min(abs(y) + abs(u) + abs(v), top)
+        scene[pixel] = brightness
+        shade[pixel] = y / (brightness + FLARE)
+
+
+@_compiled
+def _vote(ratio: float) -> float:
+    """0 at a half, 128 at 1, and 255 at 2: nearly a logarithm."""
+    return min(max(128 + 384 * (ratio - 1) / (ratio + 1), 0), 255)
+
+
+@_compiled
+def _slope(values: np.ndarray, row: int, column: int) -> float:
+    """The mean steepness over a pixel's neighbourhood."""
+    rows = max(row - 1, 0), min(row + 1, values.shape[0] - 1)
+    columns = max(column - 1, 0), min(column + 1, values.shape[1] - 1)
+    total = 0.0
+    for each_row in rows:
+        for each_column in columns:
+            centre, corner = values[row, column], values[each_row, each_column]
+            twist = values[row, each_column] - values[each_row, column]
+            total += np.sqrt(((corner - centre) ** 2 + twist**2) / 2)
+    return total / 4
+
+
+@_compiled
+def _look_closer(
+    frame: np.ndarray,
+    background: np.ndarray,
+    weights: np.ndarray,
+    faint: np.ndarray,
+    difference: np.ndarray,
+    contrast: np.ndarray,
+    shade: np.ndarray,
+    darkest: np.ndarray,
+    brightest: np.ndarray,
+    gain: float,
+    shadows: bool,
+    votes: np.ndarray,
+) -> None:
+    real = np.float32
+    for row in range(faint.shape[0]):
+        for column in range(faint.shape[1]):
+            if faint[row, column] <= WORTH_A_LOOK:
+                continue
+            at = row, column
+            y, u, v = _opponent(real(frame[row, column, 0]), real(frame[row, column, 1]), real(frame[row, column, 2]))
+            scene_y, scene_u, scene_v = _opponent(
+                real(background[row, column, 0]), real(background[row, column, 1]), real(background[row, column, 2])
+            )
+            brighter = y - scene_y
+            # Shade scales the background's colour, and cameras never keep hue exactly.
+            light = 1 + min(max(shade[at], -DEEPEST_SHADOW), 0)
+            drift = 0.1 * abs(brighter) * (0.1 * abs(brighter) + 2 * LEAST_COLOUR)
+            weight, u_weight, v_weight = (
+                gain * weights[row, column, 0],
+                gain * weights[row, column, 1],
+                gain * weights[row, column, 2],
+            )
+            recoloured = (u - light * scene_u) ** 2 * u_weight / (1 + drift * u_weight)
+            recoloured += (v - light * scene_v) ** 2 * v_weight / (1 + drift * v_weight)
+            if shadows:
+                lit = brighter > 0 and brighter**2 * weight > 1
+                votes[2, row, column] = shade[at] > -DEEPEST_SHADOW and recoloured < 1.5 and not lit
+            if shadows and brighter < 0:
+                forgiven = SOFT_SHADOW * scene_y * min(max(2 - _slope(shade, row, column) / SOFT_SLOPE, 0), 1)
+                weight /= 1 + weight * forgiven * (forgiven + 2 * (LEAST_BRIGHTNESS + RELATIVE_BRIGHTNESS * scene_y))
+            halo = (difference[at] + 0.1) / (HALO * contrast[at] + 0.1)
+            votes[0, row, column] = _vote(min(np.sqrt(brighter**2 * weight + recoloured), halo * np.sqrt(halo)))
+            # A brightness that the background has one pixel away may be the background, swaying.
+            beyond = max(y - brightest[at], darkest[at] - y, 0)
+            votes[1, row, column] = _vote(np.sqrt(np.sqrt(beyond**2 * weight + recoloured) / CERTAIN))

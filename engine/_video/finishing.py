@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from engine._video.evidence import OPPONENT
 from engine._video.levels import Levels, as_rgb
 from engine._video.lifting import Factors
 from engine._video.model import BackgroundModel
+from engine._video.noise import OPPONENT
 from engine._video.pictures import length, resized, resized_mask, size_of
 from engine._video.plate import FLARE
 from engine._video.steadying import Shake
@@ -34,7 +34,7 @@ def relative_basis(factors: Factors) -> np.ndarray:
 
 def draft_model(plate: np.ndarray, levels: Levels) -> BackgroundModel:
     """A rough model to look at meanwhile. `plate` is in the footage's own depth and channels."""
-    return BackgroundModel(plate, np.zeros((0, 32, 32, 3), np.float16), 2 * UNKNOWN_NOISE.reshape(1, 1, 3), levels)
+    return BackgroundModel(plate, np.zeros((0, 32, 32, 3), np.float16), None, levels)
 
 
 def redrafted(model: BackgroundModel, factors: Factors) -> BackgroundModel:

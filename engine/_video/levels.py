@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+DEPTHS = {"B": cv2.CV_8U, "H": cv2.CV_16U, "f": cv2.CV_32F}  # OpenCV's names for NumPy's types
+
 
 @dataclass(frozen=True)
 class Levels:
@@ -24,16 +26,14 @@ class Levels:
 
     def as_rgb_bytes(self, picture: np.ndarray) -> np.ndarray:
         if picture.dtype != np.uint8 or self != Levels():
-            picture = _rounded(self.scaled(picture), cv2.CV_8U)
+            gain = 255 / (self.white - self.black)
+            picture = _converted(picture, gain, -gain * self.black, np.dtype(np.uint8))
         return as_rgb(picture)
 
-    def restored(self, values: np.ndarray, dtype: np.dtype) -> np.ndarray:
-        """The inverse of `scaled`."""
-        if self != Levels():
-            values = values * ((self.white - self.black) / 255) + self.black
-        if dtype.kind == "f":
-            return values
-        return _rounded(values, cv2.CV_8U if dtype == np.uint8 else cv2.CV_16U)
+    def restored(self, values: np.ndarray, dtype: np.dtype, less: float = 0.0) -> np.ndarray:
+        """The inverse of `scaled`, for `values` − `less`. Whole numbers are rounded and clipped."""
+        gain = (self.white - self.black) / 255
+        return _converted(values, gain, self.black - gain * float(less), dtype)
 
 
 def find_levels(frames: Sequence[np.ndarray], white: float) -> Levels:
@@ -53,5 +53,5 @@ def as_rgb(picture: np.ndarray) -> np.ndarray:
     return cv2.cvtColor(picture, cv2.COLOR_GRAY2RGB) if picture.ndim == 2 else picture
 
 
-def _rounded(values: np.ndarray, depth: int) -> np.ndarray:
-    return cv2.addWeighted(values, 1, values, 0, 0, dtype=depth)
+def _converted(values: np.ndarray, gain: float, offset: float, dtype: np.dtype) -> np.ndarray:
+    return cv2.addWeighted(values, gain, values, 0, offset, dtype=DEPTHS[dtype.char])

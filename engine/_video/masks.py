@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from engine._video.evidence import Evidence, weigh
+from engine._video.noise import sensitivity_gain
 from engine._video.pictures import disc
 from engine._video.stages import ALL_STAGES, Stages
 
@@ -17,8 +18,8 @@ _SQUARE = np.ones((3, 3), np.uint8)
 def find_mask(
     frame: np.ndarray, background: np.ndarray, weights: np.ndarray, sensitivity: float = 50, stages: Stages = ALL_STAGES
 ) -> np.ndarray:
-    """0 or 1 for each pixel. Every 30 points of sensitivity halve the tolerances."""
-    evidence = weigh(frame, background, weights, 4 ** ((sensitivity - 50) / 30), stages.shadows)
+    """0 or 1 for each pixel."""
+    evidence = weigh(frame, background, weights, sensitivity_gain(sensitivity), stages.shadows)
     if not stages.coherence:
         return (evidence.likely > 128).view(np.uint8)
     mask = _agreed(evidence.likely).view(np.uint8)
@@ -42,7 +43,7 @@ def find_mask(
 
 
 def _agreed(votes: np.ndarray) -> np.ndarray:
-    return cv2.GaussianBlur(votes, (5, 5), 0.9) > 128
+    return cv2.GaussianBlur(votes, (3, 3), 0) > 128
 
 
 def _outlined(
@@ -62,7 +63,7 @@ def _outlined(
 
     seen, behind = steps(frame), steps(background)
     own = seen - np.clip(dot(seen, behind) / (dot(behind, behind) + 0.3), 0, 2)[:, None] * behind
-    contrast = cv2.dilate(evidence.difference, _SQUARE, iterations=2).ravel()[points]
+    contrast = evidence.contrast.ravel()[points]
     return np.bincount(labels.ravel()[points], np.sqrt(dot(own, own)) - LEAST_OUTLINE * contrast, count) >= 0
 
 

@@ -3,11 +3,10 @@
 import cv2
 import numpy as np
 
-from engine._video.levels import as_rgb
 from engine._video.pictures import Size, resized, size_of
 
-# Where object and background are closer than this, colours say little and the mask's own outline decides.
-TELLING_CONTRAST = 25.0
+# Of white. Where object and background are closer than this, colours say little and the mask's outline decides.
+TELLING_CONTRAST = 0.1
 
 
 def enlarged_mask(mask: np.ndarray, size: Size) -> np.ndarray:
@@ -15,39 +14,51 @@ def enlarged_mask(mask: np.ndarray, size: Size) -> np.ndarray:
     mask = mask * np.uint8(255)
     if size_of(mask) == size:
         return mask
-    return cv2.threshold(resized(cv2.GaussianBlur(mask, (3, 3), 0.7), size), 127, 255, cv2.THRESH_BINARY)[1]
+    return cv2.threshold(resized(cv2.GaussianBlur(mask, (3, 3), 0), size), 127, 255, cv2.THRESH_BINARY)[1]
 
 
-def matte(mask: np.ndarray, frame: np.ndarray, background: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Alpha from 0 to 1, and the objects' own colours, for a `mask` at the working size and float pictures.
+def matte(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, white: float) -> tuple[np.ndarray, np.ndarray]:
+    """Alpha from 0 to 1, and the objects' own colours in the frame's depth, for a `mask` at the working size.
 
     An edge pixel is α·object + (1 − α)·background. The background is known, and the object's colour is taken from
     just inside the mask, so α follows by projection.
     """
-    size, square = size_of(frame), np.ones((3, 3), np.uint8)
-    outline = resized(cv2.GaussianBlur(mask * np.uint8(255), (5, 5), 0.8), size)
+    size = size_of(frame)
+    outline = resized(cv2.GaussianBlur(mask * np.uint8(255), (3, 3), 0), size)
     alpha = (outline > 127).astype(np.float32)
-    edge = np.flatnonzero(cv2.inRange(outline, 6, 249))
+    edge = np.flatnonzero(cv2.inRange(outline, np.array(6), np.array(249)).view(bool))
     if not len(edge):
         return alpha, frame
-    rows, columns = np.divmod(edge, size[0])
+    rows, columns = np.divmod(edge.astype(np.int32), np.int32(size[0]))
     nearest = (rows * mask.shape[0] // size[1]) * mask.shape[1] + columns * mask.shape[1] // size[0]
-    # Thin parts have no inside, so the rim counts a little too.
-    weights = cv2.erode(mask, square) + np.float32(0.02) * mask
-    small = as_rgb(resized(frame, size_of(mask)))
-    sums = cv2.blur(small * cv2.merge([weights] * 3), (7, 7)).reshape(-1, 3)[nearest]
-    channels = frame.size // alpha.size
-    inside = (sums / (cv2.blur(weights, (7, 7)).reshape(-1, 1)[nearest] + 1e-6))[:, :channels]
-    seen, behind = frame.reshape(-1, channels)[edge], background.reshape(-1, channels)[edge]
+    inside = _colours_inside(mask, resized(frame, size_of(mask)), nearest)
+    seen, behind = _at(frame, edge), _at(background, edge)
 
-    contrast, shape = inside - behind, outline.ravel()[edge] / np.float32(255)
-    doubt = channels * TELLING_CONTRAST**2
-    share = (((seen - behind) * contrast).sum(axis=1) + doubt * shape) / ((contrast * contrast).sum(axis=1) + doubt)
-    share = np.clip(1.2 * share - 0.1, np.maximum(3 * shape - 2, 0), np.minimum(3 * shape, 1))
+    contrast, shape = inside - behind, _at(outline, edge)[0] / 255
+    doubt = len(seen) * (TELLING_CONTRAST * white) ** 2
+    share = (((seen - behind) * contrast).sum(axis=0) + doubt * shape) / ((contrast * contrast).sum(axis=0) + doubt)
+    share = np.clip(1.2 * share - 0.1, np.maximum(4 * shape - 3, 0), np.minimum(4 * shape, 1))
     alpha.ravel()[edge] = share
 
-    share = share[:, None]
-    unexplained = seen - share * inside - (1 - share) * behind
+    # Dividing the background out magnifies noise where alpha is small, so there the colour inside takes over.
+    own = inside + (seen - behind - share * contrast) * (share / (share**2 + 0.25 * (1 - share) ** 2))
     colours = frame.copy()
-    colours.reshape(-1, channels)[edge] = inside + unexplained * share / (share**2 + 0.25 * (1 - share) ** 2)
+    if frame.dtype.kind != "f":
+        own = np.clip(own + 0.5, 0, np.iinfo(frame.dtype).max)
+    for channel, values in enumerate(own):
+        colours.ravel()[len(own) * edge + channel] = values
     return alpha, colours
+
+
+def _colours_inside(mask: np.ndarray, frame: np.ndarray, points: np.ndarray) -> np.ndarray:
+    # Thin parts have no inside, so the rim counts a little too.
+    weights = cv2.erode(mask, np.ones((3, 3), np.uint8)) * np.uint8(50) + mask
+    weighted = cv2.multiply(frame, cv2.merge([weights] * (frame.size // mask.size)), dtype=cv2.CV_32F)
+    sums, counts = (cv2.boxFilter(each, cv2.CV_32F, (5, 5), normalize=False) for each in (weighted, weights))
+    return _at(sums, points) / (_at(counts, points) + 1e-6)
+
+
+def _at(picture: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """channels×points."""
+    pixels = picture.reshape(picture.shape[0] * picture.shape[1], -1)
+    return pixels.take(points, axis=0).T.astype(np.float32, order="C")

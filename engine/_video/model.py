@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine._video.evidence import pixel_weights
 from engine._video.levels import Levels, as_rgb
+from engine._video.noise import pixel_weights
 from engine._video.pictures import Size, resized, resized_mask, size_of, working_size
 from engine._video.plate import FLARE
 from engine._video.registration import Tracker, canvas_size, in_view, shaking_map, steadying_map, warped
 
-FITTED_POINTS = 2000
-FITTING_ROUNDS = 6
+FITTED_POINTS = 1500
+FITTING_ROUNDS = 5
 # Components that every model has, for exposure and flare that the sample missed. Each is as large as is usual.
 USUAL_GAIN, USUAL_FLARE = 0.05, 2.0
 
@@ -23,7 +23,7 @@ class BackgroundModel:
 
     plate: np.ndarray  # the empty scene, in the footage's own depth and channels
     basis: np.ndarray  # rank×h×w×3; each component's coefficient has a variance of about 1
-    noise: np.ndarray  # h×w×3: the background's usual error, in brightness and two colour differences
+    noise: np.ndarray | None  # h×w×3: the usual error in brightness and two colour differences; None in a draft
     levels: Levels
     reference: np.ndarray | None = None  # frames are aligned to this, if the camera shakes
     margins: tuple[float, float] = (0.0, 0.0)
@@ -43,10 +43,12 @@ class Fitter:
         self.model = model
         self._size = working_size(size)
         self._tracker = None if model.reference is None else Tracker(model.reference)
-        self._plates: dict[Size, np.ndarray] = {}
+        self._sized_plate: tuple[Size, np.ndarray] | None = None
         self._working_plate = as_rgb(self._plate(self._size))
-        noise = resized(model.noise.astype(np.float32), size_of(self._working_plate))
-        self._weights = pixel_weights(noise, self._working_plate - FLARE)
+        noise = np.ones((1, 1, 3), np.float32) if model.noise is None else model.noise.astype(np.float32)
+        self._weights = None
+        if model.noise is not None:
+            self._weights = pixel_weights(resized(noise, size_of(self._working_plate)), self._working_plate - FLARE)
         self._grid = model.basis.shape[2], model.basis.shape[1]
         plate = resized(self._working_plate, self._grid)
         gains = np.broadcast_to(USUAL_GAIN * np.eye(3, dtype=np.float32)[:, None, None], (3, *plate.shape))
@@ -75,33 +77,33 @@ class Fitter:
         return Fit(light, motion)
 
     def working_background(self, fit: Fit) -> np.ndarray:
-        """RGB floats from 0 to 255."""
-        background = self._lit(self._working_plate, fit.light, fit, self._size)
-        return np.clip(background, 0, 255, out=background)
+        """8-bit RGB, on the model's levels."""
+        return self._lit(self._working_plate, fit.light, fit, self._size, Levels(), np.dtype(np.uint8))
 
     def background(self, fit: Fit, size: Size) -> np.ndarray:
-        """In the footage's channels, as floats on the model's levels."""
+        """In the footage's own depth and channels."""
         plate = self._plate(size)
         light = fit.light if plate.ndim == 3 else cv2.extractChannel(fit.light, 1)
-        return self._lit(plate, light, fit, size)
+        return self._lit(plate, light, fit, size, self.model.levels, self.model.plate.dtype)
 
-    def weights(self, fit: Fit) -> np.ndarray:
+    def weights(self, fit: Fit) -> np.ndarray | None:
         """What `find_mask` weighs differences by. Beyond the canvas nothing is known, so nothing counts."""
-        return self._as_seen(self._weights, fit, self._size, cv2.BORDER_CONSTANT)
+        return None if self._weights is None else self._as_seen(self._weights, fit, self._size, cv2.BORDER_CONSTANT)
 
     def _plate(self, size: Size) -> np.ndarray:
-        if size not in self._plates:
+        """On the model's levels, plus `FLARE`. The latest size is kept."""
+        kept = self._sized_plate
+        if kept is None or kept[0] != size:
             plate = resized(self.model.levels.scaled(self.model.plate), canvas_size(size, self.model.margins))
-            # Besides the working size, only the latest is kept.
-            self._plates = {key: kept for key, kept in self._plates.items() if key == self._size} | {
-                size: np.maximum(plate + FLARE, 1)
-            }
-        return self._plates[size]
+            kept = self._sized_plate = size, np.maximum(plate + FLARE, 1)
+        return kept[1]
 
-    def _lit(self, plate: np.ndarray, light: np.ndarray, fit: Fit, size: Size) -> np.ndarray:
-        lit = resized(light, size_of(plate)) * plate
-        lit -= FLARE
-        return self._as_seen(lit, fit, size)
+    def _lit(
+        self, plate: np.ndarray, light: np.ndarray, fit: Fit, size: Size, levels: Levels, dtype: np.dtype
+    ) -> np.ndarray:
+        lit = resized(light, size_of(plate))
+        lit = np.multiply(lit, plate, out=None if lit is light else lit)
+        return self._as_seen(levels.restored(lit, dtype, less=FLARE), fit, size)
 
     def _as_seen(self, canvas: np.ndarray, fit: Fit, size: Size, border: int = cv2.BORDER_REPLICATE) -> np.ndarray:
         if fit.motion is None:
@@ -117,12 +119,12 @@ class Fitter:
 
     def _coefficients(self, change: np.ndarray, trust: np.ndarray) -> np.ndarray:
         """Reweighted least squares, in which whatever is far from the background has no say."""
-        residual, prior = change, 20 * np.eye(len(self._design))
+        residual, prior = change, 15 * np.eye(len(self._design), dtype=np.float32)
         for _ in range(FITTING_ROUNDS):
             errors = np.square(residual).reshape(3, -1).sum(axis=0) * self._trust
             usual = max(np.partition(errors, len(errors) // 3)[len(errors) // 3], 1.5)
             weights = trust / np.square(1 + errors / (8 * usual))
-            weighted = self._design * np.tile(weights, 3)
+            weighted = (self._design.reshape(-1, len(weights)) * weights).reshape(self._design.shape)
             coefficients = np.linalg.solve(weighted @ self._design.T + prior, weighted @ change).astype(np.float32)
             residual = change - coefficients @ self._design
         return coefficients

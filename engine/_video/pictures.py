@@ -77,3 +77,9 @@ def median_over_time(frames: np.ndarray, counted: np.ndarray | None = None) -> n
     ordered.sort()
     middle = (counted.sum(axis=0) - 1) // 2
     return np.take_along_axis(ordered, middle[..., None, None], axis=-1)[..., 0].astype(np.float32)
+
+
+def quantile_over_time(maps: np.ndarray, share: float) -> np.ndarray:
+    ordered = np.moveaxis(maps, 0, -1).astype(np.float32, order="C")
+    ordered.sort()
+    return ordered[..., int(share * len(maps))].copy()

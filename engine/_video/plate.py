@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine._video.outlines import differing, differing_regions, find_objects
-from engine._video.pictures import as_bytes, disc, length, median_over_time
+from engine._video.ghosts import without_ghosts
+from engine._video.outlines import find_objects
+from engine._video.pictures import length, median_over_time, quantile_over_time
 
 FLARE = np.float32(8)  # added before taking ratios, so that near-black pixels do not swing them
 LEAST_DIFFERENCE = 10
@@ -42,11 +43,7 @@ def find_plate(
     # On water it is the boat that looks still, so the stillest frames count only where they bring in no object.
     stillest = median_over_time(levelled, visible & _stillest(changes))
     picture = np.where(find_objects(stillest, picture, np.minimum(threshold, 20))[..., None], picture, stillest)
-    for _ in range(4):
-        cleaner = yield from _without_ghosts(picture, levelled, visible, threshold)
-        if cleaner is None:
-            break
-        picture = cleaner
+    picture = yield from without_ghosts(picture, levelled, visible, threshold)
     return Plate(picture, gains, threshold)
 
 
@@ -67,8 +64,7 @@ def _changes(frames: np.ndarray) -> np.ndarray:
 
 
 def _flutter_threshold(changes: np.ndarray) -> np.ndarray:
-    calm = np.sort(np.ascontiguousarray(np.moveaxis(changes, 0, -1)))[..., len(changes) // 3]
-    return np.maximum(4 * cv2.medianBlur(np.ascontiguousarray(calm), 5), LEAST_DIFFERENCE)
+    return np.maximum(4 * cv2.medianBlur(quantile_over_time(changes, 1 / 3), 5), LEAST_DIFFERENCE)
 
 
 def _stillest(changes: np.ndarray) -> np.ndarray:
@@ -79,51 +75,4 @@ def _stillest(changes: np.ndarray) -> np.ndarray:
         motion[0] = motion[1]
     motion[:-1] += motion[1:]
     motion[-1] *= 2
-    least = np.sort(np.ascontiguousarray(np.moveaxis(motion, 0, -1)))[..., len(motion) // 10]
-    return motion <= 1.5 * least + 2
-
-
-def _without_ghosts(
-    picture: np.ndarray, frames: np.ndarray, visible: np.ndarray, threshold: np.ndarray
-) -> Generator[None, None, np.ndarray | None]:
-    """Replaces each object in `picture` with what other frames show behind it. None if there is no such object."""
-    proposals = []
-    for number, frame in enumerate(frames):
-        seen = np.where(visible[number, ..., None], frame, picture) if not visible[number].all() else frame
-        regions = differing_regions(seen.astype(np.float32), picture, threshold)
-        saving = (regions.second_edges - regions.first_edges) * np.sqrt(regions.areas)
-        for label in np.flatnonzero(regions.ghosts & (regions.areas >= 16)):
-            proposals.append((saving[label], number, np.flatnonzero(regions.labels == label)))
-        yield
-    proposals.sort(key=lambda proposal: -proposal[0])
-    settled, cleaner = np.zeros(threshold.shape, bool), picture.copy()
-    for _, number, region in proposals[:200]:
-        if settled.ravel()[region].mean() > 0.2:
-            continue
-        agreeing = _frames_that_agree(frames, number, region, threshold)
-        if len(agreeing) < max(2, len(frames) // 32):
-            continue
-        area = np.zeros(threshold.shape, np.uint8)
-        area.ravel()[region] = 1
-        area = cv2.dilate(area, disc(2)).view(bool)
-        candidate = cleaner.copy()
-        candidate[area] = as_bytes(np.median(frames[agreeing][:, area], axis=0))
-        regions = differing_regions(candidate, cleaner, threshold)
-        ghosts = regions.ghosts[regions.labels]
-        ghosts = cv2.dilate(ghosts.view(np.uint8), disc(2)).view(bool)
-        cleaner[ghosts] = candidate[ghosts]
-        settled |= ghosts
-        yield
-    if not settled.any():
-        return None
-    calm = [cv2.dilate(differing(frame.astype(np.float32), cleaner, threshold), disc(1)) == 0 for frame in frames]
-    counted = np.stack(calm) & visible
-    return np.where(counted.any(axis=0)[..., None], median_over_time(frames, counted), cleaner)
-
-
-def _frames_that_agree(frames: np.ndarray, number: int, region: np.ndarray, threshold: np.ndarray) -> np.ndarray:
-    """Those that show much the same as frame `number` in `region`. A passer-by finds none."""
-    points = region[:: len(region) // 300 + 1]
-    values = frames.reshape(len(frames), -1, 3)[:, points].astype(np.float32)
-    close = length(values - values[number]) < 1.5 * threshold.ravel()[points]
-    return np.flatnonzero(close.mean(axis=1) > 0.75)
+    return motion <= 1.5 * quantile_over_time(motion, 0.1) + 2

@@ -56,6 +56,24 @@ class Tracker:
         columns, rows = level.points.T.astype(int)
         return _correlation(_details(frame, [level.size])[0][rows, columns], level.values)
 
+    def confirms(self, frame: np.ndarray, motion: np.ndarray) -> bool:
+        """Whether `motion` is the camera's: it helps all over the picture, whereas following an object harms the rest."""
+        level = self._levels[-1]
+        detail = _details(frame, [level.size])[0]
+        tiles = (level.points * 4 // level.size).astype(int) @ np.array([1, 4])
+
+        def matches(places: np.ndarray) -> np.ndarray:
+            seen = cv2.remap(detail, places.astype(np.float32)[None], None, cv2.INTER_LINEAR)[0]
+            shared, own, other = (
+                np.bincount(tiles, each, 16) for each in (seen * level.values, seen**2, level.values**2)
+            )
+            return (shared / np.sqrt(own * other + 1e-2)).reshape(4, 4)
+
+        still, moved = matches(level.points), matches(level.points + level.terms @ motion * max(level.size))
+        helped, harmed = moved > np.maximum(still + 0.04, 0.4), still > np.maximum(moved + 0.1, 0.3)
+        is_wide = max(helped.any(axis=0).sum(), helped.any(axis=1).sum()) == 4
+        return bool(is_wide and helped.sum() > 3 + 2 * harmed.sum())
+
     def _jump(self, detail: np.ndarray) -> np.ndarray:
         """The best plain shift, for jolts beyond the reach of gradients."""
         reach = min(detail.shape) // 6

@@ -54,7 +54,7 @@ def camera_travels(thumbnails: np.ndarray) -> Generator[None, None, bool]:
         if in_place > 0.7:
             continue
         motion, match = tracker.motion(picture)
-        if match > max(0.65, in_place + 0.1):
+        if match > 0.5 and tracker.confirms(picture, motion):
             moved = shifts(motion, probes, size)
             spread = np.linalg.norm(np.diff((probes + moved).reshape(2, 2, 2), axis=1), axis=2).ravel()
             zoom = np.log(spread / (0.6 * np.array(size)) + 1e-6).mean()

@@ -36,10 +36,10 @@ def find_shake(frames: np.ndarray) -> Generator[None, None, Shake | None]:
     sharp = probes[np.argmin([np.abs(probe[::2, ::2] - median[::2, ::2]).mean() for probe in probes])]
     tracker, motions, moved = Tracker(sharp), [], 0
     for probe in probes:
-        motion, match = tracker.motion(probe)
-        improved = match > max(tracker.match_in_place(probe) + 0.04, 0.15)
-        motions.append(motion if improved else np.zeros_like(motion))
-        moved += improved and travel(motion) * max(size) > 0.4
+        motion = np.zeros((6, 2)) if tracker.match_in_place(probe) > 0.85 else tracker.motion(probe)[0]
+        has_moved = travel(motion) * max(size) > 0.4 and tracker.confirms(probe, motion)
+        motions.append(motion * has_moved)
+        moved += has_moved
         yield
     if moved < max(1, len(probes) // 12):
         return None

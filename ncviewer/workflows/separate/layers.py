@@ -6,9 +6,10 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from engine._video.masks import find_mask
+from engine._video.levels import DEPTHS
 from engine._video.mattes import enlarged_mask, matte
 from engine._video.model import Fit, Fitter
+from engine._video.noise import rough_mask
 from engine._video.pictures import Size, resized, resized_mask, working_size
 from ncviewer.workflows.separate.separation import Scene, Separation
 from ncviewer.workflows.separate.spill import release
@@ -51,30 +52,38 @@ class FittedFrame:
         self._small = self.levels.as_rgb_bytes(small)
 
     def background(self, size: Size) -> np.ndarray:
-        """As floats on `levels`."""
         return self._blend([fitter.background(fit, size) for fitter, fit, _ in self._fits])
 
     def mask(self, sensitivity: float) -> np.ndarray:
         """0 or 1, at the working size."""
         if self.compositor.separation.selection.frame_numbers[self.position] in self.compositor.empty_frames:
             return np.zeros(self._small.shape[:2], np.uint8)
-        background = self._blend([fitter.working_background(fit) for fitter, fit, _ in self._fits])
-        weights = self._mix([fitter.weights(fit) for fitter, fit, _ in self._fits])
-        mask = find_mask(self._small, background, weights, sensitivity)
+        background = self._blend([self._working_background(fitter, fit) for fitter, fit, _ in self._fits])
+        weights = [each for fitter, fit, _ in self._fits if (each := fitter.weights(fit)) is not None]
+        if len(weights) < len(self._fits):
+            mask = rough_mask(self._small, background, sensitivity)
+        else:
+            from engine._video.masks import find_mask
+
+            mask = find_mask(self._small, background, self._blend(weights), sensitivity)
         if self.compositor.ignored is not None:
             mask[self.compositor.ignored] = 0
         return mask
 
-    def _blend(self, backgrounds: list[np.ndarray]) -> np.ndarray:
-        for place, (fitter, _, _) in enumerate(self._fits):
-            if fitter.model.levels != self.levels:
-                backgrounds[place] = self.levels.scaled(fitter.model.levels.restored(backgrounds[place], np.dtype("f")))
-        return self._mix(backgrounds)
+    def _working_background(self, fitter: Fitter, fit: Fit) -> np.ndarray:
+        background, levels = fitter.working_background(fit), fitter.model.levels
+        return (
+            background
+            if levels == self.levels
+            else self.levels.as_rgb_bytes(levels.restored(background, np.dtype("f")))
+        )
 
-    def _mix(self, pictures: list[np.ndarray]) -> np.ndarray:
-        if len(pictures) == 1:
-            return pictures[0]
-        return np.sum([picture * weight for picture, (_, _, weight) in zip(pictures, self._fits, strict=True)], axis=0)
+    def _blend(self, pictures: list[np.ndarray]) -> np.ndarray:
+        blended, total = pictures[0], self._fits[0][2]
+        for picture, (_, _, weight) in zip(pictures[1:], self._fits[1:], strict=True):
+            total += weight
+            blended = cv2.addWeighted(blended, 1 - weight / total, picture, weight / total, 0)
+        return blended
 
 
 class Layers:
@@ -92,7 +101,7 @@ class Layers:
     @cached_property
     def background(self) -> np.ndarray:
         """L."""
-        return self._in_own_depth(self._background)
+        return self._up_to_white(self._fitted.background(self.size))
 
     @cached_property
     def residual(self) -> np.ndarray:
@@ -112,15 +121,13 @@ class Layers:
     @cached_property
     def colours(self) -> np.ndarray:
         """The input with the background's share taken out of the objects' edges, and black where alpha is 0."""
-        colours = self._in_own_depth(self._matte[1])
-        return cv2.copyTo(colours, (self.alpha > 0).view(np.uint8))
+        return cv2.copyTo(self._up_to_white(self._matte[1]), (self.alpha > 0).view(np.uint8))
 
     @cached_property
     def foreground(self) -> np.ndarray:
         """The cut-out on black."""
         alpha = self.alpha if self.input.ndim == 2 else cv2.cvtColor(self.alpha, cv2.COLOR_GRAY2RGB)
-        depth = {"B": cv2.CV_8U, "H": cv2.CV_16U, "f": cv2.CV_32F}[self.input.dtype.char]
-        return cv2.multiply(self.colours, alpha, dtype=depth)
+        return cv2.multiply(self._up_to_white(self._matte[1]), alpha, dtype=DEPTHS[self.input.dtype.char])
 
     @cached_property
     def activity(self) -> float:
@@ -128,19 +135,16 @@ class Layers:
         return cv2.countNonZero(self._mask) / self._mask.size
 
     @cached_property
-    def _background(self) -> np.ndarray:
-        return self._fitted.background(self.size)
-
-    @cached_property
     def _mask(self) -> np.ndarray:
         return self._fitted.mask(self._sensitivity)
 
     @cached_property
     def _matte(self) -> tuple[np.ndarray, np.ndarray]:
-        return matte(self._mask, self._fitted.levels.scaled(self.input), self._background)
+        levels = self._fitted.levels
+        return matte(self._mask, self.input, self.background, levels.white - levels.black)
 
-    def _in_own_depth(self, values: np.ndarray) -> np.ndarray:
-        picture = self._fitted.levels.restored(values, self.input.dtype)
+    def _up_to_white(self, picture: np.ndarray) -> np.ndarray:
+        """12-bit data stays within 12 bits."""
         return np.minimum(picture, int(self.white)) if picture.dtype == np.uint16 else picture
 
     def _unless_ignored(self, picture: np.ndarray) -> np.ndarray:
