@@ -8,6 +8,9 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_WITH_TOTAL = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
+_WITHOUT_TOTAL = "{desc}: {elapsed}{postfix}"
+
 
 def tell(message: str) -> None:
     print(f"ncviewer: {message}", file=sys.stderr)
@@ -19,6 +22,7 @@ def run_with_progress(work: "Work[T]") -> T:
 
     from engine._steps import finish
 
+    tqdm.monitor_interval = 0  # its watching thread would outlive the command
     bar: Any = None
 
     def show(progress: "Progress") -> None:
@@ -27,7 +31,11 @@ def run_with_progress(work: "Work[T]") -> T:
             if bar is not None:
                 bar.close()
             # A log file needs far fewer updates than a terminal.
-            bar = tqdm(desc=progress.stage, unit="", leave=False, mininterval=0.1 if sys.stderr.isatty() else 5)
+            pause = 0.1 if sys.stderr.isatty() else 5
+            layout = _WITH_TOTAL if progress.total else _WITHOUT_TOTAL
+            bar = tqdm(
+                desc=progress.stage, total=progress.total, leave=False, mininterval=pause, miniters=0, bar_format=layout
+            )
         bar.total = progress.total
         if progress.iteration is not None:
             bar.set_postfix_str(f"residual {progress.iteration.residual:.1e}", refresh=False)

@@ -30,6 +30,10 @@ class Project(Generic[S, R, E]):
     truth: Path | None = None  # what runs are scored against
     position: int = 0  # the frame or picture on show
 
+    def __post_init__(self) -> None:
+        if self.runs and self.run is None:
+            raise ValueError("The run on show does not exist.")
+
     @property
     def run(self) -> Run[S, R] | None:
         return next((each for each in self.runs if each.number == self.shown), None)

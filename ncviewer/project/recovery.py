@@ -51,8 +51,9 @@ class Autosave:
         project = yield from open_project(self._edits)
         if self._runs.exists():
             solved = yield from open_project(self._runs)
-            project = replace(project, runs=solved.runs)
-            project = replace(project, shown=project.shown if project.run else solved.shown)
+            # The crash may have come between writing the two files.
+            is_kept = any(run.number == project.shown for run in solved.runs)
+            project = replace(project, runs=solved.runs, shown=project.shown if is_kept else solved.shown)
         file = self._described().get("file")
         return Document(project, Path(file) if file else None, saved=False)
 

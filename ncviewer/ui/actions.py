@@ -49,8 +49,8 @@ def _step(method: str, argument: object, title: str, *keys: str, icon: str = "",
 
 _FILE = (
     (
-        Command("choose_file", "&Open…", (Key.Open,), "file-outline"),
-        Command("choose_folder", "Open &folder…", ("Ctrl+Shift+O",), "folder-outline"),
+        Command("choose_file", "&Open…", (Key.Open,), "file-find-outline"),
+        Command("choose_folder", "Open &folder…", ("Ctrl+Shift+O",), "folder-open-outline"),
         Command("relink", "&Locate source…", needs="document idle"),
     ),
     (
@@ -124,8 +124,8 @@ _VIDEO = (
 )
 _PEOPLE = (
     tuple(
-        _pick("show_tab", place, title, str(place + 1), needs="result")
-        for place, title in enumerate(("Show &people", "Re&view outliers", "Show the a&ffinity"))
+        _pick("show_tab", place, title, key, needs="document")
+        for place, (title, key) in enumerate((("&People", "P"), ("Review &outliers", "O"), ("A&ffinity", "F")))
     ),
     (
         Command("rename", "&Name…", ("F2", "N"), "rename-outline", "person"),
@@ -137,6 +137,17 @@ _PEOPLE = (
         Command("reject", "&Reject", ("R", "Del"), "close", "faces"),
         Command("assign", "&Assign to…", ("A",), "account-arrow-right-outline", "faces"),
         Command("show_photo", "&Whole photo", ("Space",), "image-outline", "faces source"),
+    ),
+    tuple(
+        _step(
+            "take_suggestion",
+            n - 1,
+            f"Assign to suggestion &{n}",
+            str(n),
+            icon=f"numeric-{n}-box-outline",
+            needs=f"suggestion{n - 1}",
+        )
+        for n in (1, 2, 3)
     ),
 )
 _RESTORE = (

@@ -33,6 +33,15 @@ def at_once(function: Callable[..., Any], *arguments: Any) -> AnyWork:
     return function(*arguments)
 
 
+def shut_down_all(owner: QObject) -> None:
+    """Ends the work of every runner and fetcher under `owner`, and waits for their threads."""
+    runners = owner.findChildren(JobRunner)
+    for runner in runners:
+        runner.abandon()
+    for each in (*runners, *owner.findChildren(Fetcher)):
+        each.shut_down()
+
+
 class _Job:
     def __init__(self, work: AnyWork, after: "_Job | None") -> None:
         self.reports: deque[Progress] = deque()
@@ -83,7 +92,7 @@ class JobRunner(QObject):
         return self.busy and self._job is not None and not self._job.running.is_set()
 
     def start(self, work: AnyWork, done: Callable[[Any], object] | None = None) -> None:
-        self._abandon()
+        self.abandon()
         self._job, self._done = _Job(work, self._job), done
         self._timer.start()
         self.changed.emit()
@@ -95,16 +104,17 @@ class JobRunner(QObject):
 
     def cancel(self) -> None:
         if self.busy:
-            self._abandon()
+            self.abandon()
             self.changed.emit()
 
     def shut_down(self) -> None:
         """Cancels, and waits for the thread."""
-        self._abandon()
+        self.abandon()
         if self._job is not None:
             self._job.thread.join()
 
-    def _abandon(self) -> None:
+    def abandon(self) -> None:
+        """Cancels without telling anyone."""
         self._timer.stop()
         self._done = None
         if self._job is not None:

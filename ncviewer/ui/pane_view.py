@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
 from ncviewer.project.marks import Stroke
+from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.pictures import pixel_text
 from ncviewer.ui.session import Session
 from ncviewer.ui.view import PAN_STEPS, View
@@ -45,6 +46,8 @@ class PaneView(View):
         self.drawn: Drawn | None = None
         self._asked: tuple[object, ...] = ()
         self._pointer: tuple[int, int] | None = None
+        self.fetcher = Fetcher(self)
+        self.fetcher.failed.connect(notices.warn)
         self.brush.size.setEnabled(False)
         self.brush.painted.connect(self.add_stroke)
         self.fetcher.ready.connect(self.show_drawn)
@@ -61,7 +64,7 @@ class PaneView(View):
         self.fetcher.forget()
         self.drawn, self._asked = None, ()
         self.panes.set_whole(0, 0)
-        self.use_tool(self.tool)
+        self.use_tool(None)
 
     def drawing(self) -> tuple[Callable[..., Drawn], tuple[object, ...]]:
         """A function and its arguments that draw the present state, off the UI thread."""
@@ -90,6 +93,7 @@ class PaneView(View):
         self.tool = None if tool == self.tool else tool
         self.brush.set_mode(self.brush_modes.get(self.tool or ""))
         self.brush.size.setEnabled(self.brush.mode is not None)
+        self.redraw()
 
     def resize_brush(self, factor: float) -> None:
         self.brush.resize(factor)

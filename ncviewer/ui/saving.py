@@ -73,15 +73,15 @@ class Saving(QObject):
 
     def start_afresh(self, recovered: Autosave | None = None) -> None:
         """For another document. A recovered one keeps its autosave until it is saved."""
-        self.shut_down(discard=True)
+        self.release()
         self._use(recovered or Autosave())
 
-    def shut_down(self, discard: bool) -> None:
+    def release(self) -> None:
+        """The document is saved or given up, so its autosave goes."""
         self._timer.stop()
         self.runner.shut_down()
         self._keeper.shut_down()
-        if discard:
-            self._autosave.discard()
+        self._autosave.discard()
         if self._lock is not None:
             self._lock.unlock()
 

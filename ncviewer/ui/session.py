@@ -86,7 +86,7 @@ class Session(QObject):
 
     def show_run(self, number: int) -> None:
         """The form follows, so that Run and Copy as command mean what is on show."""
-        run = replace(self.project, shown=number).run
+        run = next((each for each in self.project.runs if each.number == number), None)
         if run is not None and number != self.project.shown:
             self.change(shown=number, settings=replace(run.settings, **self.project.settings.live_values()))
 
@@ -105,10 +105,6 @@ class Session(QObject):
 
     def score_of(self, run: Any) -> str | None:
         return self._scores.get(self._score_key(run))
-
-    def shut_down(self) -> None:
-        self.engine.shut_down()
-        self._scorer.shut_down()
 
     def _announce(self) -> None:
         self._score_next()

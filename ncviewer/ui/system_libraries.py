@@ -1,6 +1,6 @@
-"""The Linux libraries that Qt's wheels need and do not carry. Run as a module, it prints the command to install them.
+"""The Linux libraries that Qt's wheels need and do not carry.
 
-It imports only the standard library, so the set-up script can use it before anything is installed.
+It imports only the standard library, so run.py can use it before anything is installed.
 """
 
 import ctypes
@@ -32,9 +32,11 @@ _FOR_X11 = {
 
 def install_command(with_x11: bool = True) -> str | None:
     """None if nothing is missing. With no known package manager, a comment that names the libraries."""
+    if sys.platform != "linux":
+        return None
     wanted = _ALWAYS | _FOR_X11 if with_x11 else _ALWAYS
     missing = {name: packages for name, packages in wanted.items() if not _loads(name)}
-    if sys.platform != "linux" or not missing:
+    if not missing:
         return None
     for place, manager in enumerate(_MANAGERS):
         if shutil.which(manager):
@@ -54,7 +56,3 @@ def _loads(library: str) -> bool:
     except OSError:
         return False
     return True
-
-
-if __name__ == "__main__":
-    print(install_command() or "")

@@ -53,7 +53,7 @@ MARK = (230, 159, 0)  # laid over pictures: masks and missing pixels
 SECOND_MARK = (86, 180, 233)  # ignored regions
 
 _STYLE = """
-QToolBar {{ border: none; border-bottom: 1px solid {border}; padding: 4px 8px; spacing: 2px; background: {window}; }}
+QToolBar {{ border: none; border-bottom: 1px solid {border}; padding: 1px 6px; spacing: 2px; background: {window}; }}
 QToolBar::separator {{ background: {border}; width: 1px; margin: 6px; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 6px; padding: 4px 6px; }}
 QToolButton:hover {{ background: {canvas}; }}
@@ -72,6 +72,7 @@ QTabBar::tab {{ border: none; border-bottom: 2px solid transparent; padding: 7px
 QTabBar::tab:selected {{ border-bottom-color: {accent}; color: {text}; }}
 QTabBar::tab:focus {{ background: {selection}; }}
 QSplitter::handle {{ background: {border}; }}
+QSplitter[role="gap"]::handle {{ background: transparent; }}
 QProgressBar {{ border: none; border-radius: 3px; background: {border}; max-height: 6px; }}
 QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}
 QStatusBar {{ border-top: 1px solid {border}; }}

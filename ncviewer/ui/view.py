@@ -8,10 +8,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.session import Session
+from ncviewer.ui.widgets.basic import action_button
 from ncviewer.ui.widgets.notices import Notices
-
 
 PAN_STEPS = {"left": (-0.2, 0.0), "right": (0.2, 0.0), "up": (0.0, -0.2), "down": (0.0, 0.2)}
 
@@ -26,8 +25,6 @@ class View(QWidget):
     def __init__(self, session: Session, commands: Mapping[str, QAction], notices: Notices) -> None:
         super().__init__()
         self.session, self.commands, self.notices = session, commands, notices
-        self.fetcher = Fetcher(self)
-        self.fetcher.failed.connect(notices.warn)
 
     def facts(self) -> set[str]:
         """What holds now, for the table of commands."""
@@ -51,5 +48,8 @@ class View(QWidget):
         """Words that carry the edits to the command line, and what to say of edits that it cannot take."""
         return [], ""
 
-    def shut_down(self) -> None:
-        self.fetcher.shut_down()
+    def zoom_buttons(self) -> list[QWidget]:
+        return [action_button(self.commands[name]) for name in ("zoom:0.7", "zoom:1.4", "fit")]
+
+    def release(self) -> None:
+        """Lets go of open files. All threads have ended."""

@@ -2,16 +2,16 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent
-from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QMainWindow, QSplitter, QStackedWidget, QTabBar
+from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QDialog, QMainWindow, QSplitter, QStackedWidget, QTabBar
 
 from ncviewer.project.recovery import Autosave
 from ncviewer.ui import dialogs, help, loading, preferences, theme
 from ncviewer.ui.actions import Command
-from ncviewer.ui.jobs import JobRunner, at_once
+from ncviewer.ui.jobs import JobRunner, at_once, shut_down_all
 from ncviewer.ui.locks import abandoned_autosaves
 from ncviewer.ui.menus import Menus
 from ncviewer.ui.start_page import StartPage, Ways, invitation
@@ -156,9 +156,11 @@ class MainWindow(QMainWindow):
             if each.objectName() and all(each.sizes()):
                 preferences.remember(f"sizes/{each.objectName()}", each.saveState())
         self.hide()  # threads may need a moment to reach their next stopping point
-        parts: list[Any] = [self.opener, self._loader, self.queue, *self.workspaces.values()]
-        for part in filter(None, parts):
-            part.shut_down()
+        for dialog in self.findChildren(QDialog):
+            dialog.hide()
+        shut_down_all(self)
+        for workspace in self.workspaces.values():
+            workspace.release()
         event.accept()
 
     def _settle(self, names: list[str]) -> None:
@@ -203,7 +205,9 @@ class MainWindow(QMainWindow):
             if opened.is_guess:
                 others = [(name, text) for name, text in _FOLDER_MEANINGS.items() if name != project.task]
                 offers = [(text.capitalize(), partial(self._reopen, project.task, name)) for name, text in others]
-                workspace.notices.tell("guess", f"Opened as {_FOLDER_MEANINGS[project.task]}. Or are they", *offers)
+                workspace.notices.tell(
+                    "guess", f"Opened as {_FOLDER_MEANINGS[project.task]}. Is it something else?", *offers
+                )
             self._offer_recovery()
 
         self._switch_to(project.task)

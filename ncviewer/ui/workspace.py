@@ -87,13 +87,9 @@ class Workspace(QStackedWidget):
             self.view.begin()
         self.view.setFocus()
 
-    def shut_down(self) -> None:
-        if self.export_dialog is not None:
-            self.export_dialog.runner.shut_down()
-        self._plot_writer.shut_down()
-        self.view.shut_down()
-        self.session.shut_down()
-        self.saving.shut_down(discard=True)
+    def release(self) -> None:
+        self.view.release()
+        self.saving.release()
 
     def run(self) -> None:
         self._solve(lambda settings: [settings])

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 from PySide6.QtGui import QAction
 
+from ncviewer.media.depth import to_grey
 from ncviewer.project.marks import Stroke
 from ncviewer.project.tasks.restore import Damage
 from ncviewer.ui import dialogs
@@ -25,7 +26,9 @@ from ncviewer.workflows.restore.result import Restoration
 from ncviewer.workflows.restore.settings import RestoreSettings
 from ncviewer.workflows.restore.source import Source
 
+_TITLES = ("Before", "After", "Damage: painted, loaded or found", "Error E: what was taken out")
 _DONE = {"fill": "Filled", "denoise": "Removed noise from", "folder": "Changed"}
+_NOTICEABLE = 32  # in the error pane's levels
 _GUIDE = "Paint over the damage or load a mask, then press Run.\nWith no mask, Run removes specks of noise."
 
 
@@ -34,17 +37,18 @@ class RestoreView(PaneView):
     brush_modes: ClassVar = {"paint": "paint", "erase": "erase"}
 
     def __init__(self, session: Session, commands: Mapping[str, QAction], notices: Notices) -> None:
-        panes = LinkedPanes(("Before", "After", "Error E: what was taken out"), 2, "Shown after a run")
+        panes = LinkedPanes(_TITLES, 2, "Shown after a run")
         super().__init__(session, commands, notices, panes, MARK)
         panes.panes[1].empty = _GUIDE
         self._mask_reader = JobRunner(self)
         self._mask_reader.failed.connect(notices.warn)
         tools = [action_button(commands[name], True) for name in ("use_tool:paint", "use_tool:erase")]
         masks = [action_button(commands[name], True) for name in ("load_mask", "clear_mask")]
-        self._picture_tools = holder(row(*tools, self.brush.size, *masks, None))
+        self._picture_tools = holder(row(*tools, self.brush.size, *masks, None, spacing=2))
         self._name = ElidedLabel()
         self._folder_tools = holder(row(*(action_button(commands[f"turn:{by}"]) for by in (-1, 1)), (self._name, 1)))
-        self.setLayout(column(self._picture_tools, self._folder_tools, (panes, 1), margin=8))
+        bar = row((self._picture_tools, 1), (self._folder_tools, 1), *self.zoom_buttons(), spacing=2)
+        self.setLayout(column(bar, (panes, 1), margin=8))
 
     def facts(self) -> set[str]:
         source, damage = self.session.source, self.session.project.edits
@@ -74,7 +78,7 @@ class RestoreView(PaneView):
         if (source := self.session.source) is not None:
             height, width = source.shape
             self.panes.set_whole(width, height)
-            self.panes.set_columns(3 if height > 1.1 * width else 2)
+            self.panes.set_columns(4 if height > 1.6 * width else 2)
             self.brush.suit(width, height)
             self._picture_tools.setVisible(not source.is_folder)
             self._folder_tools.setVisible(source.is_folder)
@@ -84,7 +88,7 @@ class RestoreView(PaneView):
         place = project.position % len(session.source.paths)
         self._name.setText(f"{session.source.paths[place].name} ({place + 1} of {len(session.source.paths)})")
         state = session.source, place, project.edits, project.settings, session.result, session.preview
-        return _draw, (*state, self.panes.scale)
+        return _draw, (*state, self.tool is not None, self.panes.scale)
 
     def add_stroke(self, stroke: Stroke) -> None:
         damage = self.session.project.edits
@@ -113,10 +117,6 @@ class RestoreView(PaneView):
         words = [f"--{flag}={path}" for flag, path in (("missing", damage.mask_file), ("reference", truth)) if path]
         return words, "What you painted is not part of it." if damage.strokes else ""
 
-    def shut_down(self) -> None:
-        self._mask_reader.shut_down()
-        super().shut_down()
-
 
 def _draw(
     source: Source,
@@ -125,6 +125,7 @@ def _draw(
     settings: RestoreSettings,
     result: Restoration | None,
     preview: np.ndarray | None,
+    painting: bool,
     scale: float,
 ) -> Drawn:
     values = {"before": source.pictures[place].pixels}
@@ -137,8 +138,12 @@ def _draw(
         after = for_screen(values["after"], scale, source.white)
     if after is not None:
         error = cv2.convertScaleAbs(cv2.absdiff(before, after), alpha=2)
-    missing, area = damage.missing(source, settings), (0, 0, source.shape[1], source.shape[0])
-    return Drawn((before if missing is None else tinted(before, missing, MARK), after, error), values, place, area)
+    missing = damage.missing(source, settings)
+    found = None if error is None else cv2.compare(to_grey(error), _NOTICEABLE, cv2.CMP_GT)
+    marks = found if missing is None else missing
+    marked = before if marks is None else tinted(before, marks, MARK)
+    area = (0, 0, source.shape[1], source.shape[0])
+    return Drawn((marked if painting and missing is not None else before, after, marked, error), values, place, area)
 
 
 VIEW = RestoreView

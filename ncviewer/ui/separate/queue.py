@@ -68,10 +68,6 @@ class QueueDialog(QDialog):
         question = "A batch is still running. Stop it? Finished clips are kept."
         return not self.runner.busy or dialogs.ask_choice(self, "Batch queue", question, "Stop") is not None
 
-    def shut_down(self) -> None:
-        self.runner.shut_down()
-        self.hide()
-
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(dialogs.dropped_paths(event)))
 

@@ -6,19 +6,17 @@ from collections.abc import Mapping
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QMouseEvent
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGraphicsItem, QSlider, QSpinBox, QWidget
 
 from ncviewer.ui.theme import colours, set_icon
 from ncviewer.ui.widgets.basic import action_button, column, icon_button, label, row
-from ncviewer.ui.widgets.plot import Plot, Series
+from ncviewer.ui.widgets.plot import ScrubPlot, Series
 
 _TICK_MS = 5
 
 
-class ActivityPlot(Plot):
-    picked = Signal(int)
-
+class ActivityPlot(ScrubPlot):
     def __init__(self) -> None:
         self.playhead = pg.InfiniteLine()
         self.empty_marks = pg.ScatterPlotItem(symbol="t1", size=10, pen=None)
@@ -44,13 +42,6 @@ class ActivityPlot(Plot):
         super().restyle()
         self.playhead.setPen(colours().text, width=2)
         self.empty_marks.setBrush(colours().warning)
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.picked.emit(round(self.plotItem.vb.mapSceneToView(self.mapToScene(event.position().toPoint())).x()))
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if event.buttons():
-            self.mousePressEvent(event)
 
 
 class Timeline(QWidget):
@@ -107,7 +98,7 @@ class Timeline(QWidget):
         self.set_playing(False)
         self.seek(self.frame + by * self._numbers.step)
 
-    def seek(self, frame: int) -> None:
+    def seek(self, frame: float) -> None:
         self._show(self._nearest(frame))
         self._zero = time.perf_counter() - self._times[self.frame]
         self.moved.emit()
@@ -121,7 +112,7 @@ class Timeline(QWidget):
             self._show(self._nearest(due))
             self.moved.emit()
 
-    def _nearest(self, frame: int) -> int:
+    def _nearest(self, frame: float) -> int:
         place = round((frame - self._numbers.start) / self._numbers.step)
         return self._numbers[min(max(place, 0), len(self._numbers) - 1)]
 

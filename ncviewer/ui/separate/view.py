@@ -52,8 +52,7 @@ class VideoView(PaneView):
             commands[name].setIconText(text)
         tools = [action_button(commands[name], True) for name in _TOOLS]
         marks = action_button(commands["mark_empty"], True), action_button(commands["clear_marks"])
-        zooms = [action_button(commands[name]) for name in ("zoom:0.7", "zoom:1.4", "fit")]
-        bar = row(*tools, self.brush.size, *marks, None, *zooms, spacing=2)
+        bar = row(*tools, self.brush.size, *marks, None, *self.zoom_buttons(), spacing=2)
         self.setLayout(column(bar, (self.panes, 1), self.timeline, margin=8))
 
     @property
@@ -73,7 +72,7 @@ class VideoView(PaneView):
         footage = self.session.source
         if footage is None:
             return ""
-        return f"{footage.width} × {footage.height} · {footage.frame_count} frames · {footage.frame_rate:.3g} a second"
+        return f"{footage.width} × {footage.height} · {footage.frame_count} frames · {footage.frame_rate:.3g} frames/s"
 
     def reset(self) -> None:
         super().reset()
@@ -105,7 +104,6 @@ class VideoView(PaneView):
                 self.session.source.width, self.session.source.height, self.session.project.settings.crop
             )
             self.notices.tell("crop", "Drag a rectangle on the input. A single click removes the crop.")
-        self.redraw()
 
     def play(self) -> None:
         self.timeline.set_playing(not self.timeline.playing)
@@ -150,9 +148,7 @@ class VideoView(PaneView):
     def hideEvent(self, event: QHideEvent) -> None:
         self.timeline.set_playing(False)
 
-    def shut_down(self) -> None:
-        self.timeline.set_playing(False)
-        super().shut_down()
+    def release(self) -> None:
         self._draughtsman.close()
 
     def _mark(self, title: str, **changes: object) -> None:

@@ -41,6 +41,7 @@ class Notices(QWidget):
         close = icon_button("close", "Dismiss this message", lambda: self.dismiss(topic))
         frame.setLayout(row((message, 1), *(button(*offer) for offer in offers), close, margin=6))
         self._column.addWidget(frame)
+        frame.show()
         self._shown[topic] = frame, text
 
     def tell_all(self, topic: str, warnings: Sequence[str]) -> None:

@@ -43,6 +43,13 @@ class Pane(pg.GraphicsView):
             self.picture.setImage(pixels, autoLevels=False, levels=None)
             self.picture.setRect(area)
 
+    def zoom(self, factor: float) -> None:
+        self.box.scaleBy((1 / factor, 1 / factor))
+
+    def pan(self, across: float, down: float) -> None:
+        """By shares of what is in view."""
+        self.box.translateBy((across * self.box.viewRect().width(), down * self.box.viewRect().height()))
+
     def position_of(self, event: QMouseEvent) -> QPointF:
         return self.box.mapSceneToView(self.mapToScene(event.position().toPoint()))
 
@@ -147,13 +154,11 @@ class LinkedPanes(QWidget):
         self._keep_in_step()
 
     def zoom(self, factor: float) -> None:
-        self._leader.box.scaleBy((1 / factor, 1 / factor))
+        self._leader.zoom(factor)
         self._follow(self._leader)
 
     def pan(self, across: float, down: float) -> None:
-        """By shares of what is in view."""
-        view = self._leader.box.viewRect()
-        self._leader.box.translateBy((across * view.width(), down * view.height()))
+        self._leader.pan(across, down)
         self._follow(self._leader)
 
     def enlarge(self, place: int) -> None:

@@ -1,13 +1,14 @@
 """A plot that follows the theme, has labelled axes, and can be exported."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QEvent, QIODevice, QRectF, Qt
-from PySide6.QtGui import QImage, QPainter, QPaintDevice
+from PySide6.QtCore import QBuffer, QEvent, QIODevice, QRectF, Qt, Signal
+from PySide6.QtGui import QImage, QMouseEvent, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from ncviewer.errors import InputError
@@ -31,14 +32,32 @@ class Series:
 
 
 class _Axis(pg.AxisItem):
+    """Only as many ticks as can be read in a small plot."""
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        low, high = sorted((low, high))
+        most = max(2, int(size / (44 if self.orientation == "bottom" else 20)))
+        if not self.logMode:
+            step = _round_step((high - low) / most)
+            return [(step, _multiples(step, low, high))]
+        if high - low > 1.5:
+            step = max(1.0, _round_step((high - low) / most))
+            return [(step, _multiples(step, low, high))]
+        decades = range(math.floor(low), math.ceil(high) + 1)
+        ticks = [tick for decade in decades for m in (1, 2, 5) if low <= (tick := decade + math.log10(m)) <= high]
+        return [(1.0, ticks if len(ticks) > 1 else [low + share * (high - low) for share in (0.1, 0.9)])]
+
     def logTickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        # Labels between the powers of ten would collide in a plot this small.
-        crowded = abs(self.range[1] - self.range[0]) > 1.2
-        return ["" if crowded and value != round(value) else _power_of_ten(value) for value in values]
+        return [f"{float(f'{10.0**value:.2g}'):.4g}".replace("e+0", "e").replace("e-0", "e-") for value in values]
 
 
-def _power_of_ten(exponent: float) -> str:
-    return f"1e{round(exponent)}" if abs(exponent) > 2.5 and exponent == round(exponent) else f"{10**exponent:.3g}"
+def _round_step(least: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(least or 1))
+    return next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least)
+
+
+def _multiples(step: float, low: float, high: float) -> list[float]:
+    return [step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 class Plot(pg.PlotWidget):
@@ -157,6 +176,23 @@ class Plot(pg.PlotWidget):
     def _points(series: Series) -> list[tuple[float, float]]:
         # A histogram has one more edge than it has counts.
         return list(zip(series.x.tolist(), series.y.tolist(), strict=False))
+
+
+class ScrubPlot(Plot):
+    """A press or a drag anywhere picks a value along the x axis."""
+
+    picked = Signal(float)
+    released = Signal()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.picked.emit(self.plotItem.vb.mapSceneToView(self.mapToScene(event.position().toPoint())).x())
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons():
+            self.mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.released.emit()
 
 
 def _save_bytes(path: Path, data: bytes) -> None:

@@ -1,0 +1,56 @@
+"""Sorting a folder of photos by person."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ncviewer.errors import InputError
+from ncviewer.project.model import Project, Run
+from ncviewer.project.tasks.base import Task
+from ncviewer.workflows.cluster.clustering import cluster
+from ncviewer.workflows.cluster.decisions import Decisions
+from ncviewer.workflows.cluster.demo import make_demo
+from ncviewer.workflows.cluster.exporting import export
+from ncviewer.workflows.cluster.grouping import Grouping
+from ncviewer.workflows.cluster.scoring import score
+from ncviewer.workflows.cluster.settings import ClusterExport, ClusterSettings
+from ncviewer.workflows.progress import Progress, Work
+
+PeopleProject = Project[ClusterSettings, Grouping, Decisions]
+
+
+class _Cluster(Task[Path, ClusterSettings, Grouping, Decisions]):
+    name, output_word = "cluster", "sorted"
+    settings_type, result_type, edits_type, export_type = ClusterSettings, Grouping, Decisions, ClusterExport
+
+    def demo(self, folder: Path) -> Work[PeopleProject]:
+        yield Progress("Making the demo")
+        demo = make_demo(folder)
+        return replace(self.new_project(demo.photos), truth=demo.labels)
+
+    def load(self, project: PeopleProject) -> Work[Path]:
+        # Photos may have been added, removed or renamed: decisions know a face by its file's content.
+        yield Progress("Opening")
+        if not project.source.is_dir():
+            raise InputError(f"The folder of photos {project.source} cannot be found.")
+        return project.source
+
+    def solve(self, source: Path, settings: ClusterSettings, edits: Decisions) -> Work[Grouping]:
+        result = yield from cluster(source, settings, edits)
+        skipped = (f"Skipped {each.path}, which {each.reason}." for each in result.skipped)
+        return replace(result, warnings=(*result.warnings, *skipped))
+
+    def score(
+        self, source: Path, project: PeopleProject, run: Run[ClusterSettings, Grouping], truth: Path
+    ) -> Work[str]:
+        yield Progress("Scoring")
+        found = score(run.result, truth)
+        outliers = "" if found.outlier_f1 is None else f", outlier F1 {found.outlier_f1:.2f}"
+        return f"accuracy {found.accuracy:.3f}{outliers}"
+
+    def export(self, source: Path, project: PeopleProject, choices: Any, out: Path, overwrite: bool) -> Work[object]:
+        assert project.result is not None
+        return export(source, project.result, project.edits, out, choices, overwrite)
+
+
+TASK = _Cluster()

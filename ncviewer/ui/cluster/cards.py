@@ -1,0 +1,80 @@
+"""Single faces, larger than in the grid, with what is known about them."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QWidget
+
+from ncviewer.ui.cluster.lists import draw_crop
+from ncviewer.ui.cluster.review import Review
+from ncviewer.ui.jobs import Fetcher
+from ncviewer.ui.theme import colours
+from ncviewer.ui.widgets.basic import ElidedLabel, column, row
+from ncviewer.workflows.cluster.pixels import Decomposition, decompose
+
+_CAPTION = 18
+
+
+class Portrait(QWidget):
+    def __init__(self, side: int, caption: str = "") -> None:
+        super().__init__(accessibleName=caption or "Face")
+        self.picture: QPixmap | None = None
+        self._caption = caption
+        self.setFixedSize(side, side + (_CAPTION if caption else 0))
+
+    def show_picture(self, picture: QPixmap | None) -> None:
+        self.picture = picture
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        square = QRect(0, 0, self.width(), self.width())
+        with QPainter(self) as painter:
+            painter.fillRect(square, QColor(colours().canvas))
+            if self.picture is not None:
+                draw_crop(painter, square, self.picture)
+            painter.setPen(QColor(colours().muted))
+            painter.drawText(
+                QRect(0, self.width(), self.width(), _CAPTION), Qt.AlignmentFlag.AlignCenter, self._caption
+            )
+
+
+class FaceDetails(QWidget):
+    """A face's file and score and, where the features are pixels, its part in D = DZ + E."""
+
+    def __init__(self, review: Review, side: int) -> None:
+        super().__init__()
+        self._review = review
+        self.fetcher = Fetcher(self)
+        self.fetcher.ready.connect(self._show_parts)
+        self.parts = [Portrait(side, caption) for caption in ("Compared", "Rebuilt", "Error E")]
+        self._file, self._about = ElidedLabel("heading"), ElidedLabel("muted")
+        self.setLayout(row(*self.parts, (column(None, self._file, self._about, None, spacing=2), 1), spacing=8))
+        self.show_face(None)
+
+    def show_face(self, face: int | None) -> None:
+        result = self._review.result
+        has_pixels = result is not None and result.pixel_fit is not None
+        for part in self.parts:
+            part.setVisible(has_pixels)
+        if result is None or face is None:
+            self.fetcher.forget()
+            self._show_parts(None)
+            self._file.setText("")
+            self._about.setText("Select a face to see how well it fits." if result else "")
+            return
+        self._file.setText(result.faces.file(face))
+        self._about.setText(f"{self._review.title_of(face)} · outlier score {result.scores[face]:.2f}")
+        if has_pixels:
+            self.fetcher.request(lambda: decompose(result, face))
+
+    def _show_parts(self, found: Decomposition | None) -> None:
+        pictures = (found.input, found.reconstruction, found.error) if found else (None,) * 3
+        for part, grey in zip(self.parts, pictures, strict=True):
+            part.show_picture(None if grey is None else _pixmap(grey))
+
+
+def _pixmap(grey: np.ndarray) -> QPixmap:
+    return QPixmap.fromImage(
+        pg.functions.ndarray_to_qimage(np.ascontiguousarray(grey), QImage.Format.Format_Grayscale8)
+    )

@@ -1,0 +1,229 @@
+"""The grid of faces and the list of people. Only what is in view is decoded or drawn, so any length scrolls smoothly."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QMimeData, QRect, QSize, QStringListModel, Qt, Signal
+from PySide6.QtGui import QColor, QDrag, QDragMoveEvent, QDropEvent, QPainter, QPaintEvent, QPen, QPixmap
+from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate
+
+from ncviewer.ui.cluster.review import FACELESS, TO_REVIEW, Group, Review
+from ncviewer.ui.theme import colours, icon
+
+_DRAGGED = "application/x-ncviewer-selection"
+_COVER = 40
+
+
+def draw_crop(painter: QPainter, area: QRect, crop: QPixmap) -> None:
+    target = QRect(area.topLeft(), crop.size().scaled(area.size(), Qt.AspectRatioMode.KeepAspectRatio))
+    target.moveCenter(area.center())
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    painter.drawPixmap(target, crop)
+
+
+def count_of(count: int, thing: str = "face") -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+class _Cells(QStyledItemDelegate):
+    def __init__(self, view: "_DrawnList", size: QSize) -> None:
+        super().__init__(view)
+        self._view, self._size = view, size
+
+    def sizeHint(self, option: Any, index: Any) -> QSize:
+        return self._size
+
+    def paint(self, painter: QPainter, option: Any, index: Any) -> None:
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        chosen, focused = (
+            bool(option.state & flag) for flag in (QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus)
+        )
+        on_accent = chosen and self._view.selection_colour() == colours().accent
+        painter.setPen(
+            QPen(QColor(colours().text if on_accent else colours().accent), 2)
+            if focused or index.row() == self._view.target
+            else Qt.PenStyle.NoPen
+        )
+        painter.setBrush(QColor(self._view.selection_colour()) if chosen else Qt.BrushStyle.NoBrush)
+        painter.drawRoundedRect(option.rect.adjusted(1, 1, -1, -1), 5, 5)
+        self._view.draw_cell(painter, option.rect, index.row())
+        painter.restore()
+
+
+class _DrawnList(QListView):
+    """Qt's own model holds only the rows' names, for screen readers. A Python model would slow the layout."""
+
+    selected = Signal()
+
+    def __init__(self, review: Review, name: str, cell: QSize, empty: str) -> None:
+        super().__init__(uniformItemSizes=True, accessibleName=name, dragEnabled=True)
+        self.review, self.empty = review, empty
+        self.target = -1  # the row that a drag hovers over
+        self._names = QStringListModel(self)
+        self._refilling = False
+        self.setModel(self._names)
+        self.setItemDelegate(_Cells(self, cell))
+        self.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
+        self.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
+        self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.selectionModel().selectionChanged.connect(lambda: self._refilling or self.selected.emit())
+
+    def draw_cell(self, painter: QPainter, area: QRect, row: int) -> None:
+        raise NotImplementedError
+
+    def selection_colour(self) -> str:
+        return colours().selection
+
+    def selected_rows(self) -> np.ndarray:
+        spans = [np.arange(each.top(), each.bottom() + 1) for each in self.selectionModel().selection()]
+        return np.unique(np.concatenate(spans)) if spans else np.zeros(0, int)
+
+    def select_rows(self, rows: Sequence[int] | np.ndarray) -> None:
+        selection = QItemSelection()
+        for run in np.split(np.asarray(rows, int), np.flatnonzero(np.diff(rows) != 1) + 1) if len(rows) else ():
+            selection.select(self._names.index(int(run[0])), self._names.index(int(run[-1])))
+        flag = QItemSelectionModel.SelectionFlag
+        if len(rows):
+            self.selectionModel().setCurrentIndex(self._names.index(int(rows[0])), flag.NoUpdate)
+        self.selectionModel().select(selection, flag.ClearAndSelect)
+
+    def refill(self, names: list[str], rows: Sequence[int] | np.ndarray) -> None:
+        """Keeps the scroll position."""
+        scrolled = self.verticalScrollBar().value()
+        self._refilling = True
+        self._names.setStringList(names)
+        self.doItemsLayout()
+        self.verticalScrollBar().setValue(scrolled)
+        self.select_rows(rows)
+        self._refilling = False
+        self.selected.emit()
+
+    def startDrag(self, actions: Qt.DropAction) -> None:
+        data = QMimeData()
+        data.setData(_DRAGGED, b"1")
+        drag = QDrag(self)
+        drag.setMimeData(data)
+        drag.setPixmap(self.viewport().grab(self.visualRect(self.currentIndex())))
+        drag.exec(Qt.DropAction.MoveAction)
+
+    def keyboardSearch(self, search: str) -> None:
+        """Letters are commands here."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._names.rowCount():
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(QColor(colours().muted))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(16, 0, -16, 0), flags, self.empty)
+
+
+class FaceGrid(_DrawnList):
+    def __init__(self, review: Review, name: str, empty: str, side: int = 96) -> None:
+        super().__init__(review, name, QSize(side, side), empty)
+        self.faces = np.zeros(0, int)
+        self._result: object = None
+        self.setFlow(QListView.Flow.LeftToRight)
+        self.setWrapping(True)
+        self.setResizeMode(QListView.ResizeMode.Adjust)
+
+    def selection_colour(self) -> str:
+        return colours().accent  # only a rim shows around a face
+
+    def selected_faces(self) -> np.ndarray:
+        return self.faces[self.selected_rows()]
+
+    def current_face(self) -> int | None:
+        rows = self.selected_rows()
+        current = self.currentIndex().row()
+        return int(self.faces[current if current in rows else rows[0]]) if len(rows) else None
+
+    def set_faces(self, faces: np.ndarray, move_on: bool) -> None:
+        """With `move_on`, when the selected faces have left, the one that takes their place is selected."""
+        result = self.review.result
+        rows = self.selected_rows() if result is self._result else np.zeros(0, int)
+        staying = np.flatnonzero(np.isin(faces, self.faces[rows]))
+        if move_on and len(rows) and len(faces) and not len(staying):
+            staying = np.array([min(rows[0], len(faces) - 1)])
+        self.faces, self._result = faces, result
+        photos = result.faces.photo_numbers[faces].tolist() if result else []
+        self.refill([result.faces.photos[photo] for photo in photos] if result else [], staying)
+
+    def select_faces(self, faces: Iterable[int]) -> None:
+        self.select_rows(np.flatnonzero(np.isin(self.faces, list(faces))))
+
+    def draw_cell(self, painter: QPainter, area: QRect, row: int) -> None:
+        face = int(self.faces[row])
+        draw_crop(painter, area.adjusted(5, 5, -5, -5), self.review.crop(face))
+        if self.review.people is not None and self.review.people.confirmed[face]:
+            badge = QRect(area.right() - 22, area.bottom() - 22, 16, 16)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(colours().accent))
+            painter.drawEllipse(badge)
+            icon("check", colours().on_accent).paint(painter, badge)
+
+
+class PeopleList(_DrawnList):
+    dropped_on = Signal(object, int)  # the list that was dragged from, and a group's id
+
+    def __init__(self, review: Review, empty: str) -> None:
+        super().__init__(review, "People", QSize(120, _COVER + 12), empty)
+        self.groups: list[Group] = []
+        self.setAcceptDrops(True)
+
+    def selected_groups(self) -> list[Group]:
+        return [self.groups[row] for row in self.selected_rows()]
+
+    def set_groups(self, groups: Iterable[Group], keep_selection: bool = True) -> None:
+        rows = self.selected_rows() if keep_selection else np.zeros(0, int)
+        chosen = {self.groups[row].id for row in rows}
+        self.groups = list(groups)
+        staying = [row for row, each in enumerate(self.groups) if each.id in chosen]
+        fallback = [min(int(rows[0]) if len(rows) else 0, len(self.groups) - 1)] if self.groups else []
+        self.refill([f"{each.title}, {count_of(len(each.faces))}" for each in self.groups], staying or fallback)
+
+    def select_groups(self, ids: Iterable[int]) -> None:
+        wanted = set(ids)
+        self.select_rows([row for row, each in enumerate(self.groups) if each.id in wanted])
+
+    def draw_cell(self, painter: QPainter, area: QRect, row: int) -> None:
+        group, cover = self.groups[row], QRect(area.left() + 6, area.top() + 6, _COVER, _COVER)
+        if group.id > 0 and len(group.faces):
+            draw_crop(painter, cover, self.review.crop(int(group.faces[0])))
+        else:
+            icon("account-question-outline", colours().muted).paint(painter, cover.adjusted(6, 6, -6, -6))
+        line = QRect(cover.right() + 10, cover.top(), area.right() - cover.right() - 14, _COVER // 2)
+        details = " · ".join(filter(None, (count_of(len(group.faces)), group.note)))
+        for text, colour in ((group.title, colours().text), (details, colours().muted)):
+            painter.setPen(QColor(colour))
+            shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, line.width())
+            painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, shown)
+            line.translate(0, line.height())
+
+    def dragEnterEvent(self, event: Any) -> None:
+        event.setAccepted(event.mimeData().hasFormat(_DRAGGED))
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        super().dragMoveEvent(event)  # scrolls at the edges
+        row = self.indexAt(event.position().toPoint()).row()
+        self._aim(row if row >= 0 and self.groups[row].id not in (TO_REVIEW, FACELESS) else -1)
+        event.setAccepted(self.target >= 0)
+
+    def dragLeaveEvent(self, event: Any) -> None:
+        super().dragLeaveEvent(event)
+        self._aim(-1)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        row = self.target
+        self._aim(-1)
+        self.stopAutoScroll()
+        if row >= 0:
+            event.accept()
+            self.dropped_on.emit(event.source(), self.groups[row].id)
+
+    def _aim(self, row: int) -> None:
+        self.target = row
+        self.viewport().update()
