@@ -46,7 +46,7 @@ class Sweeps:
         """Looks at M, the matrix to be shrunk next, through `basis`."""
         probe, image = self._probe(basis)
         parts = self._each(lambda rows: sketch_rows(*self._state(rows), probe, image[rows], self._block))
-        return Sketch(basis, image, sum(parts).T / self._norm, self._norm)
+        return Sketch(basis, image, np.sum(parts, axis=0).T / self._norm, self._norm)
 
     def advance(
         self, left: np.ndarray, right: np.ndarray, basis: np.ndarray, lam: float, mu: float, next_mu: float, beta: float
@@ -64,7 +64,9 @@ class Sweeps:
                 *self._state(rows), blend, left[rows], right, probe, image[rows], sums, self._block
             )
 
-        (squares, size, count), gathered = map(sum, zip(*self._each(advance_share), strict=True))
+        (squares, size, count), gathered = (
+            np.sum(parts, axis=0) for parts in zip(*self._each(advance_share), strict=True)
+        )
         self._newer, self._older, self._blend, self._last_mu = self._older, self._newer, blend, mu
         totals = Totals(float(np.sqrt(squares)) * lam / mu, float(size) * lam / mu, float(count))
         return totals, Sketch(basis, image, gathered.T / self._norm, self._norm)

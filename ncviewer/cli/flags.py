@@ -3,14 +3,14 @@
 import argparse
 from typing import TypeVar
 
-from ncviewer.workflows.options import Option, Settings, options_of
+from ncviewer.workflows.options import Option, Settings
 
 S = TypeVar("S", bound=Settings)
 
 
 def add_flags(parser: argparse.ArgumentParser, settings_type: type[Settings]) -> None:
-    advanced = parser.add_argument_group("advanced") if any(o.advanced for o in options_of(settings_type)) else parser
-    for each in options_of(settings_type):
+    advanced = parser.add_argument_group("advanced") if any(o.advanced for o in settings_type.options()) else parser
+    for each in settings_type.options():
         group = advanced if each.advanced else parser
         explanation = f"{each.help} (default: {_default_text(each)})".replace("%", "%%")
         if each.kind is bool:
@@ -20,7 +20,7 @@ def add_flags(parser: argparse.ArgumentParser, settings_type: type[Settings]) ->
 
 
 def settings_from(arguments: argparse.Namespace, settings_type: type[S]) -> S:
-    given = ((each, getattr(arguments, each.name)) for each in options_of(settings_type))
+    given = ((each, getattr(arguments, each.name)) for each in settings_type.options())
     return settings_type(
         **{each.name: text if each.kind is bool else each.parse(text) for each, text in given if text is not None}
     )

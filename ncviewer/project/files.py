@@ -38,7 +38,7 @@ def open_project(file: Path) -> Work[AnyProject]:
 
 def _saved_type(task_name: str) -> Any:
     task, generic = task_named(task_name), _Saved
-    return generic[task.settings_type, task.result_type, task.edits_type]  # type: ignore[index]
+    return generic[task.settings_type, task.result_type, task.edits_type]
 
 
 def _relative(path: Path, folder: Path) -> str | None:

@@ -35,12 +35,20 @@ def run_window(path: Path | None) -> int:
 
 def start() -> "tuple[QApplication, MainWindow]":
     """Shows the window."""
-    from PySide6.QtGui import QIcon
+    from PySide6.QtCore import QEvent
+    from PySide6.QtGui import QFileOpenEvent, QIcon
     from PySide6.QtWidgets import QApplication
 
     from ncviewer.ui.window import MainWindow
 
-    application = QApplication(["ncviewer"])
+    class Application(QApplication):
+        def event(self, event: QEvent) -> bool:
+            # macOS hands over a double-clicked project this way, not as an argument.
+            if isinstance(event, QFileOpenEvent) and event.file():
+                window.open_path(Path(event.file()))
+            return super().event(event)
+
+    application = Application(["ncviewer"])
     application.setStyle("Fusion")
     application.setDesktopFileName("ncviewer")
     application.setWindowIcon(QIcon(str(Path(__file__).parents[1] / "resources" / "ncviewer.svg")))

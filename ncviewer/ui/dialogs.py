@@ -7,7 +7,7 @@ from PySide6.QtGui import QDesktopServices, QDropEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QPlainTextEdit, QWidget
 
 from ncviewer.ui import preferences
-from ncviewer.ui.widgets.basic import button, column, row
+from ncviewer.ui.widgets.basic import button, column, row, set_up
 
 
 def ask_file(parent: QWidget, title: str, filters: str = "") -> Path | None:
@@ -56,7 +56,7 @@ def ask_choice(parent: QWidget, title: str, question: str, *choices: str) -> str
 
 def show_sheet(parent: QWidget, title: str, content: QWidget, *buttons: QWidget) -> QDialog:
     """Something to look at, beside the window."""
-    dialog = QDialog(parent, windowTitle=title)
+    dialog = set_up(QDialog(parent), windowTitle=title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     content.setAccessibleName(title)
     dialog.setLayout(column((content, 1), row(*buttons, None, button("Close", dialog.close)), margin=12))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QLayout, QLineEdit, QWidget
 
 from ncviewer.ui import dialogs
 from ncviewer.ui.jobs import AnyWork, JobRunner
-from ncviewer.ui.widgets.basic import button, column, holder, label, row
+from ncviewer.ui.widgets.basic import button, column, holder, label, row, set_up
 from ncviewer.ui.widgets.progress_line import ProgressLine
 from ncviewer.ui.widgets.settings_form import SettingsForm
 from ncviewer.workflows.options import Settings
@@ -24,7 +24,7 @@ class Destination(QWidget):
         super().__init__()
         self._filters = file_filters
         caption = "File" if file_filters else "Folder"
-        self.line = QLineEdit(str(suggestion), accessibleName=caption)
+        self.line = set_up(QLineEdit(str(suggestion)), accessibleName=caption)
         self.overwrite = QCheckBox("Replace files that are already there")
         self.setLayout(column(row(label(caption), (self.line, 1), button("Choose…", self._choose)), self.overwrite))
 
@@ -46,7 +46,8 @@ class ExportDialog(QDialog):
     def __init__(
         self, parent: QWidget, choices: Settings, wording: Mapping[str, str], destination: Destination, export: Export
     ) -> None:
-        super().__init__(parent, windowTitle="Export")
+        super().__init__(parent)
+        set_up(self, windowTitle="Export")
         self._export, self.destination = export, destination
         self.form = SettingsForm(choices, wording)
         self.runner = JobRunner(self)

@@ -7,7 +7,7 @@ from ncviewer import __version__
 from ncviewer.failures import log_path
 from ncviewer.ui import dialogs
 from ncviewer.ui.actions import MENUS
-from ncviewer.ui.widgets.basic import button, column, emblem, holder, label, row
+from ncviewer.ui.widgets.basic import button, column, emblem, holder, label, row, set_up
 
 _MOUSE = (
     ("Zoom", "Wheel"),
@@ -18,7 +18,7 @@ _MOUSE = (
 
 
 def show_shortcuts(parent: QWidget) -> QDialog:
-    tree = QTreeWidget(alternatingRowColors=True)
+    tree = set_up(QTreeWidget(), alternatingRowColors=True)
     tree.setHeaderLabels(["Command", "Keys"])
     native = QKeySequence.SequenceFormat.NativeText
     sections = {

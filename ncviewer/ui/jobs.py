@@ -38,8 +38,10 @@ def shut_down_all(owner: QObject) -> None:
     runners = owner.findChildren(JobRunner)
     for runner in runners:
         runner.abandon()
-    for each in (*runners, *owner.findChildren(Fetcher)):
-        each.shut_down()
+    for runner in runners:
+        runner.shut_down()
+    for fetcher in owner.findChildren(Fetcher):
+        fetcher.shut_down()
 
 
 class _Job:

@@ -1,6 +1,7 @@
 """Builds the menu bar and the toolbar from the table of commands, and keeps them in step with the facts."""
 
 from collections.abc import Callable, Set
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
@@ -73,6 +74,6 @@ class Menus:
     def _list_recent(self) -> None:
         self._recent.clear()
         for path in preferences.recent_paths():
-            self._recent.addAction(str(path).replace("&", "&&"), lambda path=path: self._open_path(path))
+            self._recent.addAction(str(path).replace("&", "&&"), partial(self._open_path, path))
         if self._recent.isEmpty():
             self._recent.addAction("Nothing yet").setEnabled(False)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QWid
 
 from ncviewer.ui import preferences
 from ncviewer.ui.actions import PAGE_ICONS
-from ncviewer.ui.widgets.basic import Part, button, column, emblem, holder, label, row
+from ncviewer.ui.widgets.basic import Part, button, column, emblem, holder, label, row, set_up
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,9 @@ _OFFERS = {
 class StartPage(QWidget):
     def __init__(self, ways: Ways, open_path: Callable[[Path], None]) -> None:
         super().__init__()
-        self.recent = QListWidget(accessibleName="Recent files", textElideMode=Qt.TextElideMode.ElideMiddle, spacing=1)
+        self.recent = set_up(
+            QListWidget(), accessibleName="Recent files", textElideMode=Qt.TextElideMode.ElideMiddle, spacing=1
+        )
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.recent.itemActivated.connect(lambda item: open_path(Path(item.data(Qt.ItemDataRole.UserRole))))
         self._recent_part = holder(column(label("Recent", "heading"), (self.recent, 1)))

@@ -15,7 +15,7 @@ from ncviewer.ui.jobs import JobRunner, at_once, shut_down_all
 from ncviewer.ui.locks import abandoned_autosaves
 from ncviewer.ui.menus import Menus
 from ncviewer.ui.start_page import StartPage, Ways, invitation
-from ncviewer.ui.widgets.basic import ElidedLabel, column, holder
+from ncviewer.ui.widgets.basic import ElidedLabel, column, holder, set_up
 from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.progress_line import ProgressLine
 
@@ -30,7 +30,8 @@ _ARROWS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End)
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        set_up(self, acceptDrops=True)
         self.page = "start"
         self.workspaces: dict[str, Workspace] = {}
         self.queue: QueueDialog | None = None

@@ -19,7 +19,7 @@ from ncviewer.ui.jobs import JobRunner
 from ncviewer.ui.saving import Saving
 from ncviewer.ui.session import Session
 from ncviewer.ui.view import View
-from ncviewer.ui.widgets.basic import column, holder, splitter
+from ncviewer.ui.widgets.basic import column, holder, set_up, splitter
 from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.plot import PLOT_FILTERS, Plot
 from ncviewer.ui.widgets.runs_panel import RunsPanel
@@ -167,11 +167,13 @@ class Workspace(QStackedWidget):
         self.notices.tell("command", f"Copied: {command}\n{caveat}".strip())
 
     def _lay_out(self, name: str) -> QWidget:
-        scroller = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Settings")
+        scroller = set_up(
+            QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Settings"
+        )
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(holder(column(self.form, None, margin=10)))
-        self._tabs = QTabWidget(accessibleName="Settings and runs")
+        self._tabs = set_up(QTabWidget(), accessibleName="Settings and runs")
         self._tabs.addTab(scroller, "Settings")
         self._tabs.addTab(self.runs, "Runs")
         side = splitter(f"{name}-side", Qt.Orientation.Vertical, (self._tabs, 350, 1), (self.plots, 360, 1))

@@ -7,7 +7,7 @@ import math
 import types
 from dataclasses import dataclass, field, fields
 from functools import cache
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, cast, get_args, get_origin, get_type_hints
 
 from ncviewer.errors import InputError
 
@@ -97,7 +97,7 @@ def option(
 
 
 @cache
-def options_of(settings_type: type) -> tuple[Option, ...]:
+def _options_of(settings_type: type) -> tuple[Option, ...]:
     hints = get_type_hints(settings_type)
     found = []
     for item in fields(settings_type):
@@ -128,7 +128,7 @@ class Settings:
 
     @classmethod
     def options(cls) -> tuple[Option, ...]:
-        return options_of(cls)
+        return _options_of(cast(type, cls))
 
     def changed_options(self) -> list[Option]:
         """Those that are not at their defaults."""

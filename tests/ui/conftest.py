@@ -131,7 +131,8 @@ def user(qtbot, monkeypatch):
     user = User(qtbot, monkeypatch)
     yield user
     user.answers.clear()
-    for user.window in user.windows:
+    for window in user.windows:
+        user.window = window
         user.quit()
     running = [each for window in user.windows for each in window.findChildren(QTimer) if each.isActive()]
     leaked_timers = [each.parent() for each in running if not each.isSingleShot()]

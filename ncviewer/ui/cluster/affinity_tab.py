@@ -22,7 +22,8 @@ from ncviewer.workflows.cluster.grouping import Grouping
 
 _GUIDE = (
     "Rows and columns are faces, person by person, with outliers last. Brighter means more alike.\n\n"
-    "Bright cells between two blocks suggest one person split in two. Click a cell, or use the arrows, to select its faces."
+    "Bright cells between two blocks suggest one person split in two. "
+    "Click a cell, or use the arrows, to select its faces."
 )
 _ARROWS = {Qt.Key.Key_Left: (0, -1), Qt.Key.Key_Right: (0, 1), Qt.Key.Key_Up: (-1, 0), Qt.Key.Key_Down: (1, 0)}
 

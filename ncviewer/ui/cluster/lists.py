@@ -1,4 +1,4 @@
-"""The grid of faces and the list of people. Only what is in view is decoded or drawn, so any length scrolls smoothly."""
+"""The grid of faces and the list of people. Only what is in view is decoded, so any length scrolls smoothly."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate
 
 from ncviewer.ui.cluster.review import FACELESS, TO_REVIEW, Group, Review
 from ncviewer.ui.theme import colours, icon
+from ncviewer.ui.widgets.basic import set_up
 
 _DRAGGED = "application/x-ncviewer-selection"
 _COVER = 40
@@ -58,7 +59,8 @@ class _DrawnList(QListView):
     selected = Signal()
 
     def __init__(self, review: Review, name: str, cell: QSize, empty: str) -> None:
-        super().__init__(uniformItemSizes=True, accessibleName=name, dragEnabled=True)
+        super().__init__()
+        set_up(self, uniformItemSizes=True, accessibleName=name, dragEnabled=True)
         self.review, self.empty = review, empty
         self.target = -1  # the row that a drag hovers over
         self._names = QStringListModel(self)
@@ -69,7 +71,7 @@ class _DrawnList(QListView):
         self.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
         self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.selectionModel().selectionChanged.connect(lambda: self._refilling or self.selected.emit())
+        self.selectionModel().selectionChanged.connect(self._announce)
 
     def draw_cell(self, painter: QPainter, area: QRect, row: int) -> None:
         raise NotImplementedError
@@ -78,7 +80,7 @@ class _DrawnList(QListView):
         return colours().selection
 
     def selected_rows(self) -> np.ndarray:
-        spans = [np.arange(each.top(), each.bottom() + 1) for each in self.selectionModel().selection()]
+        spans = [np.arange(each.top(), each.bottom() + 1) for each in self.selectionModel().selection().toList()]
         return np.unique(np.concatenate(spans)) if spans else np.zeros(0, int)
 
     def select_rows(self, rows: Sequence[int] | np.ndarray) -> None:
@@ -100,6 +102,10 @@ class _DrawnList(QListView):
         self.select_rows(rows)
         self._refilling = False
         self.selected.emit()
+
+    def _announce(self) -> None:
+        if not self._refilling:
+            self.selected.emit()
 
     def startDrag(self, actions: Qt.DropAction) -> None:
         data = QMimeData()

@@ -12,7 +12,7 @@ from ncviewer.media.pictures import read_picture
 from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.pictures import for_screen
 from ncviewer.ui.theme import MARK
-from ncviewer.ui.widgets.basic import ElidedLabel, column, label, row
+from ncviewer.ui.widgets.basic import ElidedLabel, column, label, row, set_up
 from ncviewer.ui.widgets.panes import Pane
 from ncviewer.workflows.cluster.grouping import Faces
 
@@ -21,7 +21,8 @@ _LONGEST_SIDE = 1600
 
 class PhotoSheet(QDialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Whole photo")
+        super().__init__(parent)
+        set_up(self, windowTitle="Whole photo")
         self.pane, self.fetcher, self._name = Pane("Photo"), Fetcher(self), ElidedLabel("heading")
         self._outline = QGraphicsRectItem()
         self._outline.setPen(pg.mkPen(MARK, width=2))

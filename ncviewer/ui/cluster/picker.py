@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from ncviewer.ui.cluster.lists import PeopleList
 from ncviewer.ui.cluster.review import NEW_PERSON, Group, Review
-from ncviewer.ui.widgets.basic import button, column, row
+from ncviewer.ui.widgets.basic import button, column, row, set_up
 
 
 class PersonPicker(QDialog):
@@ -23,10 +23,11 @@ class PersonPicker(QDialog):
         may_be_new: bool,
     ) -> None:
         """`picked` gets the person's id and what was typed."""
-        super().__init__(parent, windowTitle=title)
+        super().__init__(parent)
+        set_up(self, windowTitle=title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._people, self._picked, self._may_be_new = people, picked, may_be_new
-        self.search = QLineEdit(placeholderText="Type a name", accessibleName="Name")
+        self.search = set_up(QLineEdit(), placeholderText="Type a name", accessibleName="Name")
         self.list = PeopleList(review, "Nobody has that name.")
         self.list.setSelectionMode(PeopleList.SelectionMode.SingleSelection)
         self.list.setDragEnabled(False)

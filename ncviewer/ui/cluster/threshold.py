@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from ncviewer.ui.cluster.review import Review
 from ncviewer.ui.theme import colours
-from ncviewer.ui.widgets.basic import button, column, icon_button, label, row
+from ncviewer.ui.widgets.basic import button, column, icon_button, label, row, set_up
 from ncviewer.ui.widgets.plot import ScrubPlot, Series
 from ncviewer.workflows.cluster import edits
 
@@ -38,7 +38,9 @@ class Threshold(QWidget):
         super().__init__()
         self._review = review
         self.plot = _Histogram()
-        self.number = QDoubleSpinBox(maximum=1, singleStep=0.02, keyboardTracking=False, accessibleName="Threshold")
+        self.number = set_up(
+            QDoubleSpinBox(), maximum=1, singleStep=0.02, keyboardTracking=False, accessibleName="Threshold"
+        )
         self._flagged = label(role="muted")
         automatic = button("Automatic", lambda: self._set(None))
         save = icon_button("download", "Export the histogram", lambda: self.export_wanted.emit(self.plot))

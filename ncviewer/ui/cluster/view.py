@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QTabWidget
 
@@ -18,7 +19,7 @@ from ncviewer.ui.cluster.review import NEW_PERSON, Review
 from ncviewer.ui.jobs import JobRunner, at_once
 from ncviewer.ui.session import Session
 from ncviewer.ui.view import PAN_STEPS, View
-from ncviewer.ui.widgets.basic import ElidedLabel, column, tooltip
+from ncviewer.ui.widgets.basic import ElidedLabel, column, set_up, tooltip
 from ncviewer.ui.widgets.notices import Notices
 from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS, Decisions
@@ -43,7 +44,7 @@ class PeopleView(View):
         self.affinity = AffinityTab(review, commands, self.zoom_buttons())
         self.photo = PhotoSheet(self)
         self._splitter = JobRunner(self)
-        self.tabs = QTabWidget(accessibleName="Views of the faces")
+        self.tabs = set_up(QTabWidget(), accessibleName="Views of the faces")
         for tab, title in ((self.people, "People"), (self.outliers, "Review outliers"), (self.affinity, "Affinity")):
             self.tabs.addTab(tab, title)
         self._features = ElidedLabel("muted")
@@ -129,7 +130,7 @@ class PeopleView(View):
         self._splitter.start(cut, keep)
 
     def keep(self) -> None:
-        rows = self.people.grid.selected_rows() if self._tab is self.people else ()
+        rows = self.people.grid.selected_rows() if self._tab is self.people else np.zeros(0, int)
         self.review.apply("keeping", edits.keep, self._tab.selected_faces())
         if len(rows) and rows[-1] + 1 < len(self.people.grid.faces) and self.people.selected_people():
             self.people.grid.select_rows([rows[-1] + 1])

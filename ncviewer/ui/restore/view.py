@@ -139,7 +139,7 @@ def _draw(
     if after is not None:
         error = cv2.convertScaleAbs(cv2.absdiff(before, after), alpha=2)
     missing = damage.missing(source, settings)
-    found = None if error is None else cv2.compare(to_grey(error), _NOTICEABLE, cv2.CMP_GT)
+    found = None if error is None else to_grey(error) > _NOTICEABLE
     marks = found if missing is None else missing
     marked = before if marks is None else tinted(before, marks, MARK)
     area = (0, 0, source.shape[1], source.shape[0])

@@ -11,7 +11,7 @@ from ncviewer.ui import dialogs
 from ncviewer.ui.export_dialog import Destination
 from ncviewer.ui.jobs import JobRunner
 from ncviewer.ui.separate.view import VideoView
-from ncviewer.ui.widgets.basic import button, column, holder, label, row, tooltip
+from ncviewer.ui.widgets.basic import button, column, holder, label, row, set_up, tooltip
 from ncviewer.ui.widgets.progress_line import ProgressLine
 from ncviewer.ui.widgets.settings_form import SettingsForm
 from ncviewer.workflows.progress import Progress
@@ -23,12 +23,13 @@ _GUIDE = "Drop clips here, or add them. Each gets a folder of its own, and finis
 
 class QueueDialog(QDialog):
     def __init__(self, parent: QWidget, settings_form: SettingsForm) -> None:
-        super().__init__(parent, windowTitle="Batch queue", acceptDrops=True)
+        super().__init__(parent)
+        set_up(self, windowTitle="Batch queue", acceptDrops=True)
         self._settings_form = settings_form
         self._sources: list[Path] = []
         self._shown: tuple[Item, ...] = ()
         self.runner = JobRunner(self)
-        self.list = QTreeWidget(accessibleName="Clips", rootIsDecorated=False)
+        self.list = set_up(QTreeWidget(), accessibleName="Clips", rootIsDecorated=False)
         self.list.setHeaderLabels(["Clip", "State", "Notes"])
         self.list.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.list.setTextElideMode(Qt.TextElideMode.ElideLeft)  # a failure's cause follows its path

@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGraphicsItem, QSlider, QSpinBox, QWidget
 
 from ncviewer.ui.theme import colours, set_icon
-from ncviewer.ui.widgets.basic import action_button, column, icon_button, label, row
+from ncviewer.ui.widgets.basic import action_button, column, icon_button, label, row, set_up
 from ncviewer.ui.widgets.plot import ScrubPlot, Series
 
 _TICK_MS = 5
@@ -57,8 +57,8 @@ class Timeline(QWidget):
         self._times, self._numbers, self._zero = np.zeros(1), range(1), 0.0
         self._play = commands["play"]
         self.plot = ActivityPlot()
-        self._slider = QSlider(Qt.Orientation.Horizontal, accessibleName="Frame")
-        self._number = QSpinBox(accessibleName="Frame number", keyboardTracking=False)
+        self._slider = set_up(QSlider(Qt.Orientation.Horizontal), accessibleName="Frame")
+        self._number = set_up(QSpinBox(), accessibleName="Frame number", keyboardTracking=False)
         self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._clock = label(role="muted")
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
@@ -20,7 +21,16 @@ from PySide6.QtWidgets import (
 
 from ncviewer.ui.theme import set_icon
 
+W = TypeVar("W", bound=QWidget)
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None  # a number is a stretch factor; None is free space
+
+
+def set_up(widget: W, **properties: object) -> W:
+    """Sets Qt properties by name. PySide's constructors take them too, but its type stubs omit the inherited ones."""
+    for name, value in properties.items():
+        if not widget.setProperty(name, value):
+            raise AttributeError(f"{type(widget).__name__} has no property {name}")
+    return widget
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:

@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsPathItem, QSpinBox
 
 from ncviewer.project.marks import Stroke
+from ncviewer.ui.widgets.basic import set_up
 from ncviewer.ui.widgets.panes import LinkedPanes, Pane
 
 
@@ -13,7 +14,7 @@ class Brush(QObject):
 
     def __init__(self, panes: LinkedPanes, colour: tuple[int, int, int]) -> None:
         super().__init__(panes)
-        self.size = QSpinBox(minimum=1, maximum=999, value=12, suffix=" px", accessibleName="Brush size")
+        self.size = set_up(QSpinBox(), minimum=1, maximum=999, value=12, suffix=" px", accessibleName="Brush size")
         self.size.setToolTip("Brush size")
         self.mode: str | None = None  # paint or erase
         self._colour = colour

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QEvent, QIODevice, QRectF, Qt, Signal
-from PySide6.QtGui import QImage, QMouseEvent, QPaintDevice, QPainter
+from PySide6.QtGui import QImage, QImageWriter, QMouseEvent, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from ncviewer.errors import InputError
@@ -128,7 +128,7 @@ class Plot(pg.PlotWidget):
         if suffix == ".png":
             image = QImage(self.size() * _PNG_SCALE, QImage.Format.Format_RGB32)
             self._draw_on(image)
-            image.save(buffer, "PNG")
+            QImageWriter(buffer, b"png").write(image)
         else:
             drawing = QSvgGenerator()
             drawing.setOutputDevice(buffer)

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ncviewer.ui.jobs import JobRunner
-from ncviewer.ui.widgets.basic import ElidedLabel, row
+from ncviewer.ui.widgets.basic import ElidedLabel, row, set_up
 
 _STEPS = 1000
 
@@ -14,7 +14,7 @@ class ProgressLine(QWidget):
         self._runners: list[JobRunner] = []
         self._resting = self._stage = ""
         self._text = ElidedLabel("muted")
-        self.bar = QProgressBar(textVisible=False, accessibleName="Progress")
+        self.bar = set_up(QProgressBar(), textVisible=False, accessibleName="Progress")
         self.bar.setFixedWidth(140)
         self.setLayout(row(self.bar, (self._text, 1), spacing=10))
         self.watch(*runners)

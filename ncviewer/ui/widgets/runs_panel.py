@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from ncviewer.ui.session import Session
 from ncviewer.ui.theme import colours, icon
-from ncviewer.ui.widgets.basic import action_button, column, row
+from ncviewer.ui.widgets.basic import action_button, column, row, set_up
 
 
 class RunsPanel(QWidget):
@@ -17,7 +17,7 @@ class RunsPanel(QWidget):
         super().__init__()
         self._session = session
         self._listed: list[tuple[int, str]] = []
-        self.list = QListWidget(accessibleName="Runs", wordWrap=True, spacing=2)
+        self.list = set_up(QListWidget(), accessibleName="Runs", wordWrap=True, spacing=2)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._choose)
         truth = row(action_button(commands["choose_truth"], True), None, action_button(commands["remove_run"]))

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSli
 
 from ncviewer.errors import InputError
 from ncviewer.ui.theme import set_icon
-from ncviewer.ui.widgets.basic import button, column, holder, label, row, tooltip
-from ncviewer.workflows.options import Option, Settings, options_of
+from ncviewer.ui.widgets.basic import button, column, holder, label, row, set_up, tooltip
+from ncviewer.workflows.options import Option, Settings
 
 _SLIDER_STEPS = 100
 
@@ -38,7 +38,7 @@ class SettingsForm(QWidget):
         self._controls: dict[str, _Control] = {}
         self._problem = label(role="problem", wrap=True)
         plain, advanced = _form_layout(), _form_layout()
-        for each in options_of(type(settings)):
+        for each in settings.options():
             self._add(each, advanced if each.advanced else plain)
         layout = column(self._problem, plain, spacing=8)
         if advanced.rowCount():
@@ -119,14 +119,19 @@ class SettingsForm(QWidget):
         boxes = {value: QCheckBox(self._wording.get(value, value.capitalize())) for value in each.choices}
         for box in boxes.values():
             box.toggled.connect(self.commit)
+
+        def write(chosen: tuple[str, ...]) -> None:
+            for value, box in boxes.items():
+                box.setChecked(value in chosen)
+
         return _Control(
             holder(column(*boxes.values(), spacing=4)),
             lambda: tuple(value for value, box in boxes.items() if box.isChecked()),
-            lambda chosen: [box.setChecked(value in chosen) for value, box in boxes.items()],
+            write,
         )
 
     def _slider(self, each: Option, low: float, high: float) -> _Control:
-        slider = QSlider(Qt.Orientation.Horizontal, maximum=_SLIDER_STEPS)
+        slider = set_up(QSlider(Qt.Orientation.Horizontal), maximum=_SLIDER_STEPS)
         shown, step = label(role="muted"), (high - low) / _SLIDER_STEPS
         shown.setMinimumWidth(30)
 

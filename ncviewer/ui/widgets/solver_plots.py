@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from engine._steps import Iteration, Spectrum
 from ncviewer.ui.theme import colours
-from ncviewer.ui.widgets.basic import column, icon_button, label, row
+from ncviewer.ui.widgets.basic import column, icon_button, label, row, set_up
 from ncviewer.ui.widgets.plot import Plot, Series
 
 # The field of Iteration, its axis label, and whether the axis is logarithmic.
@@ -64,7 +64,7 @@ class SolverPlots(QWidget):
         self._curves: Sequence[Curve] = ()
         self.convergence = Plot("Convergence", "Iteration", "", "Shown during a run")
         self.spectrum = _SpectrumPlot()
-        self.measure = QComboBox(accessibleName="Quantity to plot")
+        self.measure = set_up(QComboBox(), accessibleName="Quantity to plot")
         self.measure.addItems([title for _, title, _ in _MEASURES])
         self.measure.currentIndexChanged.connect(self._change_measure)
         save_curves = icon_button("download", "Export the curves", lambda: self.export_wanted.emit(self.convergence))

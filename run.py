@@ -1,0 +1,92 @@
+#!/usr/bin/env python3
+"""Sets ncviewer up in .venv beside this file, if that is not yet done, and starts it.
+
+python3 run.py [ARGUMENTS]        the window, or a command
+python3 run.py --test [OPTIONS]   the checks and the tests; options go to pytest
+"""
+
+import hashlib
+import os
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
+NO_WINDOW = ("separate", "cluster", "restore", "-h", "--help", "--version")
+CHECKS = (
+    ("-m", "ruff", "check", "."),
+    ("-m", "ruff", "format", "--check", "."),
+    ("-m", "mypy"),
+    ("-c", "from importlinter.cli import lint_imports_command as main; main()"),
+)
+
+
+def main(arguments):
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("ncviewer needs Python 3.11 or newer.")
+    testing = arguments[:1] == ["--test"]
+    if not arguments or arguments[0] not in NO_WINDOW:
+        install_system_libraries(with_x11=not testing)
+    install("faces,dask,test" if testing else "faces")
+    if testing:
+        failures = [subprocess.call([PYTHON, *check], cwd=ROOT) for check in CHECKS]
+        tested = subprocess.call([PYTHON, "-m", "pytest", *(arguments[1:] or ["-n", "auto"])], cwd=ROOT)
+        return int(any(failures) or bool(tested))
+    # -P keeps a folder called `engine` in the working folder from being imported.
+    command = [str(PYTHON), "-P", "-m", "ncviewer", *arguments]
+    return subprocess.call(command) if os.name == "nt" else os.execv(PYTHON, command)
+
+
+def install(extras):
+    recipe = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes() + os.fsencode(ROOT)
+    stamp = VENV / f"installed-{extras}-{hashlib.sha256(recipe).hexdigest()[:12]}"
+    if stamp.exists():
+        return
+    say("Installing ncviewer. This takes a few minutes, once.")
+    if not (PYTHON.exists() and works(PYTHON, "-m", "pip", "--version")):
+        need(sys.executable, "-m", "venv", VENV, advice="On Debian or Ubuntu, run: sudo apt-get install python3-venv")
+    need(PYTHON, "-m", "pip", "install", "--quiet", "--constraint", CONSTRAINTS, "--editable", f"{ROOT}[{extras}]")
+    say("Compiling the solvers for this processor.")
+    need(PYTHON, "-P", "-m", "ncviewer.workflows.warming")
+    stamp.touch()
+
+
+def install_system_libraries(with_x11):
+    libraries = runpy.run_path(str(ROOT / "ncviewer" / "ui" / "system_libraries.py"))
+    command = libraries["install_command"](with_x11)
+    if command is None:
+        return
+    if command.startswith("apt-get"):
+        command = f"apt-get update && {command}"
+    as_root = ["sh", "-c", command]
+    if os.geteuid() != 0:
+        # Without a terminal, sudo could not ask for the password.
+        as_root = ["sudo", *([] if sys.stdin.isatty() else ["-n"]), *as_root]
+    say(f"Qt needs system libraries that are missing: {shlex.join(as_root)}")
+    if shutil.which(as_root[0]):
+        subprocess.call(as_root, stdout=sys.stderr)
+    if libraries["install_command"](with_x11) is not None:
+        sys.exit(f"Run this as root, and then start again:\n  {command}")
+
+
+def works(*command):
+    return subprocess.call(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) == 0
+
+
+def need(*command, advice=""):
+    if subprocess.call(command, stdout=sys.stderr):
+        sys.exit(f"This step of the set-up failed: {shlex.join(map(str, command))}\n{advice}".strip())
+
+
+def say(message):
+    print(message, file=sys.stderr)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
