@@ -16,6 +16,8 @@ from engine._surrogates import Surrogate, as_surrogate
 _KAPPA = 1.25
 _STRUCTURE = 0.2  # a singular value above this share of the largest is surely structure
 _SETTLED = 0.5  # λ falls only once a step moves X by less than this many cut-offs
+_SETTLED_AFTER_GROWTH = 0.1  # a new component may be false, and needs time to die out
+_PATIENCE = 60  # iterations at one λ; data that is not low-rank never settles
 _SPARE = 8  # directions followed beyond the rank, so that it can grow
 
 
@@ -110,9 +112,9 @@ def complete_matrix_steps(
     largest = float(sigma[0]) or 1.0
     # Zeros in the gaps lower every singular value by the observed share.
     rule = chosen.calibrated(_STRUCTURE * largest / float(known.mean()), spectrum)
-    weight = max(1 / mu if mu else 0.8 * largest / rule.strength, lam or 0.0)
+    weight = max(1 / mu if mu else _first_weight(rule, largest), lam or 0.0)
     estimate = previous = np.zeros_like(data)
-    rank, converged = 0, False
+    rank, settled_rank, waited, converged = 0, 0, 0, False
     while len(history) < max_iter and not converged:
         ahead = estimate + next(weights) * (estimate - previous)
         vectors, sigma, rows = _leading_part(np.where(known, data, ahead), basis[: rank + max(_SPARE, rank // 4)])
@@ -134,8 +136,10 @@ def complete_matrix_steps(
         history.append(Iteration(len(history) + 1, residual, objective, rank, 0.0, time.perf_counter() - began))
         step = Step(history[-1], Spectrum(sigma, rule.bends), left.astype(given.dtype), right.astype(given.dtype))
         yield step
-        if moved <= _SETTLED * weight * rule.strength:
-            weight = max(weight / (kappa or _KAPPA), lam or 0.0)
+        waited += 1
+        settled = _SETTLED if rank <= settled_rank else _SETTLED_AFTER_GROWTH
+        if moved <= settled * weight * rule.strength or waited >= _PATIENCE:
+            weight, settled_rank, waited = max(weight / (kappa or _KAPPA), lam or 0.0), rank, 0
     return CompletionResult(step.left, step.right, tuple(history), converged, step.spectrum)
 
 
@@ -144,6 +148,14 @@ def _as_mask(observed: ArrayLike) -> np.ndarray:
     if mask.dtype.kind not in "buif" or not np.isin(mask, (0, 1)).all():
         raise ProblemError("observed must be a mask of D's shape that holds only true and false, or 1 and 0.")
     return mask.astype(bool)
+
+
+def _first_weight(rule: Surrogate, largest: float) -> float:
+    """A λ that removes all but the top of the spectrum, and what the surrogate all but leaves free."""
+    sigma = 0.8 * largest * np.geomspace(1e-3, 1, 64)
+    slopes = rule.slope(sigma)
+    penalised = slopes >= 0.05 * rule.strength
+    return float((sigma[penalised] / slopes[penalised]).max(initial=sigma[-1] / rule.strength))
 
 
 def _norm(matrix: np.ndarray) -> float:

@@ -6,14 +6,12 @@ A picture is float32 (height, width, channels). A patch is named by its top left
 import numpy as np
 from numba import njit
 
-SEARCH = 24  # the side of the square of corners that is searched; whole vector registers
-
 
 @njit(cache=True, nogil=True, fastmath=True)
-def find_similar(guide: np.ndarray, corners: np.ndarray, side: int, count: int) -> np.ndarray:
+def find_similar(guide: np.ndarray, corners: np.ndarray, side: int, search: int, count: int) -> np.ndarray:
     """For each corner, itself and the corners of the patches nearest to its own in the grey picture `guide`."""
     rows, columns = guide.shape[0] - side + 1, guide.shape[1] - side + 1
-    high, wide = min(SEARCH, rows), min(SEARCH, columns)
+    high, wide = min(search, rows), min(search, columns)
     groups = np.empty((len(corners), count, 2), np.int32)
     # With the window's rows laid end to end, one long loop serves all candidates at once.
     pitch = wide + side - 1

@@ -5,6 +5,7 @@ pixels are replaced, or each channel on its own.
 """
 
 from dataclasses import dataclass
+from functools import reduce
 
 import cv2
 import numpy as np
@@ -25,6 +26,10 @@ class Noise:
     density: np.ndarray  # of being noise and taking the value that each pixel has
     chance: np.ndarray  # that each pixel is noise; with one channel if whole pixels are replaced
 
+    def wanted(self) -> np.ndarray:
+        """Each suspect pixel, and the surroundings that it is judged against."""
+        return cv2.dilate(_over_channels(np.maximum, self.chance), np.ones((9, 9), np.uint8)) > 0.02
+
     def revised(self, estimate: np.ndarray, low_rank: np.ndarray) -> "Noise":
         """The belief once `estimate` has been shrunk to `low_rank`."""
         # A pixel draws its own shrunk value about halfway towards itself; doubling the difference undoes that.
@@ -42,11 +47,11 @@ def find_noise(picture: np.ndarray, reluctance: float) -> tuple[Noise, np.ndarra
     spread = cv2.medianBlur(np.abs(surprise), 5).reshape(picture.shape)
     outlying = np.abs(surprise) > 5 * spread + 12 * _LEVEL
     whole = picture.shape[2] == 3 and _strike_together(outlying, _is_calm(spread))
-    chance = (outlying.any(axis=2, keepdims=True) if whole else outlying).astype(np.float32)
+    chance = (_over_channels(np.maximum, outlying) if whole else outlying).astype(np.float32)
     kinds = _kinds(picture, whole)
     for _ in range(_ROUNDS):
         clean, spread = _clean_density(picture - expected, chance)
-        shares = _fit_shares(kinds, clean, _is_calm(spread), expected)
+        shares = _fit_shares(kinds, clean, _is_calm(spread) & _is_alone(chance), expected)
         density = np.tensordot(shares, kinds, 1) / (reluctance * max(1 - float(shares.sum()), 0.05))
         chance = density / (density + clean)
         estimate = smooth_fill(picture, chance > 0.5)
@@ -68,8 +73,15 @@ def _strike_together(outlying: np.ndarray, calm: np.ndarray) -> bool:
 
 def _is_calm(spread: np.ndarray) -> np.ndarray:
     """The plainer half of the picture. Noise falls everywhere, but only here is it unlike detail."""
-    overall = spread.sum(axis=2, keepdims=True)
+    overall = _over_channels(np.add, spread)
     return overall <= np.median(overall[::2, ::2])
+
+
+def _is_alone(chance: np.ndarray) -> np.ndarray:
+    """The half with the fewest suspect neighbours. Noise strikes there just as often, but thin lines do not."""
+    suspect = _over_channels(np.maximum, chance > 0.5).astype(np.float32)
+    neighbours = np.atleast_3d(cv2.boxFilter(suspect, -1, (3, 3), normalize=False)) - suspect
+    return neighbours <= np.median(neighbours[::2, ::2])
 
 
 def _kinds(picture: np.ndarray, whole: bool) -> np.ndarray:
@@ -77,8 +89,8 @@ def _kinds(picture: np.ndarray, whole: bool) -> np.ndarray:
     pepper, salt = picture < _LEVEL / 2, picture > 1 - _LEVEL / 2
     if not whole:
         return np.stack([pepper / _LEVEL, salt / _LEVEL, np.ones_like(picture)])
-    black, white, vivid = (each.all(axis=2, keepdims=True) / _LEVEL**3 for each in (pepper, salt, pepper | salt))
-    grey = (np.ptp(picture, axis=2, keepdims=True) < _LEVEL / 2) / _LEVEL**2
+    black, white, vivid = (_over_channels(np.minimum, each) / _LEVEL**3 for each in (pepper, salt, pepper | salt))
+    grey = (_over_channels(np.maximum, picture) - _over_channels(np.minimum, picture) < _LEVEL / 2) / _LEVEL**2
     return np.stack([black, white, np.ones_like(grey), vivid / 8, grey])
 
 
@@ -87,7 +99,7 @@ def _fit_shares(kinds: np.ndarray, clean: np.ndarray, calm: np.ndarray, expected
     # Salt on white cannot be told from the picture, so such pixels say nothing of its share.
     dark, bright = expected < 8 * _LEVEL, expected > 1 - 8 * _LEVEL
     if clean.shape[2] == 1:
-        dark, bright = dark.min(axis=2, keepdims=True), bright.min(axis=2, keepdims=True)
+        dark, bright = _over_channels(np.minimum, dark), _over_channels(np.minimum, bright)
     calm = np.broadcast_to(calm, clean.shape)
     blind = (dark & (kinds[0] > 0)) | (bright & (kinds[1] > 0))
     densities, others = kinds[:, calm & ~blind], clean[calm & ~blind]
@@ -120,10 +132,15 @@ def _clean_density(surprise: np.ndarray, chance: np.ndarray) -> tuple[np.ndarray
     spread = 0.8 * _around(trust * np.abs(surprise)) / (_around(trust) + 1e-3) + _LEAST_SPREAD
     distance = np.square(surprise / spread)
     if whole:  # four degrees of freedom, in three dimensions and in one
-        base = 1 + distance.sum(axis=2, keepdims=True) / 4
-        return 0.0746 / (base**3 * np.sqrt(base) * spread.prod(axis=2, keepdims=True)), spread
+        base = 1 + _over_channels(np.add, distance) / 4
+        return 0.0746 / (base**3 * np.sqrt(base) * _over_channels(np.multiply, spread)), spread
     base = 1 + distance / 4
     return 0.375 / (base**2 * np.sqrt(base) * spread), spread
+
+
+def _over_channels(combine: np.ufunc, values: np.ndarray) -> np.ndarray:
+    """numpy's own reduction is slow along so short an axis."""
+    return reduce(combine, np.split(values, values.shape[2], axis=2))
 
 
 def _around(values: np.ndarray) -> np.ndarray:

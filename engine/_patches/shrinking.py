@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from engine._patches.eigen import eigen_rows
 from engine._patches.matching import find_similar, gather, scatter
 from engine._shrinkage import shrink_spectrum
 from engine._steps import Spectrum
@@ -25,6 +26,7 @@ class Pass:
 
     number: int
     side: int  # of a patch
+    search: int  # the side of the square in which similar patches are sought
     cutoff: float  # 1/μ, as a share of each group's own norm
 
 
@@ -44,15 +46,16 @@ def shrink_groups(
     guide = likeness[..., 0] if likeness.shape[2] == 1 else cv2.transform(likeness, np.full((1, 3), 1 / 3))
 
     def shrink_batch(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        groups = find_similar(guide, corners, side, GROUP_SIZE)
+        groups = find_similar(guide, corners, side, plan.search, GROUP_SIZE)
         patches, means = gather(picture, groups, side)
-        squares, vectors = np.linalg.eigh(patches @ patches.transpose(0, 2, 1))
+        # The copy steers numpy from its symmetric product, which is slower at this size.
+        squares, vectors = eigen_rows(patches @ patches.copy().transpose(0, 2, 1))
         sigma = np.sqrt(np.maximum(squares, 1e-12))
         norm = np.linalg.norm(sigma, axis=1, keepdims=True) + np.float32(_FLAT * np.sqrt(patches[0].size))
         sigma /= norm
         rule = _calibrated(surrogate, plan, sigma)
         keep = (shrink_spectrum(sigma, rule, plan.cutoff / rule.strength) / sigma).astype(np.float32)
-        patches = (vectors * keep[:, None]) @ vectors.transpose(0, 2, 1) @ patches
+        patches = vectors.transpose(0, 2, 1) @ (vectors * keep[..., None]) @ patches
         patches += means[:, None]
         # Where groups overlap, the plainer one is the surer.
         return groups, patches, 1 / norm[:, 0], sigma
@@ -70,7 +73,7 @@ def shrink_groups(
     sigma = np.concatenate(spectra)
     rule = _calibrated(surrogate, plan, sigma)
     kept = shrink_spectrum(sigma, rule, plan.cutoff / rule.strength)
-    spectrum = Spectrum(sigma.mean(axis=0)[:0:-1], rule.bends)  # taking out the mean patch leaves one zero
+    spectrum = Spectrum(np.sort(sigma).mean(axis=0)[:0:-1], rule.bends)  # taking out the mean patch leaves one zero
     return Shrunk(shrunk, spectrum, 1 + round(np.count_nonzero(kept) / len(kept)), float(rule.penalty(kept).sum()))
 
 

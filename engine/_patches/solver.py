@@ -44,15 +44,16 @@ class Schedule:
     passes: int
     cutoffs: tuple[float, float]
     sides: tuple[int, int]
+    search: int
     inertia: float  # the share of its last move that the estimate repeats
     dual_step: float  # the share of (18)'s step that the multiplier takes
 
 
-SCATTERED = Schedule(12, (0.5, 0.12), (7, 6), inertia=0.3, dual_step=1.0)
+SCATTERED = Schedule(13, (0.45, 0.09), (7, 6), search=24, inertia=0.4, dual_step=1.0)
 # Structure has to be carried across a hole: larger patches, lower rank and more passes.
-HOLES = Schedule(28, (1.0, 0.18), (13, 8), inertia=0.8, dual_step=1.0)
+HOLES = Schedule(28, (1.0, 0.18), (13, 8), search=36, inertia=0.8, dual_step=1.0)
 # A full multiplier would gather up the noise that has not been found yet.
-NOISE = Schedule(12, (0.5, 0.12), (6, 6), inertia=0.0, dual_step=0.5)
+NOISE = Schedule(12, (0.5, 0.12), (6, 6), search=24, inertia=0.0, dual_step=0.5)
 
 
 class Damage(Protocol):
@@ -60,6 +61,9 @@ class Damage(Protocol):
 
     @property
     def chance(self) -> np.ndarray: ...
+
+    def wanted(self) -> np.ndarray:
+        """The pixels, as (height, width), whose low-rank value is needed."""
 
     def revised(self, estimate: np.ndarray, low_rank: np.ndarray) -> "Damage": ...
 
@@ -69,6 +73,9 @@ class Gaps:
     """Damage whose place is known: `chance` is 1 on missing pixels and 0 elsewhere."""
 
     chance: np.ndarray
+
+    def wanted(self) -> np.ndarray:
+        return self.chance[..., 0] > 0
 
     def revised(self, estimate: np.ndarray, low_rank: np.ndarray) -> "Gaps":
         return self
@@ -98,13 +105,13 @@ def solve_tile(
     kappa = parameters.kappa or (first / last) ** (1 / (schedule.passes - 1))
     first = 1 / parameters.mu if parameters.mu else first
     planned = max(1 + math.ceil(math.log(first / last, kappa) - 1e-6), 1)
-    size, wanted = _norm(estimate) or 1.0, damage.chance.max(axis=2) > 0.1
+    size, wanted = _norm(estimate) or 1.0, damage.wanted()
     previous, dual, ahead = estimate, np.zeros_like(data), np.zeros_like(data)  # the multipliers are kept as Y/μ
     betas = momentum_weights(parameters.momentum, parameters.momentum_rule)
     cutoff = first
     for number, beta in zip(range(1, parameters.max_iter + 1), betas, strict=False):
         side = round(np.interp(number, (1, planned), schedule.sides))
-        plan = Pass(number, min(side, min(data.shape[:2]) // 2), max(cutoff, _LEAST_CUTOFF))
+        plan = Pass(number, min(side, min(data.shape[:2]) // 2), schedule.search, max(cutoff, _LEAST_CUTOFF))
         moved = estimate + schedule.inertia * (estimate - previous) if schedule.inertia else estimate
         shrunk = shrink_groups(moved + ahead, moved, wanted, plan, surrogate, pool)
         damage = damage.revised(estimate, shrunk.picture)

@@ -6,6 +6,7 @@ Pictures are (height, width, channels), of any depth, and are restored in place.
 import math
 from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import pairwise, product
 
@@ -33,7 +34,6 @@ class PatchStep:
     share_done: float
     iteration: Iteration | None = None  # of the tile in hand
     spectrum: Spectrum | None = None
-    changed: Area | None = None
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,9 @@ def fill_steps(picture: np.ndarray, missing: np.ndarray, parameters: Parameters)
     if deep.any():
         share = 0.25
         coarse, unknown = _half_size(picture, missing, levels)
-        for step in fill_steps(coarse, unknown, parameters):
-            yield PatchStep(share * step.share_done, step.iteration, step.spectrum)
+        with closing(fill_steps(coarse, unknown, parameters)) as steps:
+            for step in steps:
+                yield PatchStep(share * step.share_done, step.iteration, step.spectrum)
 
     # A finished tile counts as known to the next, which therefore joins it without a seam.
     waiting, log = missing.copy(), _Log(parameters, share, len(areas))
@@ -74,9 +75,9 @@ def fill_steps(picture: np.ndarray, missing: np.ndarray, parameters: Parameters)
             if min(missing.shape) >= SMALLEST_SIDE:
                 for state in log.solve(data, start, Gaps(gaps.astype(np.float32)), _schedule_for(gaps), pool):
                     np.copyto(picture[area], levels.from_unit(state.estimate[inner]), where=gaps[inner])
-                    yield log.step(state, area)
+                    yield log.step(state)
             waiting[area] = False
-            yield log.tile_done(area)
+            yield log.tile_done()
     return log.report()
 
 
@@ -95,8 +96,8 @@ def denoise_steps(picture: np.ndarray, noisy: np.ndarray, parameters: Parameters
                 for state in log.solve(data, start, noise, NOISE, pool):
                     doubted = state.damage.chance[inner] > 0.1
                     picture[area] = np.where(doubted, levels.from_unit(state.estimate[inner]), noisy[area])
-                    yield log.step(state, area)
-            yield log.tile_done(area)
+                    yield log.step(state)
+            yield log.tile_done()
     return log.report()
 
 
@@ -146,12 +147,12 @@ class _Log:
             yield state
         self._spectrum, self._converged = state.spectrum, self._converged and state.converged
 
-    def step(self, state: TileState, area: Area) -> PatchStep:
-        return PatchStep(self._done + self._tile_share * state.share_done, state.iteration, state.spectrum, area)
+    def step(self, state: TileState) -> PatchStep:
+        return PatchStep(self._done + self._tile_share * state.share_done, state.iteration, state.spectrum)
 
-    def tile_done(self, area: Area) -> PatchStep:
+    def tile_done(self) -> PatchStep:
         self._done += self._tile_share
-        return PatchStep(self._done, changed=area)
+        return PatchStep(self._done)
 
     def report(self) -> PatchReport:
         history = []

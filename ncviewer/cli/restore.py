@@ -48,6 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
     run_with_progress(export(source, result, arguments.output, choices, arguments.overwrite, spared))
     for warning in result.warnings:
         tell(f"warning: {warning}")
+    if not source.is_folder and arguments.output.suffix.lower() in (".jpg", ".jpeg"):
+        tell("warning: JPEG changes every pixel a little. PNG and TIFF keep the undamaged ones exactly.")
     tell(f"{_DONE[result.task]}, changing {result.changed_share:.2%} of the pixels, and wrote {arguments.output}")
     if reference:
         psnr = score(source, result, reference)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ncviewer.errors import InputError
 from ncviewer.media.depth import signed_to_grey
 from ncviewer.media.names import UniqueNames
 from ncviewer.media.output import Staging, check_target
@@ -37,8 +38,9 @@ def export(
     with Staging(overwrite, (*source.paths, *spared)) as staging:
         for index, (target, error_target) in enumerate(targets):
             yield Progress("Saving", index, len(targets))
-            pixels, alpha = result.restored[index], source.pictures[index].alpha if result.keeps_alpha else None
-            write_picture(staging.file(target), pixels, alpha, white=source.white)
+            pixels, original = result.restored[index], source.pictures[index]
+            alpha = original.alpha if result.keeps_alpha else None
+            write_picture(staging.file(target), pixels, alpha, white=source.white, profile=original.profile)
             if error_target:
                 depth = np.uint8 if pixels.dtype == np.uint8 else np.uint16
                 write_picture(staging.file(error_target), signed_to_grey(error_of(source, result, index), depth))
@@ -51,6 +53,8 @@ def _targets(source: Source, out: Path, choices: RestoreExport) -> list[tuple[Pa
     if not source.is_folder:
         check_picture_name(out)
         return [(out, out.with_stem(f"{out.stem}-error") if choices.save_error else None)]
+    if out.suffix.lower() in (".png", ".tif", ".tiff", ".jpg", ".jpeg") and not out.is_dir():
+        raise InputError(f"{source.path} is a folder, so the output is a folder too; {out} is a picture's name.")
     names, suffix = UniqueNames(), ".tif" if source.pictures[0].pixels.dtype.kind == "f" else ".png"
     pictures = [out / names.file(path.stem + suffix) for path in source.paths]
     return [(each, out / names.file(f"{each.stem}-error{suffix}") if choices.save_error else None) for each in pictures]

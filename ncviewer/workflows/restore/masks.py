@@ -11,17 +11,24 @@ from ncviewer.workflows.restore.source import Source
 
 
 def read_mask(path: Path, source: Source) -> np.ndarray:
-    """True where the file is white, or any bright colour. Given the source itself, true where that is transparent."""
+    """True where the file is white, or any bright colour. In a photo with erased parts, true where it is clear."""
     mask = read_picture(path)
-    if path.samefile(source.path) and (transparent := source.transparent()) is not None:
-        return transparent
     brightness = mask.pixels if mask.pixels.ndim == 2 else mask.pixels.max(axis=2)
     # Programs save masks of 0 and 1, and of 0 and 255 in 16 bits.
     brightest = float(brightness.max())
-    missing = brightness > (brightest if brightest in (1, 255) else mask.white) / 2
+    white = brightest if brightest in (1, 255) else mask.white
+    missing, is_photo = brightness > white / 2, _is_photo(brightness, white)
     if mask.alpha is not None:
-        missing &= mask.alpha > white_of(mask.alpha.dtype) / 2
+        painted = mask.alpha >= white_of(mask.alpha.dtype) / 2
+        if is_photo or path.samefile(source.path):
+            missing = ~painted
+        else:  # on a clear layer, strokes of any colour count
+            missing = missing & painted if missing[painted].any() else painted
     check_mask(missing, source, str(path))
+    if is_photo and mask.alpha is None:
+        raise InputError(
+            f"{path} looks like a photo, not a mask. A mask is white where pixels are missing, else black."
+        )
     return missing
 
 
@@ -31,3 +38,10 @@ def check_mask(missing: np.ndarray, source: Source, name: str = "The mask") -> N
         raise InputError(f"{name} is {theirs} pixels, but {source.path.name} is {ours}. They must be the same size.")
     if missing.all():
         raise InputError(f"{name} marks every pixel as missing, so nothing is known. White means missing.")
+
+
+def _is_photo(brightness: np.ndarray, white: float) -> bool:
+    """A soft brush leaves many shades too, but only along its edges."""
+    sample = brightness.ravel()[:: brightness.size // 50_000 + 1]
+    between = sample[(sample > 0.2 * white) & (sample < 0.8 * white)]
+    return len(between) > 0.3 * len(sample) and len(np.unique(between)) > 32

@@ -1,7 +1,9 @@
 """Chooses what a source needs, and restores one picture."""
 
+from functools import reduce
 from typing import Any, Protocol
 
+import cv2
 import numpy as np
 
 from engine._completion import complete_matrix_steps
@@ -19,7 +21,6 @@ from ncviewer.workflows.restore.source import Source
 
 WHOLE_MODEL_PIXELS = 2_100_000  # its time grows with the cube of the side
 _SMALLEST_SIDE = 8  # for finding noise
-_STAGES = {"fill": "Filling missing pixels", "denoise": "Removing noise"}
 
 
 class _Report(Protocol):
@@ -44,28 +45,25 @@ def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | Non
         task = "folder"
         restored, report = yield from restore_folder(source, settings)
     else:
-        transparent = source.transparent() if settings.fill_transparent else None
+        transparent = source.transparent()
         if missing is not None:
-            missing = np.array(missing, bool, order="C")
-            check_mask(missing, source)
-        elif transparent is not None:
+            check_mask(missing := np.array(missing, bool, order="C"), source)
+        elif transparent is not None and settings.fill_transparent:
             check_mask(missing := transparent, source, f"The transparency of {source.path}")
         task = "denoise" if missing is None else "fill"
-        keeps_alpha = transparent is None or missing is None or bool((transparent & ~missing).any())
-        if missing is None and min(source.shape) < _SMALLEST_SIDE:
-            raise InputError(f"{source.path} is too small to tell noise from detail: under {_SMALLEST_SIDE} pixels.")
+        keeps_alpha = keeps_alpha or transparent is None or missing is None or bool((transparent & ~missing).any())
         if missing is not None and not missing.any():
             warnings.append("The mask marks no pixel as missing, so the picture is unchanged. White means missing.")
-        restored = source.pictures[0].pixels[None].copy()
-        solve = _by_patches if settings.model == "patches" else _as_one_matrix
-        report = yield from solve(source, restored[0], missing, settings.solver_arguments(), _STAGES[task])
+        restored, report = yield from _restore_picture(source, settings, missing)
     if not report.converged:
         last = report.history[-1]
         warnings.append(f"The solver did not converge: residual {last.residual:.2g} after {last.number} iterations.")
 
     changed = 0
     for picture, after in zip(source.pictures, restored, strict=True):
-        changed += int(np.count_nonzero(np.atleast_3d(picture.pixels != after).any(axis=2)))
+        changed += int(
+            np.count_nonzero(reduce(np.logical_or, np.moveaxis(np.atleast_3d(picture.pixels != after), 2, 0)))
+        )
         yield Progress("Finishing")
     return Restoration(
         history=report.history,
@@ -77,6 +75,24 @@ def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | Non
         changed_share=float(changed / np.prod(restored.shape[:3])),
         keeps_alpha=keeps_alpha,
     )
+
+
+def _restore_picture(
+    source: Source, settings: RestoreSettings, missing: np.ndarray | None
+) -> Work[tuple[np.ndarray, _Report]]:
+    if missing is None and min(source.shape) < _SMALLEST_SIDE:
+        raise InputError(f"{source.path} is too small to tell noise from detail: under {_SMALLEST_SIDE} pixels a side.")
+    original, transparent, unknown = source.pictures[0].pixels, source.transparent(), missing
+    if missing is not None and transparent is not None:
+        # The colour under transparent pixels is arbitrary, and must not spread into a gap beside them.
+        beside = transparent & cv2.dilate(missing.view(np.uint8), np.ones((65, 65), np.uint8)).view(bool)
+        unknown = missing if (missing | beside).all() else missing | beside
+    pixels, solve = original.copy(), _by_patches if settings.model == "patches" else _as_one_matrix
+    stage = "Removing noise" if missing is None else "Filling missing pixels"
+    report = yield from solve(source, pixels, unknown, settings.solver_arguments(), stage)
+    if missing is not None and unknown is not missing:
+        np.copyto(np.atleast_3d(pixels), np.atleast_3d(original), where=~missing[..., None])
+    return pixels[None], report
 
 
 def _by_patches(
@@ -121,5 +137,5 @@ def _as_one_matrix(
         denoised = from_float(matrix - result.sparse, pixels.dtype, source.white).reshape(pixels.shape)
         pixels[:] = np.where(result.sparse.reshape(pixels.shape) == 0, source.pictures[0].pixels, denoised)
         return result
-    arguments.setdefault("tol", 2e-3)  # a tighter fit to the known pixels no longer changes the others
+    arguments.setdefault("tol", 5e-3)  # a tighter fit to the known pixels no longer changes the others
     return (yield from solving(stage, complete_matrix_steps(matrix, ~replaced, **arguments), show))

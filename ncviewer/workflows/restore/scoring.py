@@ -31,7 +31,7 @@ def read_reference(path: Path, source: Source) -> tuple[Picture, ...]:
         if absent := [each.name for each in source.paths if each.stem not in by_stem]:
             raise InputError(f"{path} holds no reference for {absent[0]}.")
         paths = [by_stem[each.stem] for each in source.paths]
-    pictures = {each: read_picture(each) for each in dict.fromkeys(paths)}
+    pictures = {each: read_picture(each, keep_profile=not source.is_folder) for each in dict.fromkeys(paths)}
     for each, picture in pictures.items():
         if picture.pixels.shape[:2] != source.shape:
             sizes = (*picture.full_size, source.path.name, *source.shape[::-1])

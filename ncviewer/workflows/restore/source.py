@@ -51,7 +51,7 @@ def open_source(path: Path) -> Work[Source]:
     if path.is_dir():
         return (yield from _open_folder(path))
     yield Progress("Reading the picture")
-    picture = read_picture(path)
+    picture = read_picture(path, keep_profile=True)  # converting the colours would change the known pixels
     pages = f"{path.name} holds {picture.page_count} pictures; only the first is restored."
     return Source(path, (path,), (picture,), (pages,) if picture.page_count > 1 else ())
 
