@@ -41,9 +41,13 @@ class FrameReader(ABC):
         self._view = view
 
     def frame(self, index: int) -> np.ndarray:
-        if not 0 <= index < self._count:
-            raise IndexError(f"There is no frame {index} among {self._count}.")
+        self._check_index(index)
         return self._read(int(index))
+
+    def frame_at_sizes(self, index: int, sizes: Sequence[Size]) -> list[np.ndarray]:
+        """One frame, decoded once. What a size gives does not depend on the other sizes."""
+        frame = self.frame(index)
+        return [resized(frame, size) for size in sizes]
 
     def expect(self, indices: Sequence[int]) -> None:  # noqa: B027
         """Tells which frames will be asked for, so that work on the others can be saved."""
@@ -56,6 +60,10 @@ class FrameReader(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _check_index(self, index: int) -> None:
+        if not 0 <= index < self._count:
+            raise IndexError(f"There is no frame {index} among {self._count}.")
 
     @abstractmethod
     def _read(self, index: int) -> np.ndarray: ...

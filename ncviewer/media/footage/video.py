@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache, partial
 from pathlib import Path
 
 import av
@@ -11,7 +12,7 @@ import numpy as np
 
 from ncviewer.errors import InputError
 from ncviewer.media.depth import guess_white
-from ncviewer.media.footage.base import Footage, FrameReader, View, spread_over
+from ncviewer.media.footage.base import Footage, FrameReader, Size, View, spread_over
 from ncviewer.media.footage.video_decoder import VideoDecoder
 from ncviewer.media.footage.video_index import Survey, VideoIndex, open_video, surveying
 from ncviewer.media.footage.video_pixels import Converter, Turn
@@ -36,7 +37,7 @@ class _VideoReader(FrameReader):
         super().__init__(footage, view)
         self._path, self._stamp = footage.path, footage.stamp
         size = (footage.width, footage.height)
-        self._converter = Converter(size, footage.turn, footage.is_colour, footage.dtype == np.uint16, view)
+        self._converter = cache(partial(Converter, size, footage.turn, footage.is_colour, footage.dtype == np.uint16))
         check_unchanged(self._path, self._stamp)
         with reading(self._path, "a video"):
             self._decoder = VideoDecoder(self._path, footage.index)
@@ -47,10 +48,17 @@ class _VideoReader(FrameReader):
     def close(self) -> None:
         self._decoder.close()
 
-    def _read(self, index: int) -> np.ndarray:
+    def frame_at_sizes(self, index: int, sizes: Sequence[Size]) -> list[np.ndarray]:
+        """A small size is converted straight from the decoded frame, which is cheaper than shrinking a large one."""
+        self._check_index(index)
         check_unchanged(self._path, self._stamp)
         with reading(self._path, "a video"):
-            return self._converter.convert(self._decoder.frame(index))
+            frame = self._decoder.frame(int(index))
+            pixels = {size: self._converter(replace(self._view, size=size)).convert(frame) for size in set(sizes)}
+        return [pixels[size] for size in sizes]
+
+    def _read(self, index: int) -> np.ndarray:
+        return self.frame_at_sizes(index, [self._view.size])[0]
 
 
 def opening_video(path: Path) -> Counting[Footage]:
