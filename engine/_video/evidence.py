@@ -1,6 +1,7 @@
 """How strongly each pixel speaks for an object. Differences are measured in tolerances: 1 is the dividing line."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import cv2
 import numpy as np
@@ -36,7 +37,8 @@ def weigh(frame: np.ndarray, background: np.ndarray, weights: np.ndarray, gain: 
     shape = frame.shape[:2]
     faint, difference, scene = np.empty((3, *shape), np.uint8)
     shade = np.empty(shape, np.float32)
-    _compare(*(each.ravel() for each in (frame, background, weights, faint, difference, scene, shade)), gain)
+    flat: list[Any] = [each.ravel() for each in (frame, background, weights, faint, difference, scene, shade)]
+    _compare(gain, *flat)
     contrast = cv2.dilate(cv2.blur(difference, (3, 3)), _SQUARE, iterations=2)
     around = cv2.erode(scene, _SQUARE), cv2.dilate(scene, _SQUARE)
     votes = np.zeros((3, *shape), np.uint8)
@@ -45,7 +47,7 @@ def weigh(frame: np.ndarray, background: np.ndarray, weights: np.ndarray, gain: 
 
 
 @_compiled
-def _opponent(red: float, green: float, blue: float) -> tuple[float, float, float]:
+def _opponent(red: Any, green: Any, blue: Any) -> tuple[Any, Any, Any]:
     """`noise.OPPONENT`, written out."""
     third, half = np.float32(1 / 3), np.float32(0.5)
     return (red + green + blue) * third, (red - blue) * half, (green - (red + blue) * half) * half
@@ -53,6 +55,7 @@ def _opponent(red: float, green: float, blue: float) -> tuple[float, float, floa
 
 @_compiled
 def _compare(
+    gain: float,
     frame: np.ndarray,
     background: np.ndarray,
     weights: np.ndarray,
@@ -60,7 +63,6 @@ def _compare(
     difference: np.ndarray,
     scene: np.ndarray,
     shade: np.ndarray,
-    gain: float,
 ) -> None:
     real = np.float32
     scale, top = real(255 * gain), real(255)
@@ -72,7 +74,7 @@ def _compare(
         faint[pixel] = min(scale * (y * y * weights[at] + u * u * weights[at + 1] + v * v * weights[at + 2]), top)
         difference[pixel] = min(abs(y) + abs(u) + abs(v), top)
         scene[pixel] = brightness
-        shade[pixel] = y / (brightness + FLARE)
+        shade[pixel] = y / (brightness + real(FLARE))
 
 
 @_compiled
@@ -140,5 +142,5 @@ def _look_closer(
             halo = (difference[at] + 0.1) / (HALO * contrast[at] + 0.1)
             votes[0, row, column] = _vote(min(np.sqrt(brighter**2 * weight + recoloured), halo * np.sqrt(halo)))
             # A brightness that the background has one pixel away may be the background, swaying.
-            beyond = max(y - brightest[at], darkest[at] - y, 0)
+            beyond = max(y - brightest[at], darkest[at] - y, 0.6 * abs(brighter))
             votes[1, row, column] = _vote(np.sqrt(np.sqrt(beyond**2 * weight + recoloured) / CERTAIN))

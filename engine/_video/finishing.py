@@ -1,6 +1,6 @@
 """From low-rank factors to a model: the plate's fine detail, and each pixel's noise."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, replace
 
 import cv2
@@ -10,12 +10,14 @@ from engine._video.levels import Levels, as_rgb
 from engine._video.lifting import Factors
 from engine._video.model import BackgroundModel
 from engine._video.noise import OPPONENT
-from engine._video.pictures import length, resized, resized_mask, size_of
+from engine._video.parallel import for_each
+from engine._video.pictures import Size, disc, evenly, length, resized, resized_mask, size_of
 from engine._video.plate import FLARE
+from engine._video.registration import canvas_size
 from engine._video.steadying import Shake
 
-NOISE_FRAMES = 48
-UNKNOWN_NOISE = np.array([3, 1, 1], np.float32)
+ENLARGED_FRAMES = 48  # of the sample, where the working size is larger than the factors'
+UNKNOWN_NOISE = np.array([3, 1, 1], np.float32)  # counts as one frame, and stands in where none shows the scene
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,6 @@ class Sample:
     white: float
 
 
-def relative_basis(factors: Factors) -> np.ndarray:
-    return (factors.basis / np.maximum(factors.mean + FLARE, FLARE)).astype(np.float16)
-
-
 def draft_model(plate: np.ndarray, levels: Levels) -> BackgroundModel:
     """A rough model to look at meanwhile. `plate` is in the footage's own depth and channels."""
     return BackgroundModel(plate, np.zeros((0, 32, 32, 3), np.float16), None, levels)
@@ -39,8 +37,10 @@ def draft_model(plate: np.ndarray, levels: Levels) -> BackgroundModel:
 
 def redrafted(model: BackgroundModel, factors: Factors) -> BackgroundModel:
     """A draft's fine detail under the solver's present L."""
-    matched = _matched(model.levels.scaled(model.plate), factors.mean)
-    return replace(model, plate=model.levels.restored(matched, model.plate.dtype), basis=relative_basis(factors))
+    plate = model.levels.scaled(model.plate)
+    shading = factors.mean - as_rgb(resized(plate, size_of(factors.mean)))
+    plate += resized(_like(shading, plate), size_of(plate))
+    return replace(model, plate=model.levels.restored(plate, model.plate.dtype), basis=_relative_basis(factors))
 
 
 def finish_model(
@@ -50,68 +50,72 @@ def finish_model(
     grid, size, native = size_of(factors.mean), size_of(frames[0]), sample.frames[0]
     base = np.maximum(factors.mean + FLARE, 1)
 
-    def light(number: int) -> np.ndarray:
-        return np.maximum(factors.background(number) + FLARE, 1) / base
+    def levelled(picture: np.ndarray, number: int) -> tuple[np.ndarray, np.ndarray]:
+        """A frame in the plate's light, and where it shows the scene."""
+        background = factors.background(number)
+        # Specks too small to be `hidden` would leave trails in the detail.
+        calm = ~hidden[number] & (cv2.dilate(length(resized(frames[number], grid) - background), disc(1)) < 20)
+        picture += FLARE
+        picture *= resized(_like(base / np.maximum(background + FLARE, 1), picture), size_of(picture))
+        return picture, resized_mask(calm, size_of(picture))
 
-    def calm(number: int) -> np.ndarray:
-        """Stricter than `hidden`: specks too small for that would leave trails in the detail."""
-        gap = length(resized(frames[number], grid) - factors.background(number))
-        return ~hidden[number] & (cv2.dilate(gap, None) < 20)
+    def working(number: int) -> tuple[np.ndarray, np.ndarray]:
+        return levelled(frames[number].astype(np.float32), number)
 
-    def original(number: int) -> np.ndarray:
+    def original(number: int) -> tuple[np.ndarray, np.ndarray]:
         frame = sample.originals[number]
-        return levels.scaled(frame if shake is None else shake.steadied(frame, number)[0])
+        return levelled(levels.scaled(frame if shake is None else shake.steadied(frame, number)[0]), number)
 
-    chosen = np.unique(np.linspace(0, len(frames) - 1, NOISE_FRAMES if size != grid else len(frames)).astype(int))
-    plate = factors.mean
+    def error(number: int) -> tuple[np.ndarray, np.ndarray]:
+        background = resized(factors.background(number) + FLARE, size) * detail
+        change = cv2.subtract(frames[number], Levels().restored(background, frames.dtype, FLARE), dtype=cv2.CV_32F)
+        return np.abs(cv2.transform(change, OPPONENT)), ~resized_mask(hidden[number], size)
+
+    plate, chosen = base, np.arange(len(frames))
     if size != grid:
-        plate = yield from _with_detail(plate, ((frames[n].astype(np.float32), light(n), calm(n)) for n in chosen))
-    errors, counts = np.zeros_like(plate), np.zeros(plate.shape[:2], np.float32)
-    for number in chosen:
-        background = np.clip(resized(light(number), size) * (plate + FLARE) - FLARE, 0, 255)
-        seen = (~resized_mask(hidden[number], size)).view(np.uint8)
-        cv2.accumulate(np.abs(cv2.transform(frames[number] - background, OPPONENT)), errors, seen)
-        counts += seen
-        yield
+        chosen = evenly(chosen, ENLARGED_FRAMES)
+        plate = yield from _averaged(working, chosen, resized(plate, size))
+    detail = plate / resized(base, size)
+    errors, counts = yield from _summed(error, chosen, np.zeros_like(plate))
     # 1.25 turns a mean absolute error into a standard deviation.
     noise = (1.25 * cv2.blur(errors, (3, 3)) + UNKNOWN_NOISE) / (cv2.blur(counts, (3, 3))[..., None] + 1)
+    plate = _like(plate, native)
     if sample.originals:
-        plate = yield from _with_detail(plate, ((original(n), light(n), calm(n)) for n in sample.originals))
-    elif native.ndim == 2:
-        plate = cv2.extractChannel(plate, 1)
-    return BackgroundModel(
-        levels.restored(np.ascontiguousarray(plate), native.dtype),
-        relative_basis(factors),
-        noise.astype(np.float16),
-        levels,
-        *((shake.reference, shake.margins) if shake else ()),
+        full: Size = canvas_size(size_of(next(iter(sample.originals.values()))), shake.margins if shake else (0, 0))
+        plate = yield from _averaged(original, sample.originals, resized(plate, full))
+    model = BackgroundModel(
+        levels.restored(plate, native.dtype, FLARE), _relative_basis(factors), noise.astype(np.float16), levels
     )
+    return shake.applied_to(model) if shake else model
 
 
-def _with_detail(
-    plate: np.ndarray, views: Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]]
-) -> Generator[None, None, np.ndarray]:
-    """`plate` at the size of the views' frames. A view is a frame, its light and where it shows the scene."""
-    total = counts = np.empty(0)
-    for frame, light, calm in views:
-        size = size_of(frame)
-        if not total.size:
-            # A trace of the plate stands in where no frame shows the scene.
-            total = resized(_like(plate, frame) + FLARE, size) * np.float32(1e-4)
-            counts = np.full(frame.shape[:2], 1e-4, np.float32)
-        seen = resized_mask(calm, size).view(np.uint8)
-        frame += FLARE
-        cv2.accumulateProduct(frame, resized(_like(1 / light, frame), size), total, seen)
-        counts += seen
-        yield
-    total /= counts if total.ndim == 2 else counts[..., None]
-    return total - FLARE
+_View = Callable[[int], tuple[np.ndarray, np.ndarray]]
 
 
-def _matched(picture: np.ndarray, coarse: np.ndarray) -> np.ndarray:
-    """`picture`'s detail on `coarse`'s shading."""
-    shading = coarse - as_rgb(resized(picture, size_of(coarse)))
-    return picture + resized(_like(shading, picture), size_of(picture))
+def _summed(
+    view: _View, numbers: Iterable[int], total: np.ndarray
+) -> Generator[None, None, tuple[np.ndarray, np.ndarray]]:
+    """Adds each view's picture to `total` where its mask is true, and counts."""
+    counts = np.zeros(total.shape[:2], np.float32)
+
+    def add(seen: tuple[np.ndarray, np.ndarray]) -> None:
+        cv2.accumulate(seen[0], total, seen[1].view(np.uint8))
+        cv2.accumulate(seen[1].view(np.uint8), counts)
+
+    yield from for_each(view, numbers, add, counts.size)
+    return total, counts
+
+
+def _averaged(view: _View, numbers: Iterable[int], fallback: np.ndarray) -> Generator[None, None, np.ndarray]:
+    trace = np.float32(1e-6)
+    total, counts = yield from _summed(view, numbers, fallback * trace)
+    counts += trace
+    total /= counts if total.ndim == 2 else cv2.merge([counts] * 3)
+    return total
+
+
+def _relative_basis(factors: Factors) -> np.ndarray:
+    return (factors.basis / np.maximum(factors.mean + FLARE, 1)).astype(np.float16)
 
 
 def _like(colour: np.ndarray, picture: np.ndarray) -> np.ndarray:

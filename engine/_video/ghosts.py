@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from engine._video.outlines import differing, differing_regions
+from engine._video.parallel import collected
 from engine._video.pictures import as_bytes, disc, edge_strength, length, median_over_time, quantile_over_time
 
 ROUNDS = 4
@@ -37,13 +38,12 @@ def _from_clear_views(
 ) -> Generator[None, None, tuple[np.ndarray, np.ndarray]]:
     """Uses frames in which a whole object has gone. Also gives the share of frames that differ at each pixel."""
     proposals, differs = [], np.zeros(threshold.shape, np.float32)
-    for number, frame in enumerate(frames):
-        regions = differing_regions(frame.astype(np.float32), picture, threshold)
+    found = yield from collected(lambda frame: differing_regions(frame.astype(np.float32), picture, threshold), frames)
+    for number, regions in enumerate(found):
         differs += regions.labels > 0
         saving = (regions.second_edges - regions.first_edges) * np.sqrt(regions.areas)
         for label in np.flatnonzero(regions.ghosts & (regions.areas >= 16)):
             proposals.append((saving[label], number, np.flatnonzero(regions.labels == label)))
-        yield
     proposals.sort(key=lambda proposal: -proposal[0])
     settled = np.zeros(threshold.shape, bool)
     for _, number, region in proposals[:MOST_PROPOSALS]:
@@ -73,7 +73,8 @@ def _pieced_together(picture: np.ndarray, frames: np.ndarray, differs: np.ndarra
     closest = median_over_time(frames, gaps <= quantile_over_time(gaps, 0.08))
     # A wrong guess picks a patchwork of objects, which is rougher than what it would replace.
     smoother = cv2.blur(edge_strength(closest) - edge_strength(picture), (11, 11)) < 0
-    return np.where((contested & smoother)[..., None], closest, picture)
+    doubtful = cv2.dilate((differs > 2 * CONTESTED).view(np.uint8), disc(1)).view(bool)
+    return np.where((contested & (smoother | doubtful))[..., None], closest, picture)
 
 
 def _accepted(candidate: np.ndarray, picture: np.ndarray, threshold: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

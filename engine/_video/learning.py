@@ -6,7 +6,7 @@ Its time courses are then lifted to a larger size.
 
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
@@ -20,7 +20,8 @@ from engine._video.levels import Levels, find_levels
 from engine._video.lifting import Factors, centred, lift, outstanding
 from engine._video.model import BackgroundModel, on_canvas
 from engine._video.outlines import find_objects
-from engine._video.pictures import Size, length, reduced_size, resized, resized_mask, size_of
+from engine._video.parallel import collected
+from engine._video.pictures import Size, evenly, length, reduced_size, resized, resized_mask, size_of
 from engine._video.plate import Plate, exposed, find_plate
 from engine._video.stages import ALL_STAGES, Stages
 from engine._video.steadying import Shake, find_shake
@@ -30,7 +31,7 @@ T = TypeVar("T")
 LIFTED_PIXELS = 120_000  # the size of the basis
 OUTLINE_PIXELS = 25_000  # the size at which objects and ghosts are looked for
 SOLVED_PIXELS = 7_000
-SOLVER_DEFAULTS = {"max_rank": 10, "tol": 1e-3}
+SOLVER_DEFAULTS: dict[str, Any] = {"max_rank": 10, "tol": 1e-3}
 
 
 @dataclass(frozen=True)
@@ -112,10 +113,7 @@ def _on_one_canvas(frames: np.ndarray, shake: Shake | None) -> Generator[None, N
     """The steadied frames, and what each of them saw."""
     if shake is None:
         return frames, np.ones((len(frames), 1, 1), bool)
-    views = []
-    for number, frame in enumerate(frames):
-        views.append(shake.steadied(frame, number))
-        yield
+    views = yield from collected(lambda number: shake.steadied(frames[number], number), range(len(frames)))
     steadied, visible = (np.stack(each) for each in zip(*views, strict=True))
     return steadied, visible | ~visible.any(axis=0)
 
@@ -124,19 +122,19 @@ def _objects(
     frames: np.ndarray, plate: Plate, factors: Factors | None, empty: np.ndarray
 ) -> Generator[None, None, np.ndarray]:
     """Where each frame differs from its background by something with an outline of its own."""
-    found = np.zeros(frames.shape[:3], bool)
-    for number in np.flatnonzero(~empty):
+
+    def find(number: int) -> np.ndarray:
         background = factors.background(number) if factors else exposed(plate.picture, plate.gains[number])
-        found[number] = find_objects(frames[number].astype(np.float32), np.minimum(background, 255), plate.threshold)
-        yield
-    return found
+        return find_objects(frames[number].astype(np.float32), np.minimum(background, 255), plate.threshold)
+
+    return np.stack((yield from collected(find, range(len(frames))))) & ~empty[:, None, None]
 
 
 def _first_draft(
     sample: Sample, frames: np.ndarray, small: np.ndarray, plate: Plate, levels: Levels, shake: Shake | None
 ) -> BackgroundModel:
     """Each pixel from whichever of a few frames is closest to the plate there."""
-    chosen = np.unique(np.linspace(0, len(frames) - 1, 8).astype(int))
+    chosen = evenly(np.arange(len(frames)), 8)
     gaps = [cv2.blur(length(small[n] - exposed(plate.picture, plate.gains[n])), (5, 5)) for n in chosen]
     closest = cv2.resize(np.argmin(gaps, axis=0).astype(np.uint8), size_of(frames[0]), interpolation=cv2.INTER_NEAREST)
     picture = np.zeros_like(frames[0])
@@ -145,7 +143,7 @@ def _first_draft(
     native = sample.frames[0]
     picture = picture if native.ndim == 3 else picture[..., 1]
     model = draft_model(levels.restored(picture.astype(np.float32), native.dtype), levels)
-    return replace(model, reference=shake.reference, margins=shake.margins) if shake else model
+    return shake.applied_to(model) if shake else model
 
 
 def _all_resized(frames: np.ndarray, size: Size) -> np.ndarray:

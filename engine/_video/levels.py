@@ -33,7 +33,7 @@ class Levels:
     def restored(self, values: np.ndarray, dtype: np.dtype, less: float = 0.0) -> np.ndarray:
         """The inverse of `scaled`, for `values` − `less`. Whole numbers are rounded and clipped."""
         gain = (self.white - self.black) / 255
-        return _converted(values, gain, self.black - gain * float(less), dtype)
+        return _converted(values, gain, self.black - gain * less, dtype)
 
 
 def find_levels(frames: Sequence[np.ndarray], white: float) -> Levels:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine._video.parallel import collected
 from engine._video.pictures import channel_sum
 from engine._video.plate import FLARE
 
@@ -65,8 +66,8 @@ def lift(
     left_out = 1 / np.maximum(1 - np.square(design).sum(axis=0)[:, None] / count, 0.25) ** 2
     exposure = design @ gains / count
     values, seen, scene = frames.reshape(count, -1, 3), ~hidden.reshape(count, -1), plate.reshape(1, -1, 3)
-    fitted = np.empty((terms, values.shape[1], 3), np.float32)
-    for start in range(0, values.shape[1], BLOCK):
+
+    def fit(start: int) -> np.ndarray:
         block = slice(start, start + BLOCK)
         prior = (scene[:, block] + FLARE) * exposure[:, None]
         prior[0] -= FLARE
@@ -84,9 +85,10 @@ def lift(
             normal[:, 0, 0] += 0.01
             sums = _times(design, gap * np.repeat(weights, 3, axis=1).reshape(gap.shape))
             change = _solve_each(np.ascontiguousarray(normal.transpose(1, 2, 0)), sums)
-        fitted[:, block] = prior + change
-        yield
-    fitted = fitted.reshape(terms, *plate.shape)
+        return prior + change
+
+    blocks = yield from collected(fit, range(0, values.shape[1], BLOCK))
+    fitted: np.ndarray = np.concatenate(blocks, axis=1).reshape(terms, *plate.shape)
     return Factors(fitted[0], fitted[1:], courses)
 
 

@@ -27,7 +27,7 @@ def find_mask(
     if not len(inside):
         return mask
     count, labels = cv2.connectedComponents(mask)
-    owners = labels.ravel()[inside]
+    owners: np.ndarray = labels.ravel()[inside]
 
     def total(values: np.ndarray) -> np.ndarray:
         return np.bincount(owners, values.ravel()[inside], count)
@@ -69,13 +69,13 @@ def _outlined(
 
 def _made_whole(mask: np.ndarray, faint: np.ndarray) -> np.ndarray:
     """Adds the parts that are close to the background's colour, but not the gaps that are the background."""
-    hull = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(WIDEST_GAP // 2), iterations=2)
+    hull: np.ndarray = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(WIDEST_GAP // 2), iterations=2)
     hull |= _holes(hull)
     mask |= hull & (cv2.erode(cv2.blur(faint, (3, 3)), _SQUARE) > 170)
     holes = _holes(mask)
     inside = np.flatnonzero(holes.view(bool))
     if len(inside):
-        owners = cv2.connectedComponents(holes, connectivity=4)[1].ravel()[inside]
+        owners: np.ndarray = cv2.connectedComponents(holes, connectivity=4)[1].ravel()[inside]
         mask.ravel()[inside] = (np.bincount(owners, faint.ravel()[inside]) > 40 * np.bincount(owners))[owners]
     return mask
 

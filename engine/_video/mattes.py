@@ -14,7 +14,7 @@ def enlarged_mask(mask: np.ndarray, size: Size) -> np.ndarray:
     mask = mask * np.uint8(255)
     if size_of(mask) == size:
         return mask
-    return cv2.threshold(resized(cv2.GaussianBlur(mask, (3, 3), 0), size), 127, 255, cv2.THRESH_BINARY)[1]
+    return cv2.threshold(_smoothly_resized(mask, size), 127, 255, cv2.THRESH_BINARY)[1]
 
 
 def matte(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, white: float) -> tuple[np.ndarray, np.ndarray]:
@@ -24,7 +24,7 @@ def matte(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, white: fl
     just inside the mask, so α follows by projection.
     """
     size = size_of(frame)
-    outline = resized(cv2.GaussianBlur(mask * np.uint8(255), (3, 3), 0), size)
+    outline = _smoothly_resized(mask * np.uint8(255), size)
     alpha = (outline > 127).astype(np.float32)
     edge = np.flatnonzero(cv2.inRange(outline, np.array(6), np.array(249)).view(bool))
     if not len(edge):
@@ -48,6 +48,10 @@ def matte(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, white: fl
     for channel, values in enumerate(own):
         colours.ravel()[len(own) * edge + channel] = values
     return alpha, colours
+
+
+def _smoothly_resized(mask: np.ndarray, size: Size) -> np.ndarray:
+    return resized(cv2.GaussianBlur(mask, (3, 3), 0), size)
 
 
 def _colours_inside(mask: np.ndarray, frame: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -83,3 +83,8 @@ def quantile_over_time(maps: np.ndarray, share: float) -> np.ndarray:
     ordered = np.moveaxis(maps, 0, -1).astype(np.float32, order="C")
     ordered.sort()
     return ordered[..., int(share * len(maps))].copy()
+
+
+def evenly(values: np.ndarray, most: int) -> np.ndarray:
+    """At most `most` of them, the first and last included."""
+    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]

@@ -10,7 +10,7 @@ from engine._video.ghosts import without_ghosts
 from engine._video.outlines import find_objects
 from engine._video.pictures import length, median_over_time, quantile_over_time
 
-FLARE = np.float32(8)  # added before taking ratios, so that near-black pixels do not swing them
+FLARE = 8.0  # added before taking ratios, so that near-black pixels do not swing them
 LEAST_DIFFERENCE = 10
 
 
@@ -49,7 +49,7 @@ def find_plate(
 
 def _exposure(frame: np.ndarray, picture: np.ndarray) -> np.ndarray:
     """The commonest ratio of the two."""
-    ratios = np.log((frame[::3, ::3] + FLARE) / (picture[::3, ::3] + FLARE)).reshape(-1, 3)
+    ratios = np.log((frame[::3, ::3] + np.float32(FLARE)) / (picture[::3, ::3] + FLARE)).reshape(-1, 3)
     centre = np.median(ratios, axis=0)
     for _ in range(3):
         weights = 1 / (1 + (ratios - centre) ** 2 @ np.ones(3, np.float32) / 0.0075) ** 2
@@ -70,7 +70,7 @@ def _flutter_threshold(changes: np.ndarray) -> np.ndarray:
 def _stillest(changes: np.ndarray) -> np.ndarray:
     """For each pixel, the frames with little motion around it. A plain median would smear slow or dense traffic."""
     reach = max(changes.shape[1:]) // 24 * 2 + 1
-    motion = np.stack([cv2.blur(np.minimum(change, 30), (reach, reach)) for change in changes])
+    motion: np.ndarray = np.stack([cv2.blur(np.minimum(change, 30), (reach, reach)) for change in changes])
     if len(motion) > 2:
         motion[0] = motion[1]
     motion[:-1] += motion[1:]

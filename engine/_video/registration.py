@@ -39,7 +39,7 @@ class Tracker:
         details = _details(reference, sizes)
         self._levels = [_level(detail) for detail in details]
         self._search_level = min(1, len(sizes) - 1)
-        self._template = details[self._search_level]
+        self._template, self._finest = details[self._search_level], details[-1]
 
     def motion(self, frame: np.ndarray) -> tuple[np.ndarray, float]:
         """The frame's motion, and how well it then matches the reference, as a correlation."""
@@ -57,9 +57,12 @@ class Tracker:
         return _correlation(_details(frame, [level.size])[0][rows, columns], level.values)
 
     def confirms(self, frame: np.ndarray, motion: np.ndarray) -> bool:
-        """Whether `motion` is the camera's: it helps all over the picture, whereas following an object harms the rest."""
+        """Whether `motion` is the camera's: it helps all over, whereas following an object harms the rest."""
         level = self._levels[-1]
         detail = _details(frame, [level.size])[0]
+        # One object on a blank background moves all that there is to see.
+        if np.mean(np.abs(detail - self._finest) > 0.05) < 0.3:
+            return False
         tiles = (level.points * 4 // level.size).astype(int) @ np.array([1, 4])
 
         def matches(places: np.ndarray) -> np.ndarray:

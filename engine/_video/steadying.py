@@ -1,10 +1,12 @@
 """Decides whether the camera shakes, and if so lays the sampled frames on one canvas."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine._video.model import BackgroundModel
+from engine._video.parallel import collected
 from engine._video.pictures import as_bytes, median_over_time, reduced_size, resized, size_of
 from engine._video.registration import Margins, Tracker, in_view, shifts, steadying_map, travel, warped
 
@@ -23,6 +25,9 @@ class Shake:
         places = steadying_map(self.motions[number], size_of(frame), self.margins)
         return warped(frame, places), in_view(places, size_of(frame))
 
+    def applied_to(self, model: BackgroundModel) -> BackgroundModel:
+        return replace(model, reference=self.reference, margins=self.margins)
+
 
 def find_shake(frames: np.ndarray) -> Generator[None, None, Shake | None]:
     """None for a camera that stands still."""
@@ -34,14 +39,14 @@ def find_shake(frames: np.ndarray) -> Generator[None, None, Shake | None]:
     yield
     # The median leaves out water and passers-by, but shake blurs it; the frame nearest to it is sharp.
     sharp = probes[np.argmin([np.abs(probe[::2, ::2] - median[::2, ::2]).mean() for probe in probes])]
-    tracker, motions, moved = Tracker(sharp), [], 0
-    for probe in probes:
+    tracker = Tracker(sharp)
+
+    def camera_motion(probe: np.ndarray) -> np.ndarray:
         motion = np.zeros((6, 2)) if tracker.match_in_place(probe) > 0.85 else tracker.motion(probe)[0]
-        has_moved = travel(motion) * max(size) > 0.4 and tracker.confirms(probe, motion)
-        motions.append(motion * has_moved)
-        moved += has_moved
-        yield
-    if moved < max(1, len(probes) // 12):
+        return motion * (travel(motion) * max(size) > 0.4 and tracker.confirms(probe, motion))
+
+    motions = yield from collected(camera_motion, probes)
+    if sum(motion.any() for motion in motions) < max(1, len(probes) // 12):
         return None
     centre = np.median(motions, axis=0)
     aligned = [
@@ -49,10 +54,7 @@ def find_shake(frames: np.ndarray) -> Generator[None, None, Shake | None]:
         for probe, motion in zip(probes, motions, strict=True)
     ]
     reference = as_bytes(median_over_time(np.stack(aligned)))
-    tracker, motions = Tracker(reference), []
-    for frame in frames:
-        motions.append(tracker.motion(frame)[0])
-        yield
+    motions = [motion for motion, _ in (yield from collected(Tracker(reference).motion, frames))]
     return Shake(reference, _margins(motions, size), motions)
 
 

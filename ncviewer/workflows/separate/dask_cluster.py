@@ -129,7 +129,7 @@ def _render(
     shared: tuple[Footage, Separation, Request], scenes: list[Scene], span: range
 ) -> list[tuple[list[_Packed], float]]:
     footage, separation, request = shared
-    frames = render_frames(footage, replace(separation, scenes=tuple(scenes)), request, span, threads=1)
+    frames = render_frames(footage, replace(separation, scenes=tuple(scenes)), request, span)
     return [([_packed(picture) for picture in frame.pictures], frame.activity) for frame in frames]
 
 

@@ -11,6 +11,7 @@ from engine._video.mattes import enlarged_mask, matte
 from engine._video.model import Fit, Fitter
 from engine._video.noise import rough_mask
 from engine._video.pictures import Size, resized, resized_mask, working_size
+from ncviewer.workflows.separate.selection import Frame
 from ncviewer.workflows.separate.separation import Scene, Separation
 from ncviewer.workflows.separate.spill import release
 
@@ -23,10 +24,14 @@ class Compositor:
     def __init__(self, separation: Separation, white: float) -> None:
         self.separation, self.white = separation, white
         ignored, size = separation.hints.ignored, working_size(separation.selection.size)
-        self.ignored = None if ignored is None else resized_mask(ignored != 0, size, 0)
+        self.ignored = None if ignored is None else resized_mask(ignored != 0, size)
         self.empty_frames = frozenset(separation.hints.empty_frames)
         self._fitters: dict[Scene, Fitter] = {}
         self._lock = threading.Lock()
+
+    def serves(self, separation: Separation) -> bool:
+        """True too for a later preview that only has more of the activity."""
+        return separation.scenes is self.separation.scenes and separation.hints is self.separation.hints
 
     def fitter(self, scene: Scene) -> Fitter:
         with self._lock:
@@ -40,9 +45,9 @@ class Compositor:
 class FittedFrame:
     """A frame with its background found. What follows from here is quick to do again at another sensitivity."""
 
-    def __init__(self, compositor: Compositor, frame: np.ndarray, position: int) -> None:
-        self.compositor, self.frame, self.position = compositor, frame, position
-        small = resized(frame, working_size(compositor.separation.selection.size))
+    def __init__(self, compositor: Compositor, frame: Frame) -> None:
+        self.compositor, self.frame = compositor, frame
+        position, small = frame.position, frame.small
         self._fits: list[tuple[Fitter, Fit, float]] = []
         for scene, weight in compositor.separation.scenes_at(position):
             fitter = compositor.fitter(scene)
@@ -56,7 +61,7 @@ class FittedFrame:
 
     def mask(self, sensitivity: float) -> np.ndarray:
         """0 or 1, at the working size."""
-        if self.compositor.separation.selection.frame_numbers[self.position] in self.compositor.empty_frames:
+        if self.compositor.separation.selection.frame_numbers[self.frame.position] in self.compositor.empty_frames:
             return np.zeros(self._small.shape[:2], np.uint8)
         background = self._blend([self._working_background(fitter, fit) for fitter, fit, _ in self._fits])
         weights = [each for fitter, fit, _ in self._fits if (each := fitter.weights(fit)) is not None]
@@ -91,12 +96,15 @@ class Layers:
 
     def __init__(self, fitted: FittedFrame, sensitivity: float, size: Size | None = None) -> None:
         self._fitted, self._sensitivity = fitted, sensitivity
-        self.position, self.white = fitted.position, fitted.compositor.white
+        self.position, self.white = fitted.frame.position, fitted.compositor.white
         self.size = size or fitted.compositor.separation.selection.size
 
     @cached_property
     def input(self) -> np.ndarray:
-        return resized(self._fitted.frame, self.size)
+        frame = self._fitted.frame
+        return resized(
+            frame.small if frame.full is None or self.size[0] <= frame.small.shape[1] else frame.full, self.size
+        )
 
     @cached_property
     def background(self) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from engine._video.finishing import Sample, draft_model
 from engine._video.levels import find_levels
 from engine._video.model import BackgroundModel
-from engine._video.pictures import resized, working_size
+from engine._video.pictures import evenly, working_size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.selection import Selection
@@ -29,7 +29,7 @@ def sampled_positions(span: range, selection: Selection, hints: Hints) -> tuple[
     edges = np.linspace(span.start, span.stop, min(SAMPLED_FRAMES, len(span)) + 1).astype(int)
     spread = np.random.default_rng(0).integers(edges[:-1], edges[1:])
     spread[[0, -1]] = span[0], span[-1]
-    positions = np.union1d(spread, _evenly(marked, EMPTY_FRAMES))
+    positions = np.union1d(spread, evenly(marked, EMPTY_FRAMES))
     return positions, np.isin(positions, marked)
 
 
@@ -39,6 +39,7 @@ def read_sample(
     hints: Hints,
     span: range,
     see: Callable[[np.ndarray], object] | None = None,
+    see_in_full: bool = False,
 ) -> Work[Sample]:
     """`see` is shown every frame of the span; without it, only the sampled ones are read.
 
@@ -50,20 +51,19 @@ def read_sample(
     frame_bytes = selection.size[0] * selection.size[1] * 3 * np.dtype(footage.dtype).itemsize
     room = min(FULL_SIZE_FRAMES, max(FULL_SIZE_BYTES // frame_bytes, 3))
     keeps_all = size == selection.size and footage.dtype == np.uint8
-    kept_whole = set() if keeps_all else {*_evenly(np.arange(len(places)), room), *np.flatnonzero(empty)[:2]}
-    frames: list[np.ndarray] = []
-    originals, early = {}, []
+    kept_whole = set() if keeps_all else {*evenly(positions, room).tolist(), *positions[empty][:2].tolist()}
+    frames, originals, early = [], {}, []
     wanted = span if see else list(places)
-    with closing(selection.read(footage, wanted)) as stream:
-        for done, (position, frame) in enumerate(zip(wanted, stream, strict=True), 1):
+    with closing(selection.read(footage, wanted, span if see_in_full else kept_whole)) as stream:
+        for done, frame in enumerate(stream, 1):
             if see:
-                see(frame)
-            if position in places:
-                frames.append(resized(frame, size))
-                if places[position] in kept_whole:
-                    originals[places[position]] = frame
+                see(frame.full if see_in_full and frame.full is not None else frame.small)
+            if frame.position in places:
+                frames.append(frame.small)
+            if frame.full is not None and frame.position in kept_whole:
+                originals[places[frame.position]] = frame.full
             if done <= FIRST_LOOK and done % 7 == 1:
-                early.append(resized(frame, size))
+                early.append(frame.small)
             preview = _first_look(early, footage.white) if done == min(FIRST_LOOK, len(wanted)) else None
             yield Progress("Reading frames", done, len(wanted), preview=preview)
     return Sample(frames, originals, empty, footage.white)
@@ -76,7 +76,3 @@ def _first_look(frames: list[np.ndarray], white: float) -> BackgroundModel:
             pair = frames[place : place + 2]
             frames[place : place + 2] = np.minimum(*pair), np.maximum(*pair)
     return draft_model(frames[len(frames) // 2], find_levels(frames, white))
-
-
-def _evenly(values: np.ndarray, most: int) -> np.ndarray:
-    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]

@@ -70,7 +70,9 @@ def score(footage: Footage, separation: Separation, truth_folder: Path, sensitiv
 def match_truth(footage: Footage, folder: Path) -> dict[int, Path]:
     """By frame number. Masks go by the numbers in the frames' names, or else count from 1 unless one is numbered 0."""
     masks = {number: path for path in find_pictures(folder).paths if (number := _number(path.name)) is not None}
-    named = [_number(name) for name in footage.names] if isinstance(footage, FolderFootage) else [None]
+    named: list[int | None] = (
+        [_number(name) for name in footage.names] if isinstance(footage, FolderFootage) else [None]
+    )
     if None in named:
         named = [frame + (0 not in masks) for frame in range(footage.frame_count)]
     return {frame: masks[number] for frame, number in enumerate(named) if number is not None and number in masks}

@@ -1,14 +1,21 @@
 """The part of the footage that is separated. A position counts the selected frames; a frame number counts all."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Container, Generator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine._video.pictures import Size
+from engine._video.pictures import Size, working_size
 from ncviewer.errors import InputError
-from ncviewer.media.footage import Footage
+from ncviewer.media.footage import Footage, FrameReader
 from ncviewer.workflows.separate.settings import SeparateSettings
+
+
+@dataclass(frozen=True)
+class Frame:
+    position: int
+    small: np.ndarray  # at the working size
+    full: np.ndarray | None = None  # masks need none, and converting it takes as long as decoding
 
 
 @dataclass(frozen=True)
@@ -25,9 +32,19 @@ class Selection:
         """By position."""
         return range(self.first_frame, self.first_frame + self.step * self.count, self.step)
 
-    def read(self, footage: Footage, positions: Sequence[int]) -> Generator[np.ndarray, None, None]:
-        numbers = self.frame_numbers
-        return footage.frames([numbers[position] for position in positions], crop=self.crop, grey=self.grey)
+    def reader(self, footage: Footage) -> FrameReader:
+        return footage.reader(crop=self.crop, grey=self.grey)
+
+    def frame(self, reader: FrameReader, position: int, in_full: bool = True) -> Frame:
+        sizes = [working_size(self.size), *([self.size] if in_full else ())]
+        return Frame(position, *reader.frame_at_sizes(self.frame_numbers[position], sizes))
+
+    def read(self, footage: Footage, positions: Sequence[int], in_full: Container[int]) -> Generator[Frame, None, None]:
+        """`in_full` holds the positions whose full size is wanted too."""
+        with self.reader(footage) as reader:
+            reader.expect([self.frame_numbers[position] for position in positions])
+            for position in positions:
+                yield self.frame(reader, position, position in in_full)
 
 
 def select(footage: Footage, settings: SeparateSettings) -> Selection:

@@ -3,6 +3,7 @@
 import mmap
 import tempfile
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,8 @@ class Spill:
 
     def keep(self, model: BackgroundModel) -> BackgroundModel:
         """An equal model whose arrays are on disk."""
-        kept = replace(model, **{name: self._store(array) for name, array in _arrays(model).items()})
+        stored: dict[str, Any] = {name: self._store(array) for name, array in _arrays(model).items()}
+        kept = replace(model, **stored)
         release(kept)
         return kept
 

@@ -45,7 +45,7 @@ def solve_whole_matrix(task: Task, span: range) -> Work[list[Solved]]:
         )
     size = _matrix_size(selection, settings)
     frames: list[np.ndarray] = []
-    reading = read_sample(footage, selection, task.hints, span, lambda frame: frames.append(resized(frame, size)))
+    reading = read_sample(footage, selection, task.hints, span, lambda frame: frames.append(resized(frame, size)), True)
     sample = yield from as_scenes(reading, span)
     stack, sampled = np.stack(frames), sampled_positions(span, selection, task.hints)[0]
     frames.clear()
