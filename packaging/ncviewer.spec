@@ -16,7 +16,7 @@ analysis = Analysis(
     [str(HERE.parent / "ncviewer" / "__main__.py")],
     pathex=[str(HERE.parent)],
     # Commands, workspaces and layer writers are imported by name.
-    hiddenimports=[*collect_submodules("ncviewer"), *collect_submodules("engine")],
+    hiddenimports=[*collect_submodules("ncviewer"), *collect_submodules("engine"), *collect_submodules("isal")],
     datas=[
         *collect_data_files("ncviewer"),
         *collect_data_files("pyqtgraph", includes=["colors/maps/*"]),

@@ -1,39 +1,54 @@
-"""Mends the few rows of noise-free data on which the L1 norm fails.
+"""Mends the few rows and columns of noise-free data on which the L1 norm fails.
 
-A row with very many errors of one sign has a wrong fit of lower ‖E‖₁, though the other rows pin the subspace down
-exactly. Its E is then dense while theirs is sparse. Such a row is fitted again for the fewest errors, which is the
-aim of (1), and the new fit is kept only if most of its entries then match exactly.
+A row with very many errors can have a wrong fit of lower ‖E‖₁, which makes its E dense. Or it can gain a component
+of its own, which takes its errors into L. The other rows still pin the subspace down exactly. Such a row is fitted
+again for the fewest errors, which is the aim of (1), and the new fit is kept only if most entries then match.
 """
 
 import numpy as np
 
 _ROUNDS = 150
 _MOST_ROWS = 0.1  # of all rows; with more, the data is noisy or the subspace itself is wrong
+_OWN_COMPONENT = 0.98  # a row's leverage
 
 
-def refit_dense_rows(left: np.ndarray, right: np.ndarray, sparse: np.ndarray, negligible: float) -> None:
-    """Changes `left` and `sparse` in place, keeping left·right + sparse."""
-    dense = np.flatnonzero(np.mean(np.abs(sparse) > negligible, axis=1) > 0.5)
-    if not 0 < len(dense) <= _MOST_ROWS * len(sparse) or not 0 < 4 * len(right) <= right.shape[1]:
-        return
-    basis = right.astype(float)
-    for row in dense:
-        errors = sparse[row].astype(float)
+def mended(left: np.ndarray, right: np.ndarray, sparse: np.ndarray, negligible: float) -> tuple[np.ndarray, np.ndarray]:
+    """New factors of L. `sparse` changes in place, so that L + E stays as it was."""
+    if not len(right) or np.mean(np.abs(sparse) > negligible) > 0.5:
+        return left, right
+    for errors in (sparse, sparse.T):
+        basis, turn = np.linalg.qr(_refit_rows(left, right, errors, negligible))
+        left, right = (turn @ right).T, basis.T
+    return left, right
+
+
+def _refit_rows(left: np.ndarray, right: np.ndarray, sparse: np.ndarray, negligible: float) -> np.ndarray:
+    """Gives a new `left`. The rows of `right` are orthonormal."""
+    faint = negligible * np.sqrt(sparse.size)
+    directions, sizes, _ = np.linalg.svd(left, full_matrices=False)
+    leverage = np.sum(directions[:, sizes > faint] ** 2, axis=1)
+    suspect = (leverage > _OWN_COMPONENT) | (np.mean(np.abs(sparse) > negligible, axis=1) > 0.5)
+    if not 0 < suspect.sum() <= _MOST_ROWS * len(sparse):
+        return left
+    _, sizes, axes = np.linalg.svd(left[~suspect], full_matrices=False)
+    axes, left = axes[sizes > faint], left.copy()
+    basis = (axes @ right).astype(float)
+    for row in np.flatnonzero(suspect) if 0 < 4 * len(basis) <= right.shape[1] else ():
+        values = (left[row] @ right + sparse[row]).astype(float)
         # One-signed errors pull the fit their way, so searches that favour each side are tried too.
         for lean in (1.0, 0.2, 5.0):
-            shift = _fewest_errors(errors, basis, lean, negligible)
-            remaining = errors - shift @ basis
-            if np.mean(np.abs(remaining) > negligible) <= 0.5:
-                left[row] += shift
-                sparse[row] = remaining
+            fit = _fewest_errors(values, basis, lean, negligible)
+            if np.mean(np.abs(values - fit @ basis) > negligible) <= 0.5:
+                left[row], sparse[row] = fit @ axes, values - fit @ basis
                 break
+    return left
 
 
-def _fewest_errors(errors: np.ndarray, basis: np.ndarray, lean: float, negligible: float) -> np.ndarray:
+def _fewest_errors(values: np.ndarray, basis: np.ndarray, lean: float, negligible: float) -> np.ndarray:
     """Reweighted least squares, with a loss that narrows towards a count of the errors."""
-    remaining = errors
-    for width in np.geomspace(np.abs(errors).max(), negligible / 10, _ROUNDS):
-        root = np.sqrt(np.where(remaining > 0, lean, 1.0) / (remaining**2 + width**2))
-        shift = np.linalg.lstsq((basis * root).T, errors * root, rcond=None)[0]
-        remaining = errors - shift @ basis
-    return shift
+    errors = np.zeros_like(values)
+    for width in np.geomspace(np.abs(values).max() + negligible, negligible / 10, _ROUNDS):
+        root = np.sqrt(np.where(errors > 0, lean, 1.0) / (errors**2 + width**2))
+        fit = np.linalg.lstsq((basis * root).T, values * root, rcond=None)[0]
+        errors = values - fit @ basis
+    return fit

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from engine._checks import require_above, require_count
 from engine._momentum import DEFAULT_RULE, momentum_weights
-from engine._rpca.refit import refit_dense_rows
+from engine._rpca.refit import mended
 from engine._rpca.problem import Problem
 from engine._rpca.subspace import Tracker
 from engine._steps import Iteration, Spectrum, Step, finish, warn_unless_converged
@@ -140,9 +140,8 @@ def robust_pca_steps(
         sparse, multiplier = sweeps.unpack()
 
     if automatic and careful and problem.known is None:
-        left = left.copy()
         negligible = 30 * tol * problem.norm / math.sqrt(sparse.size)
-        refit_dense_rows(left, right, sparse, negligible)
+        left, right = mended(left, right, sparse, negligible)
     if problem.transposed:
         sparse, multiplier = sparse.T, multiplier.T
     return RobustPCAResult(

@@ -39,7 +39,7 @@ class MainWindow(QMainWindow):
         self.set_theme(str(preferences.recall("theme", "system")))
         self.menus = Menus(self, self._perform, self.open_path)
         self.opener, self._loader = JobRunner(self), JobRunner(self)
-        self._ways = Ways(self.choose_file, self.choose_folder, partial(self._open, None))
+        self._ways = Ways(self.choose_file, self.choose_folder, self.open_demo)
         self.notices, self._pages = Notices(), QStackedWidget()
         self.start_page = StartPage(self._ways, self.open_path)
         self._pages.addWidget(self.start_page)
@@ -68,6 +68,9 @@ class MainWindow(QMainWindow):
 
     def open_path(self, path: Path, task_name: str | None = None) -> None:
         self._open(path, task_name)
+
+    def open_demo(self, task_name: str) -> None:
+        self._open(None, task_name)
 
     def choose_file(self, task_name: str | None = None) -> None:
         if (path := dialogs.ask_file(self, "Open a video, picture or project")) is not None:

@@ -91,6 +91,15 @@ def test_defaults_are_free_of_scale_and_no_worse_than_convex(name):
     assert max(errors) - min(errors) < 1e-6
 
 
+@pytest.mark.parametrize("flipped", [False, True])
+def test_a_row_or_column_with_very_many_errors_is_mended(flipped):
+    D, truth = corrupted(100, 100, 10, share=0.1)
+    D[7] = truth[7] + np.random.default_rng(1).random(100) * (np.arange(100) < 42)
+    result = engine.robust_pca(D.T if flipped else D, tol=1e-8)
+    assert distance(result.low_rank.T if flipped else result.low_rank, truth) < 1e-6
+    assert distance(result.low_rank + result.sparse, D.T if flipped else D) <= 1e-8
+
+
 def test_a_high_rank_is_found_by_widening():
     random = np.random.default_rng(0)
     truth = random.normal(size=(800, 40)) @ random.normal(size=(40, 400))

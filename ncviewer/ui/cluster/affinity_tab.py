@@ -79,11 +79,11 @@ class AffinityTab(QWidget):
             return
         stride = max(1, round(min(self.pane.box.viewRect().height(), len(self.order)) / 100))
         row, column = np.clip(np.add(self._cell or (0, 0), np.multiply(way, stride)), 0, len(self.order) - 1).tolist()
-        self._select((row, column))
+        self.select_cell((row, column))
 
     def _rearrange(self) -> None:
         self.fetcher.forget()
-        self._select(None)
+        self.select_cell(None)
         self._stale = not self.isVisible()
         if self._stale:
             return
@@ -118,9 +118,9 @@ class AffinityTab(QWidget):
         return int(point.y()), int(point.x())
 
     def _click(self, event: Any) -> None:
-        self._select(self._cell_at(self.pane.box.mapSceneToView(event.scenePos())))
+        self.select_cell(self._cell_at(self.pane.box.mapSceneToView(event.scenePos())))
 
-    def _select(self, cell: tuple[int, int] | None) -> None:
+    def select_cell(self, cell: tuple[int, int] | None) -> None:
         was, self._cell = self._cell, cell
         cross = QPainterPath()
         if cell is not None:

@@ -150,7 +150,7 @@ class SettingsForm(QWidget):
         return _Control(both, read, write)
 
     def _add_disclosure(self, layout: Any, content: QWidget) -> None:
-        toggle = QToolButton()
+        toggle = self.advanced = QToolButton()
         toggle.setText("Advanced")
         toggle.setCheckable(True)
         toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
