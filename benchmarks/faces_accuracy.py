@@ -68,7 +68,8 @@ def lookalike(picture: np.ndarray, seed: int) -> np.ndarray:
     """Smoothly bent by about 3 pixels, and mirrored for an odd seed."""
     height, width = picture.shape[:2]
     bend = 3 * np.random.default_rng(seed).standard_normal((5, 5, 2), np.float32)
-    places = np.mgrid[:height, :width][::-1].transpose(1, 2, 0) + cv2.resize(bend, (width, height), interpolation=2)
+    places = np.mgrid[:height, :width][::-1].transpose(1, 2, 0)
+    places = places + cv2.resize(bend, (width, height), interpolation=cv2.INTER_CUBIC)
     source = cv2.flip(picture, 1) if seed % 2 else picture
     return cv2.remap(source, places.astype(np.float32), None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REFLECT)
 
@@ -87,6 +88,11 @@ def shrunk(shots: list[Shot], size: tuple[int, int]) -> list[Shot]:
     return [Shot(s.path, s.person, partial(cv2.resize, dsize=size, interpolation=cv2.INTER_AREA)) for s in shots]
 
 
+def unevenness(shot: Shot) -> float:
+    shading = cv2.resize(cv2.imread(str(shot.path), cv2.IMREAD_GRAYSCALE), (3, 3), interpolation=cv2.INTER_AREA)
+    return float(shading.std() / (shading.mean() + 1))
+
+
 def variations(yale: list[Shot], orl: list[Shot], wild: list[Shot]) -> Iterator[tuple[str, list[Shot]]]:
     for name, shots in (("yale10", yale), ("wild30", wild)):
         yield f"{name}, no outliers", subset(shots, [64] * 30)
@@ -97,6 +103,9 @@ def variations(yale: list[Shot], orl: list[Shot], wild: list[Shot]) -> Iterator[
         yield f"{name}, one person", subset(shots, [64])
         yield f"{name}, two people", subset(shots, [64, 64])
     yield "yale10, 64 down to 8 a person", subset(yale, [64, 64, 50, 40, 30, 20, 15, 12, 10, 8], 30)
+    seen_once = [Shot(shot.path, "") for shot in subset(yale, [0] * 5 + [1] * 5)]
+    yield "yale10, five people and five seen once", subset(yale, [64] * 5) + seen_once
+    yield "yale10, the 12 most evenly lit a person", subset(sorted(yale, key=unevenness), [12] * 10)
     yield "yale10, 15 a person", subset(yale, [15] * 10)
     yield "yale10 at 32×32", shrunk(yale, (32, 32))
     yield "yale10 and 28 lookalikes", with_lookalikes(yale, 28)

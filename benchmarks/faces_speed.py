@@ -33,7 +33,8 @@ def against_ssc(data: Path) -> Iterator[list[object]]:
 
     shots = load(data, "yale10")
     truth = np.array([shot.person for shot in shots])
-    samples, _ = finish(pixel_samples(np.array([PixelReader().read(shot.path).values for shot in shots]), True))
+    greys = np.array([PixelReader().read(shot.path).values for shot in shots])
+    samples = finish(pixel_samples(greys, normalise=True)).samples
     began = time.perf_counter()
     groups = finish(group_samples(samples))
     seconds = time.perf_counter() - began
@@ -41,17 +42,17 @@ def against_ssc(data: Path) -> Iterator[list[object]]:
     yield ["ncviewer", len(truth), f"{seconds:.2f}", f"{score_labels(truth, found, groups.scores).accuracy:.3f}"]
 
     faces = samples.features[truth != ""]
-    for name, shares_gram in (("SSC, a lasso a face", False), ("SSC, with one Gram matrix for all", True)):
-        began = time.perf_counter()
-        gram, weights = faces @ faces.T, np.zeros((len(faces), len(faces)))
-        alpha = (gram - np.eye(len(faces))).max(axis=1).min() / 20 / faces.shape[1]  # Elhamifar and Vidal's rule
-        for face in range(len(faces)):
-            others = np.delete(np.arange(len(faces)), face)
-            lasso = Lasso(alpha, fit_intercept=False, precompute=gram[np.ix_(others, others)] if shares_gram else False)
-            weights[face, others] = np.abs(lasso.fit(faces[others].T, faces[face], check_input=False).coef_)
-        found = normalised_cut(weights + weights.T, len(set(truth)) - 1)
-        seconds = time.perf_counter() - began
-        yield [name, len(faces), f"{seconds:.2f}", f"{score_labels(truth[truth != ''], found, found).accuracy:.3f}"]
+    began = time.perf_counter()
+    # Sharing one Gram matrix between the lassos makes SSC about ten times as fast.
+    gram, weights = faces @ faces.T, np.zeros((len(faces), len(faces)))
+    alpha = (gram - np.eye(len(faces))).max(axis=1).min() / 20 / faces.shape[1]
+    for face in range(len(faces)):
+        others = np.delete(np.arange(len(faces)), face)
+        lasso = Lasso(alpha, fit_intercept=False, precompute=gram[np.ix_(others, others)])
+        weights[face, others] = np.abs(lasso.fit(faces[others].T, faces[face], check_input=False).coef_)
+    found = normalised_cut(weights + weights.T, len(set(truth)) - 1)
+    seconds = time.perf_counter() - began
+    yield ["SSC", len(faces), f"{seconds:.2f}", f"{score_labels(truth[truth != ''], found, found).accuracy:.3f}"]
 
 
 def whole_commands(data: Path, scratch: Path) -> Iterator[list[object]]:
@@ -62,15 +63,18 @@ def whole_commands(data: Path, scratch: Path) -> Iterator[list[object]]:
 
 
 def drawn_folder(folder: Path, count: int) -> np.ndarray:
-    """100 photos a person, 64 pixels a side, each with skin of its own and under a random lamp."""
+    """100 photos a person, 64 pixels a side, under random lamps, and blotched so that none counts as a burst."""
     folder.mkdir()
     random = np.random.default_rng(0)
     for person in range(count // 100):
         relief = portrait(person)
-        small = type(relief)(*(cv2.resize(each, (64, 64), interpolation=3) for each in vars(relief).values()))
+        small = type(relief)(
+            *(cv2.resize(each, (64, 64), interpolation=cv2.INTER_AREA) for each in vars(relief).values())
+        )
         skin = 1 + 0.15 * random.standard_normal((64, 64))
         for photo, lamp in enumerate(unit_rows(random.normal((0, 0, 0.8), (0.7, 0.7, 0.1), (100, 3)))):
-            grey = 230 * lit(small, lamp).mean(axis=2) * skin + random.normal(0, 3, (64, 64))
+            blotches = 1 + 0.25 * cv2.resize(random.standard_normal((12, 12)), (64, 64), interpolation=cv2.INTER_CUBIC)
+            grey = 200 * lit(small, lamp).mean(axis=2) * skin * blotches + random.normal(0, 3, (64, 64))
             cv2.imwrite(str(folder / f"{100 * person + photo}.pgm"), np.clip(grey, 0, 255).astype(np.uint8))
     return (np.arange(count) // 100).astype(str)
 

@@ -15,7 +15,7 @@ class Iterates:
 
     def __init__(self, data: np.ndarray, dictionary: np.ndarray | None, by_column: bool) -> None:
         atoms = data if dictionary is None else dictionary
-        u, s, vt = np.linalg.svd(atoms, full_matrices=False)
+        u, s, vt = _thin_svd(atoms)
         rank = max(1, int(np.count_nonzero(s > s[0] * np.finfo(s.dtype).eps * np.sqrt(max(atoms.shape)))))
         self._u, self._s, self.basis = u[:, :rank], s[:rank, None], vt[:rank].T
         self._by_column = by_column
@@ -108,3 +108,17 @@ class Iterates:
         self._left = vectors * self.kept[alive].astype(target.dtype)
         self.right = (vectors / sigma[alive]).T @ target
         self.L = self._left @ self.right
+
+
+def _thin_svd(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A float64 Gram matrix resolves all that float32 data holds, and is ten times as quick on a long matrix."""
+    if matrix.dtype != np.float32 or not matrix.any():
+        return np.linalg.svd(matrix, full_matrices=False)
+    if len(matrix) > matrix.shape[1]:
+        v, s, ut = _thin_svd(matrix.T)
+        return ut.T, s, v.T
+    wide = matrix.astype(float)
+    squares, u = np.linalg.eigh(wide @ wide.T)
+    kept = np.flatnonzero(squares > 1e-13 * squares[-1])[::-1]
+    u, s = u[:, kept], np.sqrt(squares[kept])
+    return u.astype(np.float32), s.astype(np.float32), ((u / s).T @ wide).astype(np.float32)

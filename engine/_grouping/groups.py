@@ -24,8 +24,8 @@ from engine._steps import Step
 SOLVER_DEFAULTS: dict[str, Any] = {"tol": 1e-3, "kappa": 1.3}
 _NEIGHBOURS = 15
 _PASSES = 3
+_BARRED = -2
 _LOOSE_BURST_COSINE = 0.7
-_MADE_OF_BURSTS = 0.6
 _FEW_DIRECTIONS = 16
 
 
@@ -43,6 +43,10 @@ class Samples:
     clarity: np.ndarray | None = None  # below 1 for a sample so noisy that less of it can be explained
     error_price: float | None = None  # the default λ of the L2,1 norm, in units of g(1), if not the solver's own
 
+    @property
+    def coarse(self) -> np.ndarray:
+        return self.evidence if self.outlines is None else self.outlines
+
 
 @dataclass(frozen=True)
 class Groups:
@@ -57,23 +61,24 @@ class Groups:
 
 def group_samples(samples: Samples, count: int | None = None, **solver: Any) -> Generator[Step | None, None, Groups]:
     """Yields the solver's steps, and None at other places to pause. `count` is the number of people, if known."""
-    coarse = samples.evidence if samples.outlines is None else samples.outlines
-    groups = yield from _group(samples, (yield from find_bursts(coarse, BURST_COSINE)), count, solver)
-    # A lone burst is an oddity only in a set that is not made of them. Otherwise it is all there is of its person.
+    bursts = yield from find_bursts(samples.coarse, BURST_COSINE)
+    groups = yield from _group(samples, bursts, count, solver)
     too_few = (count or 0) > len(groups.solved)
-    if too_few or _share_in_lone_bursts(groups, np.arange(len(coarse))) > _MADE_OF_BURSTS:
+    if too_few or _is_made_of_bursts(groups, bursts, np.arange(len(bursts))):
         copies = yield from find_bursts(samples.evidence, COPY_COSINE)
-        if too_few or _share_in_lone_bursts(groups, np.unique(copies, return_index=True)[1]) > _MADE_OF_BURSTS:
+        if too_few or _is_made_of_bursts(groups, bursts, np.unique(copies, return_index=True)[1]):
             groups = yield from _group(samples, copies, count, solver)
     if (count or 0) > len(groups.solved):
         raise ProblemError(f"{count} people were asked for, but only {len(groups.solved)} of the faces differ.")
     return groups
 
 
-def _share_in_lone_bursts(groups: Groups, counted: np.ndarray) -> float:
-    shots = groups.shots[counted]
-    lone = (groups.scores[counted] > OUTLIER_THRESHOLD) | (not groups.anyone_repeated)
-    return float(np.mean(lone & (np.bincount(shots)[shots] > 1)))
+def _is_made_of_bursts(groups: Groups, bursts: np.ndarray, counted: np.ndarray) -> bool:
+    """A lone burst is an oddity only where people mostly vary more. Otherwise it is all there is of its person."""
+    bursts, labels, flagged = bursts[counted], groups.labels[counted], groups.scores[counted] > OUTLIER_THRESHOLD
+    burst_sizes, person_sizes = np.bincount(bursts)[bursts], np.bincount(labels, ~flagged)[labels]
+    lone = (burst_sizes > 1) & (flagged | (3 * burst_sizes > person_sizes))
+    return bool(lone.sum() > 2 * np.count_nonzero(~lone & ~flagged))
 
 
 def _group(
@@ -108,31 +113,36 @@ def _group(
 
 
 def _shots(samples: Samples, bursts: np.ndarray) -> tuple[np.ndarray, np.ndarray, Hints]:
-    """Bursts, parted where the user decided differently about their members."""
+    """Bursts, parted where the user decided differently about their members, and the most central member of each."""
     count = len(bursts)
-    pins = np.full(count, -1) if samples.pins is None else samples.pins
-    barred = np.zeros(count, bool) if samples.barred is None or samples.barred.all() else samples.barred
-    decided = np.where(barred, -2, pins)
+    decided = np.full(count, -1) if samples.pins is None else samples.pins
+    if samples.barred is not None:
+        decided = np.where(samples.barred, _BARRED, decided)
     # A new copy of a decided face shares its fate.
     latest = np.full(count, -1)
     latest[bursts[decided != -1]] = decided[decided != -1]
     decided = np.where(decided == -1, latest[bursts], decided)
-    _, solved, shots = np.unique(np.column_stack([bursts, decided]), axis=0, return_index=True, return_inverse=True)
-    order = np.argsort(solved)
-    solved, shots = solved[order], np.argsort(order)[shots.ravel()]
+    if (decided == _BARRED).all():
+        decided[:] = -1
+    shots = np.unique(np.column_stack([bursts, decided]), axis=0, return_inverse=True)[1].ravel()
+    centrality = np.einsum("ij,ij->i", samples.coarse, (membership(shots) @ samples.coarse)[shots])
+    best_first = np.argsort(-centrality, kind="stable")
+    solved = best_first[np.unique(shots[best_first], return_index=True)[1]]
+    solved, shots = np.sort(solved), np.argsort(np.argsort(solved))[shots]
 
     seen_in = membership(shots) @ membership(np.arange(count) if samples.photos is None else samples.photos).T
     upper = sparse.triu(seen_in @ seen_in.T, 1).tocsr()
     together = ((upper + upper.T) > 0).astype(np.float32)
     outlines = None if samples.outlines is None else samples.outlines[solved]
     clarity = np.ones(len(solved)) if samples.clarity is None else samples.clarity[solved]
-    return shots, solved, Hints(renumbered(decided[solved]), decided[solved] == -2, together, outlines, clarity)
+    return shots, solved, Hints(renumbered(decided[solved]), decided[solved] == _BARRED, together, outlines, clarity)
 
 
 def _find_people(points: np.ndarray, likeness: Likeness, hints: Hints) -> Ticks[tuple[np.ndarray, np.ndarray, bool]]:
     """Alternates between joining groups and moving each sample to the person who explains it best."""
     labels = hints.pins
     for _ in range(_PASSES):
+        before = labels
         labels = yield from join_groups(labels, points, likeness, hints)
         likeness.learn_from(_only_people(labels, hints))
         labels = yield from split_mixed(labels, points, likeness, hints.pins_of_groups(labels) >= 0)
@@ -142,6 +152,8 @@ def _find_people(points: np.ndarray, likeness: Likeness, hints: Hints) -> Ticks[
         nearest, scores = yield from nearest_people(labels, points, likeness, hints)
         belongs = ((scores <= OUTLIER_THRESHOLD) | (hints.pins >= 0)) & ~hints.barred
         labels = _only_people(np.where(belongs, nearest, -1), hints)
+        if np.array_equal(labels, before):
+            break
     anyone_repeated = labels.max() >= 0
     if not anyone_repeated:
         labels = renumbered(np.where(hints.barred, -1, np.arange(len(points))))

@@ -8,7 +8,7 @@ import numpy as np
 from engine._grouping.affinity import unit_rows
 
 _GAMMA = 0.2
-_LINED_UP = 0.53  # the cosine between a typical picture and its closest other
+_ASKED = 200
 
 
 @dataclass(frozen=True)
@@ -19,14 +19,15 @@ class Detail:
     blur: float  # what a Gaussian of this width keeps is taken away,
     passes: int  # this many times
     chance: float  # the closest stranger's cosine, times the square root of the number of pixels
+    lined_up: float  # pictures line up at this detail if their `closest_cosine` reaches this
 
     def stranger_cosine(self, pixels: int) -> float:
         return min(self.chance / math.sqrt(pixels), 0.55)
 
 
 # Finest first. Fine texture tells people apart best, but only where the pictures line up that well.
-DETAILS = (Detail(64, 0.8, 2, 6), Detail(64, 0.8, 1, 7), Detail(24, 1.8, 1, 11))
-OUTLINE = Detail(20, 1.2, 1, 10)
+DETAILS = (Detail(64, 0.8, 2, 6, 0.53), Detail(64, 0.8, 1, 7, 0.53), Detail(24, 1.8, 1, 11, 0.88))
+OUTLINE = Detail(20, 1.2, 1, 10, 0.88)
 
 
 def lighting_normalised(pictures: np.ndarray, detail: Detail) -> np.ndarray:
@@ -42,19 +43,11 @@ def lighting_normalised(pictures: np.ndarray, detail: Detail) -> np.ndarray:
     return unit_rows(values.reshape(len(values), -1)).reshape(values.shape)
 
 
-def finest_shared_detail(pictures: np.ndarray) -> int:
-    """The place in DETAILS of the finest at which a typical picture still has a close neighbour."""
-    for place, detail in enumerate(DETAILS[:-1]):
-        if closest_cosine(pictures, detail) >= _LINED_UP:
-            return place
-    return len(DETAILS) - 1
-
-
-def closest_cosine(pictures: np.ndarray, detail: Detail) -> float:
-    """How close each picture's closest other is, copies aside. Outliers cannot pull it down until they are 60%."""
-    vectors = lighting_normalised(pictures, detail).reshape(len(pictures), -1)
-    cosines = vectors @ vectors.T
-    cosines[cosines > 0.98] = 0
+def closest_cosine(features: np.ndarray) -> float:
+    """How close a typical row's closest other is, copies aside. Outliers cannot pull it down until they are 60%."""
+    rows = features.reshape(len(features), -1)
+    cosines = rows[np.random.default_rng(0).permutation(len(rows))[:_ASKED]] @ rows.T
+    cosines[cosines > 0.995] = 0
     return float(np.percentile(cosines.max(axis=1), 60))
 
 

@@ -13,6 +13,7 @@ from scipy import sparse
 from engine._grouping.neighbours import Ticks, entries, membership, paired_products, row_blocks
 
 OUTLIER_THRESHOLD = 0.5
+_MOST_MEMBERS = 300  # of one person, that a sample is compared with
 
 
 class Likeness(ABC):
@@ -36,8 +37,11 @@ class Likeness(ABC):
         """How well a person's `members` account for each sample, never counting the sample itself."""
 
     @abstractmethod
-    def outlier_scores(self, fits: np.ndarray, typical: float) -> np.ndarray:
-        """From 0 to 1, and above OUTLIER_THRESHOLD for a stranger. `typical` is the median fit of people's members."""
+    def outlier_scores(self, fits: np.ndarray, own: np.ndarray, rivals: np.ndarray) -> np.ndarray:
+        """From 0 to 1, and above OUTLIER_THRESHOLD for a stranger.
+
+        `own` and `rivals` are how well people's members fit their own person and the best other.
+        """
 
 
 class EmbeddingLikeness(Likeness):
@@ -45,7 +49,8 @@ class EmbeddingLikeness(Likeness):
 
     _USUAL_COHESION = 0.65  # the mean cosine between everyday photos of one person
     _SHARE = 0.55  # of the cohesion; together they give 0.36, which is SFace's own threshold
-    _LENIENCE = 0.03  # a face joins a known person more readily than it founds a new one
+    _LENIENCE = 0.025  # a face joins a known person more readily than it founds a new one
+    _PICKING = 0.075  # what a stranger gains from being compared with the closest members only
 
     def evidence(self, labels: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         groups = membership(labels)
@@ -56,25 +61,29 @@ class EmbeddingLikeness(Likeness):
         return paired_products(sums, first, second) / pairs / needed
 
     def fit(self, samples: np.ndarray, members: np.ndarray) -> np.ndarray:
-        total = self.vectors[members].sum(axis=0)
-        inside = np.isin(samples, members)
-        others = np.maximum(len(members) - inside, 1)
-        cohesion = self._cohesion(total, np.asarray(len(members)))
+        """The mean cosine with the closest quarter of the members, less what a stranger might reach."""
+        members = _thinned(members)
+        atoms = self.vectors[members]
+        others = np.maximum(len(members) - np.isin(samples, members), 1)
+        closest = np.minimum(others, max(3, len(members) // 4))
+        cosines = np.where(samples[:, None] == members, -1, self.vectors[samples] @ atoms.T)
+        mean = np.sort(cosines, axis=1)[:, ::-1].cumsum(axis=1)[np.arange(len(samples)), closest - 1] / closest
+        cohesion = self._cohesion(atoms.sum(axis=0), np.asarray(len(members)))
         needed = self._needed(cohesion * self._USUAL_COHESION, others) - self._LENIENCE
-        return (self.vectors[samples] @ total - inside) / others - needed
+        return mean - needed - self._PICKING * (1 - closest / others)
 
-    def outlier_scores(self, fits: np.ndarray, typical: float) -> np.ndarray:
+    def outlier_scores(self, fits: np.ndarray, own: np.ndarray, rivals: np.ndarray) -> np.ndarray:
         return np.clip(OUTLIER_THRESHOLD - 0.8 * fits, 0, 1)
 
     def _cohesion(self, sums: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """The mean cosine within each group, drawn towards the usual one where there are few pairs to tell."""
         measured = ((sums**2).sum(axis=-1) - sizes) / np.maximum(sizes * (sizes - 1), 1)
         trust = (sizes - 1) / (sizes + 2)
-        return np.maximum(trust * measured + (1 - trust) * self._USUAL_COHESION, 0.55)
+        return np.clip(trust * measured + (1 - trust) * self._USUAL_COHESION, 0.55, 0.73)
 
     def _needed(self, cohesions: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         # The best of many chance resemblances grows as √log n, and averaging over pairs wears it down.
-        chance = 0.055 * math.sqrt(math.log(len(self.vectors) + 1))
+        chance = 0.048 * math.sqrt(math.log(len(self.vectors) + 1))
         return self._SHARE * np.sqrt(cohesions) + chance / np.sqrt(pairs)
 
 
@@ -82,7 +91,6 @@ class SubspaceLikeness(Likeness):
     """For aligned, lighting-normalised pixels, where a person's pictures span a subspace."""
 
     _RIDGE = 0.3
-    _MOST_MEMBERS = 300
     _STRANGER_SHARE = 0.2  # of what a typical picture's person explains of it
     _BAR = 0.1
 
@@ -122,7 +130,7 @@ class SubspaceLikeness(Likeness):
 
     def fit(self, samples: np.ndarray, members: np.ndarray) -> np.ndarray:
         """The share of each sample that ridge regression on the other members explains."""
-        members = members[:: math.ceil(len(members) / self._MOST_MEMBERS)]
+        members = _thinned(members)
         atoms = self.vectors[members]
         inverse = np.linalg.inv(atoms @ atoms.T + self._RIDGE * np.eye(len(members), dtype=np.float32))
         explained = np.empty(len(samples), np.float32)
@@ -134,11 +142,20 @@ class SubspaceLikeness(Likeness):
             explained[outside[rows]] = (products @ inverse * products).sum(axis=1)
         return explained
 
-    def outlier_scores(self, fits: np.ndarray, typical: float) -> np.ndarray:
-        bar = self._STRANGER_SHARE * max(typical, 0.1)
+    def outlier_scores(self, fits: np.ndarray, own: np.ndarray, rivals: np.ndarray) -> np.ndarray:
+        bar = self._STRANGER_SHARE * (max(float(np.median(own)), 0.1) if len(own) else 1.0)
+        if len(own):
+            # Where people explain much of each other, the bar rises above that, but stays well below their own.
+            bar = max(
+                bar, min(1.5 * float(np.percentile(np.maximum(rivals, 0), 90)), 0.6 * float(np.percentile(own, 2)))
+            )
         return bar / (bar + np.maximum(fits, 0))
 
 
 def _cotangent(cosine: np.ndarray | float) -> np.ndarray:
     """What two vectors share over what they do not. Unlike the cosine, it does not level off in clean data."""
     return cosine / np.sqrt(np.maximum(1 - np.square(cosine), 1e-3))
+
+
+def _thinned(members: np.ndarray) -> np.ndarray:
+    return members[:: math.ceil(len(members) / _MOST_MEMBERS)]

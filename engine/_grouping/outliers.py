@@ -29,8 +29,8 @@ def nearest_people(
         yield
     fits /= hints.clarity[:, None]
     alone = (labels >= 0) & (np.array([len(members) for members in people])[labels] == 1)
-    in_company = fits[(labels >= 0) & ~alone, 0]
-    scores = likeness.outlier_scores(fits, float(np.median(in_company)) if len(in_company) else 0.0)
+    in_company = fits[(labels >= 0) & ~alone]
+    scores = likeness.outlier_scores(fits, in_company[:, 0], in_company[:, 1:].max(axis=1))
     scores[alone, 0] = 0  # someone known from one photo is that photo
     scores[candidates < 0] = np.inf
     _part_companions(candidates, scores, hints)
@@ -45,10 +45,11 @@ def _shortlists(labels: np.ndarray, points: np.ndarray, graph: sparse.csr_array)
     centres = unit_rows(groups @ points)
     length = min(_SHORTLIST, len(centres))
     closest = np.empty((len(points), length), int)
+    favourite, ties = np.empty(len(points), int), (graph @ groups.T).tocsr()
     for rows in row_blocks(len(points), len(centres)):
+        favourite[rows] = ties[rows].toarray().argmax(axis=1)
         closest[rows] = np.argpartition(points[rows] @ centres.T, -length, axis=1)[:, -length:]
         yield
-    favourite = np.ravel((graph @ groups.T).argmax(axis=1))
     closest[closest == favourite[:, None]] = -1
     return np.column_stack([labels, favourite, closest])
 

@@ -7,7 +7,7 @@ from engine._grouping.cut import normalised_cut
 from engine._grouping.likeness import Likeness
 from engine._grouping.neighbours import Ticks, members_by_label
 
-_MOST_CUT = 600
+_MOST_CUT = 400
 _DEEPEST = 4
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine._grouping.lighting import DETAILS, closest_cosine, light_varies
+from engine._grouping.lighting import DETAILS, closest_cosine, light_varies, lighting_normalised
 from ncviewer.media.faces.records import FaceReader, PixelReader
 from ncviewer.media.faces.scanning import Photo
 from ncviewer.workflows.cluster.pixels import brightness, stacked_greys
@@ -48,7 +48,7 @@ def choose_features(paths: Sequence[Path], wanted: str, face_reader: FaceReader 
             _pixel_features(pictures), "The face detector finds few faces here, so whole pictures are compared."
         )
     faces_only = yield from _pictures([photo.path for photo in with_face])
-    if len(faces_only) and light_varies(faces_only) and closest_cosine(pictures, DETAILS[0]) >= 0.35:
+    if len(faces_only) and light_varies(faces_only) and _share_fine_detail(pictures):
         return Choice("lighting", "These are aligned crops under changing light, which is evened out to compare them.")
     return Choice("faces", "These crops differ in more than their light, so the faces are recognised.")
 
@@ -64,6 +64,11 @@ def _pixel_features(pictures: np.ndarray) -> str:
 def _pictures(paths: Sequence[Path]) -> Work[np.ndarray]:
     photos = (yield from read_photos(_STAGE, paths, PixelReader())).photos
     return brightness(stacked_greys(photos)) if photos else np.zeros((0, 1, 1))
+
+
+def _share_fine_detail(pictures: np.ndarray) -> bool:
+    """The bar is lower than for a whole set, since a sample holds few pictures of each person."""
+    return closest_cosine(lighting_normalised(pictures, DETAILS[0])) >= 0.3
 
 
 def _face_share(photo: Photo) -> float:

@@ -23,7 +23,9 @@ from ncviewer.workflows.cluster.reading import faces_of, list_photos, read_photo
 from ncviewer.workflows.cluster.settings import ClusterSettings
 from ncviewer.workflows.progress import Progress, Work, relay
 
+_FEW = 10  # pictures, which may all differ however well they line up
 _NO_FACES = "No face was found in any photo, so whole pictures are compared."
+_NOT_LINED_UP = "The pictures do not line up closely, so comparing their pixels may split people or mix them up."
 
 
 def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_DECISIONS) -> Work[Grouping]:
@@ -44,7 +46,10 @@ def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_D
         usable = np.ptp(greys, axis=(1, 2)) > 1
         if not usable.any():
             raise InputError(f"Every picture in {folder} is one flat colour, so there is nobody to tell apart.")
-        samples, detail = yield from pixel_samples(greys[usable], normalise=choice.features == "lighting")
+        pixels = yield from pixel_samples(greys[usable], normalise=choice.features == "lighting")
+        samples = pixels.samples
+        if not pixels.line_up and len(greys) > _FEW:
+            warnings.append(_NOT_LINED_UP)
     people, verdicts = decisions.about(faces.keys[usable])
     samples = replace(samples, pins=people, barred=verdicts == Verdict.REJECTED)
     groups = yield from _group(folder, samples, settings)
@@ -68,7 +73,7 @@ def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_D
         features=choice.features,
         features_reason=choice.reason,
         lacked_models=choice.lacked_models,
-        pixel_fit=None if choice.features == "faces" else (yield from pixel_fit(greys, detail, samples, groups)),
+        pixel_fit=None if choice.features == "faces" else (yield from pixel_fit(greys, usable, pixels, groups)),
         skipped=tuple(Skipped(each.path.relative_to(folder), each.reason) for each in skipped),
     )
 

@@ -12,8 +12,8 @@ from ncviewer.media.tables import write_table
 from ncviewer.workflows.cluster.drawing import Relief, lit, ornament, portrait
 
 _PHOTOS_A_PERSON = (24, 22, 20, 18, 16, 14)
-_STRANGERS = 2
-_ORNAMENTS = 4
+_STRANGER = 11  # a portrait that resembles none of the people
+_ORNAMENTS = 5
 _SIDE = 144
 
 
@@ -33,8 +33,7 @@ def make_demo(folder: Path) -> Demo:
     for number, count in enumerate(_PHOTOS_A_PERSON):
         relief = portrait(number)
         shots += [(f"Face {number + 1}", relief, lamp) for lamp in _lamps(count, random)]
-    odd_ones = [portrait(len(_PHOTOS_A_PERSON) + number) for number in range(_STRANGERS)]
-    odd_ones += [ornament(number) for number in range(_ORNAMENTS)]
+    odd_ones = [portrait(_STRANGER), *map(ornament, range(_ORNAMENTS))]
     shots += [("", relief, np.array([-0.4, -0.4, 0.8])) for relief in odd_ones]
 
     rows = []

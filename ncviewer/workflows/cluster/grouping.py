@@ -37,6 +37,8 @@ class PixelFit:
     detail: int | None  # a place in DETAILS, or None for plain pixels
     basis: np.ndarray  # D·U·Σ, one row a direction
     weights: np.ndarray  # Vᵀ, one row a shot
+    own_weights: np.ndarray  # Z's diagonal
+    solved: np.ndarray  # the face that stood for each shot
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

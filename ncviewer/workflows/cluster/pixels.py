@@ -9,22 +9,27 @@ import numpy as np
 
 from engine._grouping.affinity import unit_rows
 from engine._grouping.groups import Groups, Samples
-from engine._grouping.lighting import DETAILS, OUTLINE, finest_shared_detail, lighting_normalised
+from engine._grouping.lighting import DETAILS, OUTLINE, closest_cosine, lighting_normalised
 from engine._grouping.likeness import SubspaceLikeness
 from engine._grouping.neighbours import row_blocks
 from ncviewer.media.faces.scanning import Photo
 from ncviewer.workflows.cluster.grouping import Grouping, PixelFit
-from ncviewer.workflows.cluster.reading import spread
 from ncviewer.workflows.progress import Progress, Work
 
 _STAGE = "Preparing pixels"
-_COMPARED = 1500
 _BATCH = 250
 # In plain pixels the light is strong and the person faint, so errors must be dear for Z to keep the person.
 _PLAIN_ERROR_PRICE = 4.0
 _DIM = 0.25  # a picture with less than this share of the typical one's light is noisy
 _SMALLEST_SIDE = 4
 _SHOWN_SIDE = 192
+
+
+@dataclass(frozen=True)
+class PixelSamples:
+    samples: Samples
+    detail: int | None  # as in PixelFit
+    line_up: bool  # whether the pictures agree well enough for their pixels to be compared
 
 
 @dataclass(frozen=True)
@@ -47,41 +52,47 @@ def brightness(greys: np.ndarray) -> np.ndarray:
     return np.square(greys / np.float32(255))
 
 
-def pixel_samples(greys: np.ndarray, normalise: bool) -> Work[tuple[Samples, int | None]]:
-    """The samples, and the place in DETAILS of their features, if they are normalised.
-
-    Plain pixels cannot tell a dark face from a stranger, so evidence always comes from normalised ones.
-    """
-    yield Progress(_STAGE)
-    place = finest_shared_detail(brightness(greys[spread(range(len(greys)), _COMPARED)]))
-    evidence = yield from _rows(greys, partial(_features, detail=place))
+def pixel_samples(greys: np.ndarray, normalise: bool) -> Work[PixelSamples]:
+    """Plain pixels cannot tell a dark face from a stranger, so the evidence always comes from normalised ones."""
+    for place, detail in enumerate(DETAILS):
+        evidence = yield from _rows(greys, partial(_features, detail=place))
+        if line_up := closest_cosine(evidence) >= detail.lined_up:
+            break
     outlines = yield from _rows(greys, lambda some: lighting_normalised(brightness(some), OUTLINE))
-    likeness = partial(SubspaceLikeness, stranger_cosine=DETAILS[place].stranger_cosine(evidence.shape[1]))
+    likeness = partial(SubspaceLikeness, stranger_cosine=detail.stranger_cosine(evidence.shape[1]))
     light = np.square(greys.mean(axis=(1, 2)))
     clarity = np.clip(np.sqrt(light / (_DIM * np.median(light) + 1e-9)), 0.2, 1)
     samples = Samples(evidence, evidence, likeness, outlines=outlines, clarity=clarity)
     if normalise:
-        return samples, place
+        return PixelSamples(samples, place, line_up)
     features = yield from _rows(greys, partial(_features, detail=None))
-    return replace(samples, features=features, error_price=_PLAIN_ERROR_PRICE), None
+    return PixelSamples(replace(samples, features=features, error_price=_PLAIN_ERROR_PRICE), None, line_up)
 
 
-def pixel_fit(greys: np.ndarray, detail: int | None, samples: Samples, groups: Groups) -> Work[PixelFit]:
+def pixel_fit(greys: np.ndarray, usable: np.ndarray, pixels: PixelSamples, groups: Groups) -> Work[PixelFit]:
+    """`usable` tells which of `greys` became samples."""
+    samples, detail = pixels.samples, pixels.detail
     left, right = groups.representation.left, groups.representation.right
     basis = np.zeros((left.shape[1], samples.features.shape[1]), np.float32)
     for rows in row_blocks(len(left), basis.shape[1]):
         basis += left[rows].T @ samples.features[groups.solved[rows]]
         yield Progress("Keeping the result", rows.stop, len(left))
-    return PixelFit(greys, detail, basis.astype(np.float16), right.T.astype(np.float16))
+    own_weights, solved = np.einsum("ij,ji->i", left, right), np.flatnonzero(usable)[groups.solved]
+    return PixelFit(greys, detail, basis.astype(np.float16), right.T.astype(np.float16), own_weights, solved)
 
 
 def decompose(result: Grouping, face: int) -> Decomposition | None:
-    """None where the features are not pixels, or the picture is blank."""
-    fit = result.pixel_fit
-    if fit is None or result.shots[face] < 0:
+    """None where the features are not pixels, or the picture is blank.
+
+    Z's diagonal is left out and the rest is rescaled, since an outlier comes to represent itself and so hides from E.
+    """
+    fit, shot = result.pixel_fit, result.shots[face]
+    if fit is None or shot < 0:
         return None
-    seen = _features(fit.greys[face : face + 1], fit.detail)[0]
-    rebuilt = (fit.weights[result.shots[face]].astype(np.float32) @ fit.basis.astype(np.float32)).reshape(seen.shape)
+    seen, solved = _features(fit.greys[[face, fit.solved[shot]]], fit.detail)
+    rebuilt = (fit.weights[shot].astype(np.float32) @ fit.basis.astype(np.float32)).reshape(seen.shape)
+    rebuilt -= fit.own_weights[shot] * solved
+    rebuilt *= np.clip(np.vdot(rebuilt, seen) / (np.vdot(rebuilt, rebuilt) + 1e-6), 0, 10)
     peak = float(np.abs(seen).max()) or 1.0
     black = 0.0 if fit.detail is None else -peak
     photo_size = result.faces.photo_sizes[result.faces.photo_numbers[face]]
