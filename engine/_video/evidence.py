@@ -28,7 +28,7 @@ class Evidence:
     likely: np.ndarray
     certain: np.ndarray
     shadowlike: np.ndarray  # 1 where the pixel could be the background with less light
-    faint: np.ndarray  # any difference, squared; 255 is a whole tolerance
+    faint: np.ndarray  # any difference, squared and smoothed; 255 is a whole tolerance
     contrast: np.ndarray  # the largest difference nearby, in levels
 
 
@@ -43,7 +43,7 @@ def weigh(frame: np.ndarray, background: np.ndarray, weights: np.ndarray, gain: 
     around = cv2.erode(scene, _SQUARE), cv2.dilate(scene, _SQUARE)
     votes = np.zeros((3, *shape), np.uint8)
     _look_closer(frame, background, weights, faint, difference, contrast, shade, *around, gain, shadows, votes)
-    return Evidence(votes[0], votes[1], votes[2], faint, contrast)
+    return Evidence(votes[0], votes[1], votes[2], cv2.blur(faint, (3, 3)), contrast)
 
 
 @_compiled

@@ -5,9 +5,9 @@ from collections.abc import Generator
 import cv2
 import numpy as np
 
-from engine._video.outlines import differing, differing_regions
+from engine._video.outlines import agreement, differing, differing_regions
 from engine._video.parallel import collected
-from engine._video.pictures import as_bytes, disc, edge_strength, length, median_over_time, quantile_over_time
+from engine._video.pictures import as_bytes, disc, length, median_over_time, quantile_over_time
 
 ROUNDS = 4
 MOST_PROPOSALS = 200
@@ -23,7 +23,7 @@ def without_ghosts(
     for _ in range(ROUNDS):
         cleaner, differs = yield from _from_clear_views(picture, frames, threshold)
         if cleaner is picture:
-            cleaner = _accepted(_pieced_together(picture, frames, differs), picture, threshold)[0]
+            cleaner = _accepted(_pieced_together(picture, frames, differs, threshold), picture, threshold)[0]
         if cleaner is picture:
             break
         yield
@@ -63,7 +63,7 @@ def _from_clear_views(
     return picture, differs / len(frames)
 
 
-def _pieced_together(picture: np.ndarray, frames: np.ndarray, differs: np.ndarray) -> np.ndarray:
+def _pieced_together(picture: np.ndarray, frames: np.ndarray, differs: np.ndarray, threshold: np.ndarray) -> np.ndarray:
     """For what is uncovered only bit by bit: each contested pixel from the frames most like the surroundings."""
     contested = cv2.dilate((differs > CONTESTED).view(np.uint8), disc(1))
     if not 0 < contested.mean() < 0.8:
@@ -71,10 +71,11 @@ def _pieced_together(picture: np.ndarray, frames: np.ndarray, differs: np.ndarra
     guess = cv2.inpaint(as_bytes(picture), contested, 2, cv2.INPAINT_TELEA)
     gaps = np.stack([cv2.blur(cv2.cvtColor(cv2.absdiff(frame, guess), cv2.COLOR_RGB2GRAY), (3, 3)) for frame in frames])
     closest = median_over_time(frames, gaps <= quantile_over_time(gaps, 0.08))
-    # A wrong guess picks a patchwork of objects, which is rougher than what it would replace.
-    smoother = cv2.blur(edge_strength(closest) - edge_strength(picture), (11, 11)) < 0
+    # A wrong guess picks a patchwork of passing things, but the real scene looks the same in many frames.
+    agreeing = agreement(frames, closest, threshold)
+    steady = cv2.blur((agreeing >= max(4, CONTESTED * len(frames))).astype(np.float32), (7, 7)) > 0.5
     doubtful = cv2.dilate((differs > 2 * CONTESTED).view(np.uint8), disc(1)).view(bool)
-    return np.where((contested & (smoother | doubtful))[..., None], closest, picture)
+    return np.where((steady & doubtful)[..., None], closest, picture)
 
 
 def _accepted(candidate: np.ndarray, picture: np.ndarray, threshold: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

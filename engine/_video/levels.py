@@ -37,16 +37,18 @@ class Levels:
 
 
 def find_levels(frames: Sequence[np.ndarray], white: float) -> Levels:
-    """The nominal range, unless the footage is dim or uses a sliver of a deep range, as thermal cameras do."""
+    """The nominal range, narrowed where the footage uses little of it: at night, in fog, or from a thermal camera."""
     step = max(len(frames[0]) // 60, 1)
     values = np.stack([frame[::step, ::step] for frame in frames[:: len(frames) // 24 + 1]]).astype(np.float32)
     low, high = map(float, np.quantile(values, [0.001, 0.999]))
     # Noise alone must not fill the range, or objects would be clipped to its level.
     span = max(high - low, 60 * float(np.median(np.abs(values - np.roll(values, 1, axis=0)))))
-    is_sliver = frames[0].dtype != np.uint8 and span < white / 8
-    if span > 0 and (is_sliver or low < -white / 8 or high > 1.5 * white):
-        return Levels((low + high) / 2 - 0.75 * span, (low + high) / 2 + 0.75 * span)
-    return Levels(0.0, max(1.5 * high, white / 2.5) if high < white / 2 else float(white))
+    if frames[0].dtype == np.uint8 or span == 0:
+        span = max(span, white / 4)
+    darkest, brightest = (low + high) / 2 - 0.65 * span, (low + high) / 2 + 0.75 * span
+    if low >= -white / 8 and high <= 1.5 * white:
+        darkest, brightest = max(darkest, 0.0), min(brightest, white)
+    return Levels(float(darkest), float(brightest))
 
 
 def as_rgb(picture: np.ndarray) -> np.ndarray:

@@ -10,9 +10,11 @@ from engine._video.stages import ALL_STAGES, Stages
 
 CERTAIN_PIXELS = 4  # a region needs this many to count
 LEAST_OUTLINE = 0.2  # the step along a region's outline, as a share of its difference from the background
+FAINT_AREA, FAINT_OUTLINE = 80, 0.5  # what a faint patch needs instead
+QUIET = 24  # and no higher a tolerance than this, since waves are sharply outlined too
 WIDEST_GAP = 6  # pixels of faint evidence are bridged this far from each side
 
-_SQUARE = np.ones((3, 3), np.uint8)
+_SQUARE, _WIDE_SQUARE = np.ones((3, 3), np.uint8), np.ones((5, 5), np.uint8)
 
 
 def find_mask(
@@ -23,61 +25,82 @@ def find_mask(
     if not stages.coherence:
         return (evidence.likely > 128).view(np.uint8)
     mask = _agreed(evidence.likely).view(np.uint8)
-    inside = np.flatnonzero(mask.view(bool))
-    if not len(inside):
-        return mask
-    count, labels = cv2.connectedComponents(mask)
-    owners: np.ndarray = labels.ravel()[inside]
+    if mask.any():
+        _keep_objects(mask, frame, background, evidence)
+        _make_whole(mask, evidence.faint)
+    _add_faint_objects(mask, frame, background, weights, evidence)
+    return mask
 
-    def total(values: np.ndarray) -> np.ndarray:
-        return np.bincount(owners, values.ravel()[inside], count)
 
-    kept = total(_agreed(evidence.certain)) >= CERTAIN_PIXELS
-    kept &= _outlined(mask, labels, count, frame, background, evidence)
+def _keep_objects(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, evidence: Evidence) -> None:
+    """Clears specks, ghosts, patches of light and cast shadows."""
+    count, numbered = cv2.connectedComponents(mask)
+    labels: np.ndarray = numbered.ravel()
+    inside, rim = np.flatnonzero(mask.view(bool)), np.flatnonzero(mask > cv2.erode(mask, _SQUARE))
+    owners = labels[inside].astype(np.intp)
+
+    def pixels(where: np.ndarray) -> np.ndarray:
+        return np.bincount(owners[where.ravel()[inside]], minlength=count)
+
+    kept = pixels(_agreed(evidence.certain)) >= CERTAIN_PIXELS
+    kept &= np.bincount(labels[rim], _outline_surplus(rim, LEAST_OUTLINE, frame, background, evidence), count) >= 0
     # Shadows lie on the ground beside what casts them. What is above or below a solid part may be grey clothing.
-    solid = (cv2.boxFilter(mask & ~evidence.shadowlike, -1, (3, 3), normalize=False) >= 4).view(np.uint8)
-    casts = total(solid) > 0.2 * total(mask)
-    upright = cv2.dilate(solid, np.ones((len(mask) // 12 * 2 + 1, 1), np.uint8)).ravel()[inside]
+    solid = cv2.boxFilter(mask & ~evidence.shadowlike, -1, (3, 3), normalize=False) >= 4
+    casts = pixels(solid) > 0.2 * np.bincount(owners, minlength=count)
+    upright = cv2.dilate(solid.view(np.uint8), np.ones((len(mask) // 12 * 2 + 1, 1), np.uint8)).ravel()[inside]
     mask.ravel()[inside] = kept[owners] & (upright | ~casts[owners])
-    return _made_whole(mask, evidence.faint)
 
 
 def _agreed(votes: np.ndarray) -> np.ndarray:
     return cv2.GaussianBlur(votes, (3, 3), 0) > 128
 
 
-def _outlined(
-    mask: np.ndarray, labels: np.ndarray, count: int, frame: np.ndarray, background: np.ndarray, evidence: Evidence
+def _outline_surplus(
+    rim: np.ndarray, share: float, frame: np.ndarray, background: np.ndarray, evidence: Evidence
 ) -> np.ndarray:
-    """Which regions have an outline of their own in the frame. Ghosts and patches of light have none."""
-    rim = np.zeros(mask.shape, bool)
-    rim[2:-2, 2:-2] = (mask > cv2.erode(mask, _SQUARE))[2:-2, 2:-2]
-    points, reach = np.flatnonzero(rim), np.array([[2], [2 * mask.shape[1]]])
+    """At each of the flat indices `rim`, how far the frame's own step exceeds `share` of the difference there."""
+    height, width = frame.shape[:2]
+    rows, columns = np.divmod(rim, width)
+    reach = np.array([[2], [2 * width]])
 
     def steps(picture: np.ndarray) -> np.ndarray:
-        pixels = picture.reshape(-1, 3)
-        return pixels.take(points + reach, axis=0).astype(np.float32) - pixels.take(points - reach, axis=0)
+        ahead, behind = (picture.reshape(-1, 3).take(rim + each, axis=0, mode="clip") for each in (reach, -reach))
+        return ahead.astype(np.float32) - behind
 
     def dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return (first * second).sum(axis=0) @ np.full(3, 1 / 3, np.float32)
 
-    seen, behind = steps(frame), steps(background)
-    own = seen - np.clip(dot(seen, behind) / (dot(behind, behind) + 0.3), 0, 2)[:, None] * behind
-    contrast = evidence.contrast.ravel()[points]
-    return np.bincount(labels.ravel()[points], np.sqrt(dot(own, own)) - LEAST_OUTLINE * contrast, count) >= 0
+    seen, scene = steps(frame), steps(background)
+    own = seen - np.clip(dot(seen, scene) / (dot(scene, scene) + 0.3), 0, 2)[:, None] * scene
+    is_inside = (np.minimum(rows, columns) >= 2) & (rows < height - 2) & (columns < width - 2)
+    return is_inside * (np.sqrt(dot(own, own)) - share * evidence.contrast.ravel()[rim])
 
 
-def _made_whole(mask: np.ndarray, faint: np.ndarray) -> np.ndarray:
+def _add_faint_objects(
+    mask: np.ndarray, frame: np.ndarray, background: np.ndarray, weights: np.ndarray, evidence: Evidence
+) -> None:
+    """Large, sharply outlined patches that stand alone. No pixel of them is certain, but together they are."""
+    patches = cv2.morphologyEx(
+        ((evidence.faint > 70) > cv2.dilate(mask, _SQUARE, iterations=3)).view(np.uint8), cv2.MORPH_OPEN, _WIDE_SQUARE
+    )
+    for contour in cv2.findContours(patches, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]:
+        rim = contour[:, 0] @ np.array([1, mask.shape[1]])
+        if cv2.contourArea(contour) >= FAINT_AREA and weights.ravel()[3 * rim].mean() > QUIET**-2:
+            surplus = _outline_surplus(rim, FAINT_OUTLINE, frame, background, evidence)
+            if np.sum(surplus > 0) > 3 * np.sum(surplus < 0):
+                cv2.drawContours(mask, [contour], 0, 1, cv2.FILLED)
+
+
+def _make_whole(mask: np.ndarray, faint: np.ndarray) -> None:
     """Adds the parts that are close to the background's colour, but not the gaps that are the background."""
     hull: np.ndarray = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(WIDEST_GAP // 2), iterations=2)
     hull |= _holes(hull)
-    mask |= hull & (cv2.erode(cv2.blur(faint, (3, 3)), _SQUARE) > 170)
+    mask |= hull & (cv2.erode(faint, _SQUARE) > 170)
     holes = _holes(mask)
     inside = np.flatnonzero(holes.view(bool))
     if len(inside):
         owners: np.ndarray = cv2.connectedComponents(holes, connectivity=4)[1].ravel()[inside]
-        mask.ravel()[inside] = (np.bincount(owners, faint.ravel()[inside]) > 40 * np.bincount(owners))[owners]
-    return mask
+        mask.ravel()[inside] = (np.bincount(owners, faint.ravel()[inside]) > 50 * np.bincount(owners))[owners]
 
 
 def _holes(mask: np.ndarray) -> np.ndarray:

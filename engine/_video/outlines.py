@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine._video.pictures import channel_sum, disc, gradients, length
+from engine._video.pictures import as_bytes, channel_sum, disc, gradients, length
 
 GHOST_RATIO = 0.7
 _SQUARE = np.ones((3, 3), np.uint8)
@@ -28,7 +28,7 @@ class Regions:
     @property
     def objects(self) -> np.ndarray:
         """Where the first picture has something in front of the second."""
-        return self.first_edges > np.maximum(self._softest_outline, 0.8 * self.second_edges)
+        return self.first_edges > np.maximum(self._softest_outline, GHOST_RATIO * self.second_edges)
 
     @property
     def ghosts(self) -> np.ndarray:
@@ -43,6 +43,14 @@ class Regions:
 
 def differing(first: np.ndarray, second: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:
     return (length(cv2.blur(first - second, (3, 3))) > threshold).view(np.uint8)
+
+
+def agreement(frames: np.ndarray, picture: np.ndarray, threshold: np.ndarray) -> np.ndarray:
+    """How many of the 8-bit frames look like `picture` at each pixel and its neighbours."""
+    rounded, count = as_bytes(picture), np.zeros(threshold.shape, np.float32)
+    for frame in frames:
+        count += cv2.dilate(cv2.cvtColor(cv2.absdiff(frame, rounded), cv2.COLOR_RGB2GRAY), disc(1)) < threshold
+    return count
 
 
 def differing_regions(first: np.ndarray, second: np.ndarray, threshold: np.ndarray) -> Regions:

@@ -56,11 +56,6 @@ def gradients(picture: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return cv2.Sobel(picture, cv2.CV_32F, 1, 0, scale=1 / 8), cv2.Sobel(picture, cv2.CV_32F, 0, 1, scale=1 / 8)
 
 
-def edge_strength(picture: np.ndarray) -> np.ndarray:
-    across, down = gradients(picture)
-    return cv2.sqrt(channel_sum(across * across + down * down) / 3)
-
-
 @cache
 def disc(radius: int) -> np.ndarray:
     return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * radius + 1, 2 * radius + 1))

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from engine._video.ghosts import without_ghosts
-from engine._video.outlines import find_objects
-from engine._video.pictures import length, median_over_time, quantile_over_time
+from engine._video.outlines import agreement, find_objects
+from engine._video.pictures import disc, length, median_over_time, quantile_over_time
 
 FLARE = 8.0  # added before taking ratios, so that near-black pixels do not swing them
 LEAST_DIFFERENCE = 10
@@ -40,9 +40,14 @@ def find_plate(
     picture = median_over_time(levelled, trusted)
     if empty.any() or not remove_ghosts:
         return Plate(picture, gains, threshold)
-    # On water it is the boat that looks still, so the stillest frames count only where they bring in no object.
+    # A median that few frames agree with is a smear. But on water it is the boat that looks still.
     stillest = median_over_time(levelled, visible & _stillest(changes))
-    picture = np.where(find_objects(stillest, picture, np.minimum(threshold, 20))[..., None], picture, stillest)
+    smeared = agreement(levelled, picture, threshold) < np.minimum(
+        agreement(levelled, stillest, threshold), len(frames) / 2
+    )
+    smeared = cv2.dilate(smeared.view(np.uint8), disc(1)) > find_objects(stillest, picture, np.minimum(threshold, 20))
+    picture = np.where(smeared[..., None], stillest, picture)
+    yield
     picture = yield from without_ghosts(picture, levelled, visible, threshold)
     return Plate(picture, gains, threshold)
 
