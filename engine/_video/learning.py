@@ -22,7 +22,7 @@ from engine._video.model import BackgroundModel, on_canvas
 from engine._video.outlines import find_objects
 from engine._video.parallel import collected
 from engine._video.pictures import Size, evenly, length, reduced_size, resized, resized_mask, size_of
-from engine._video.plate import Plate, exposed, find_plate
+from engine._video.plate import Plate, find_plate
 from engine._video.stages import ALL_STAGES, Stages
 from engine._video.steadying import Shake, find_shake
 
@@ -124,7 +124,7 @@ def _objects(
     """Where each frame differs from its background by something with an outline of its own."""
 
     def find(number: int) -> np.ndarray:
-        background = factors.background(number) if factors else exposed(plate.picture, plate.gains[number])
+        background = factors.background(number) if factors else plate.lit(number)
         return find_objects(frames[number].astype(np.float32), np.minimum(background, 255), plate.threshold)
 
     return np.stack((yield from collected(find, range(len(frames))))) & ~empty[:, None, None]
@@ -135,11 +135,13 @@ def _first_draft(
 ) -> BackgroundModel:
     """Each pixel from whichever of a few frames is closest to the plate there."""
     chosen = evenly(np.arange(len(frames)), 8)
-    gaps = [cv2.blur(length(small[n] - exposed(plate.picture, plate.gains[n])), (5, 5)) for n in chosen]
+    gaps = [cv2.blur(length(small[n] - plate.lit(n)), (5, 5)) for n in chosen]
     closest = cv2.resize(np.argmin(gaps, axis=0).astype(np.uint8), size_of(frames[0]), interpolation=cv2.INTER_NEAREST)
-    picture = np.zeros_like(frames[0])
+    picture, gains = np.zeros_like(frames[0]), plate.gains
     for place, number in enumerate(chosen):
-        cv2.copyTo(exposed(frames[number], 1 / plate.gains[number]), (closest == place).view(np.uint8), picture)
+        cv2.copyTo(
+            cv2.transform(frames[number], np.diag(1 / gains[number])), (closest == place).view(np.uint8), picture
+        )
     native = sample.frames[0]
     picture = picture if native.ndim == 3 else picture[..., 1]
     model = draft_model(levels.restored(picture.astype(np.float32), native.dtype), levels)

@@ -83,3 +83,9 @@ def quantile_over_time(maps: np.ndarray, share: float) -> np.ndarray:
 def evenly(values: np.ndarray, most: int) -> np.ndarray:
     """At most `most` of them, the first and last included."""
     return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]
+
+
+def quadratic_terms(points: np.ndarray, size: Size) -> np.ndarray:
+    """1, x, y, x², xy and y², with the picture's longer side running from -1 to 1."""
+    x, y = np.moveaxis((points - (np.array(size) - 1) / 2) / (max(size) / 2), -1, 0)
+    return np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)

@@ -2,13 +2,23 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import cv2
 import numpy as np
 
 from engine._video.ghosts import without_ghosts
 from engine._video.outlines import agreement, find_objects
-from engine._video.pictures import disc, length, median_over_time, quantile_over_time
+from engine._video.pictures import (
+    Size,
+    as_bytes,
+    disc,
+    length,
+    median_over_time,
+    quadratic_terms,
+    quantile_over_time,
+    size_of,
+)
 
 FLARE = 8.0  # added before taking ratios, so that near-black pixels do not swing them
 LEAST_DIFFERENCE = 10
@@ -17,13 +27,17 @@ LEAST_DIFFERENCE = 10
 @dataclass(frozen=True)
 class Plate:
     picture: np.ndarray
-    gains: np.ndarray  # frames×3: each frame's exposure against the picture
+    shadings: np.ndarray  # frames×6×3: the logarithm of each frame's light, as a quadratic in the position
     threshold: np.ndarray  # for each pixel, a difference that its own flutter seldom reaches
 
+    @property
+    def gains(self) -> np.ndarray:
+        """frames×3: each frame's overall exposure."""
+        return np.exp(_terms(size_of(self.picture)).mean(axis=(0, 1)) @ self.shadings)
 
-def exposed(picture: np.ndarray, gain: np.ndarray) -> np.ndarray:
-    """`picture` under a gain for each channel."""
-    return cv2.transform(picture, np.column_stack([np.diag(gain), FLARE * (gain - 1)]))
+    def lit(self, number: int) -> np.ndarray:
+        """The picture in one frame's light."""
+        return _shaded(self.picture, self.shadings[number])
 
 
 def find_plate(
@@ -32,14 +46,14 @@ def find_plate(
     """`visible` says which pixels each frame really saw, and `empty` which frames show only the scene."""
     trusted = visible & empty[:, None, None] if empty.any() else visible
     picture = median_over_time(frames, trusted)
-    gains = np.stack([_exposure(frame, picture) for frame in frames])
-    levelled = np.stack([exposed(frame, 1 / gain) for frame, gain in zip(frames, gains, strict=True)])
+    shadings = np.stack([_shading(frame, picture) for frame in frames])
+    levelled = np.stack([as_bytes(_shaded(frame, -each)) for frame, each in zip(frames, shadings, strict=True)])
     changes = _changes(levelled)
     threshold = _flutter_threshold(changes)
     yield
     picture = median_over_time(levelled, trusted)
     if empty.any() or not remove_ghosts:
-        return Plate(picture, gains, threshold)
+        return Plate(picture, shadings, threshold)
     # A median that few frames agree with is a smear. But on water it is the boat that looks still.
     stillest = median_over_time(levelled, visible & _stillest(changes))
     smeared = agreement(levelled, picture, threshold) < np.minimum(
@@ -49,17 +63,30 @@ def find_plate(
     picture = np.where(smeared[..., None], stillest, picture)
     yield
     picture = yield from without_ghosts(picture, levelled, visible, threshold)
-    return Plate(picture, gains, threshold)
+    return Plate(picture, shadings, threshold)
 
 
-def _exposure(frame: np.ndarray, picture: np.ndarray) -> np.ndarray:
-    """The commonest ratio of the two."""
-    ratios = np.log((frame[::3, ::3] + np.float32(FLARE)) / (picture[::3, ::3] + FLARE)).reshape(-1, 3)
-    centre = np.median(ratios, axis=0)
-    for _ in range(3):
-        weights = 1 / (1 + (ratios - centre) ** 2 @ np.ones(3, np.float32) / 0.0075) ** 2
-        centre = weights @ ratios / weights.sum()
-    return np.exp(centre)
+def _shading(frame: np.ndarray, picture: np.ndarray) -> np.ndarray:
+    """Fitted to the pixels that agree with it, so that objects have no say."""
+    ratios = np.log((frame[::4, ::4] + np.float32(FLARE)) / (picture[::4, ::4] + FLARE)).reshape(-1, 3)
+    terms = _terms(size_of(picture))[::4, ::4].reshape(-1, 6)
+    errors, stiffness = ratios - np.median(ratios, axis=0), np.diag([1e-9, 2e-3, 2e-3, 5e-3, 5e-3, 5e-3])
+    for leeway in (0.15, 0.1, 0.07, 0.05, 0.05):
+        weights = 1 / (1 + errors**2 @ np.full(3, 1 / (3 * leeway**2), np.float32)) ** 2
+        weighted = terms.T * (weights / weights.sum())
+        shading = np.linalg.solve(weighted @ terms + stiffness, weighted @ ratios).astype(np.float32)
+        errors = ratios - terms @ shading
+    return shading
+
+
+def _shaded(picture: np.ndarray, shading: np.ndarray) -> np.ndarray:
+    light = np.exp(_terms(size_of(picture)).reshape(-1, 6) @ shading).reshape(picture.shape)
+    return (picture + np.float32(FLARE)) * light - FLARE
+
+
+@lru_cache(maxsize=2)
+def _terms(size: Size) -> np.ndarray:
+    return quadratic_terms(np.dstack(np.meshgrid(*map(np.arange, size))), size).astype(np.float32)
 
 
 def _changes(frames: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine._video.pictures import Size, gradients, resized, size_of
+from engine._video.pictures import Size, gradients, quadratic_terms, resized, size_of
 
 Margins = tuple[float, float]  # as shares of the width and the height
 
@@ -132,20 +132,15 @@ def _level(detail: np.ndarray) -> _Level:
     rows, columns = np.unravel_index(steepest[:: math.ceil(len(steepest) / POINTS_A_LEVEL)], strength.shape)
     rows, columns = rows + 2, columns + 2
     points = np.stack([columns, rows], axis=1).astype(np.float32)
-    terms = _terms(points, size)
+    terms = quadratic_terms(points, size)
     slope = np.stack([across[rows, columns], down[rows, columns]], axis=1) * max(size)
     slopes = (terms[:, :, None] * slope[:, None, :]).reshape(-1, 12).astype(np.float32)
     return _Level(size, points, terms, detail[rows, columns], slopes)
 
 
-def _terms(points: np.ndarray, size: Size) -> np.ndarray:
-    x, y = np.moveaxis((points - (np.array(size) - 1) / 2) / (max(size) / 2), -1, 0)
-    return np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)
-
-
 def shifts(motion: np.ndarray, points: np.ndarray, size: Size) -> np.ndarray:
     """How far `points` of a reference of `size` have moved, in pixels."""
-    return _terms(points, size) @ motion * max(size)
+    return quadratic_terms(points, size) @ motion * max(size)
 
 
 def travel(motion: np.ndarray) -> float:

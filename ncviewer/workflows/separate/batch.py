@@ -10,11 +10,11 @@ from pathlib import Path
 from ncviewer.errors import InputError
 from ncviewer.failures import explain
 from ncviewer.media.footage import Footage, opening_footage
-from ncviewer.media.output import Staging, check_target, write_bytes
+from ncviewer.media.output import Staging, check_target
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.export import export_targets, write_export
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
-from ncviewer.workflows.separate.receipts import RECEIPT, assign_folders, is_finished, receipt_for
+from ncviewer.workflows.separate.receipts import assign_folders, is_finished, receipt_for, stage_receipt
 from ncviewer.workflows.separate.separation import NO_HINTS, Hints
 from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
 from ncviewer.workflows.separate.solving import solve
@@ -64,12 +64,10 @@ def separate_into(
         check_target(target, recipe.overwrite, [source])
     separation = yield from solve(footage, settings, hints, machines)
     with Staging(recipe.overwrite, [source]) as staging:
+        if resumable:
+            stage_receipt(staging, folder, receipt, recipe.overwrite)
         paths = {name: staging.file(target) for name, target in targets.items()}
         yield from write_export(footage, separation, paths, recipe.choices, settings.sensitivity, machines)
-    if resumable:
-        # Written last and always replaced: it vouches for the files above, and is no result of its own.
-        with Staging(overwrite=True) as staging:
-            write_bytes(staging.file(folder / RECEIPT), receipt)
     skipped = (f"Skipped {each.path}, which {each.reason}." for each in footage.skipped)
     return Item(source, folder, State.DONE, (*separation.warnings, *skipped))
 

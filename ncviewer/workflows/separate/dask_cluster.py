@@ -5,11 +5,13 @@ Every task is a pure function of its arguments, so the scheduler can run it agai
 
 import contextlib
 import itertools
+import time
 import uuid
 import warnings
 import zlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Any
 
@@ -99,22 +101,17 @@ class DaskCluster(Machines):
             yield waiting.popleft()
 
     def _result(self, future: Any, footage: Footage) -> Generator[None, None, Any]:
-        from concurrent.futures import CancelledError
+        from distributed import KilledWorker
 
-        from distributed import KilledWorker, wait
-
-        while True:
-            try:
-                wait([future], timeout=0.02)
-                return future.result()
-            except TimeoutError:
-                yield
-            except KilledWorker:
-                raise UserError(
-                    f"{footage.path}: the workers that took it kept dying. Are they short of memory?"
-                ) from None
-            except CancelledError:
-                raise UserError(f"{footage.path}: the connection to the Dask scheduler was lost.") from None
+        while not future.done():
+            time.sleep(0.01)
+            yield
+        try:
+            return future.result()
+        except KilledWorker:
+            raise UserError(f"{footage.path}: every worker that took it died. Are they short of memory?") from None
+        except CancelledError:
+            raise UserError(f"{footage.path}: the connection to the Dask scheduler was lost.") from None
 
 
 def _held(value: Any) -> Any:

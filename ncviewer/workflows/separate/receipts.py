@@ -10,6 +10,7 @@ import numpy as np
 
 from ncviewer.media.footage import Footage
 from ncviewer.media.names import UniqueNames
+from ncviewer.media.output import Staging, write_bytes
 from ncviewer.workflows.separate.separation import Hints
 from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
 
@@ -25,6 +26,16 @@ def receipt_for(footage: Footage, settings: SeparateSettings, choices: ExportSet
 
 def is_finished(folder: Path, receipt: bytes, targets: Iterable[Path]) -> bool:
     return _read(folder) == json.loads(receipt) and all(target.exists() for target in targets)
+
+
+def stage_receipt(staging: Staging, folder: Path, receipt: bytes, overwrite: bool) -> None:
+    """It appears together with the files that it vouches for."""
+    if overwrite or not _read(folder):
+        write_bytes(staging.file(folder / RECEIPT), receipt)
+        return
+    # Our receipt for other work is in the way. None of the new files exists yet, so it can be replaced at once.
+    with Staging(overwrite=True) as at_once:
+        write_bytes(at_once.file(folder / RECEIPT), receipt)
 
 
 def assign_folders(sources: Sequence[Path], parent: Path) -> list[tuple[Path, Path]]:

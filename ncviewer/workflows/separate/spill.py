@@ -30,7 +30,7 @@ class Spill:
 
     def _store(self, array: np.ndarray) -> np.ndarray:
         if self._pages is None or self._used + array.nbytes > len(self._pages):
-            self._pages, self._used = _new_file(max(array.nbytes, _FILE_BYTES)), 0
+            self._pages, self._used = _new_file(max(array.nbytes, min(4 * self._used, _FILE_BYTES))), 0
         stored = np.ndarray(array.shape, array.dtype, self._pages, self._used)
         stored[...] = array
         self._used += -(-array.nbytes // 64) * 64

@@ -55,6 +55,8 @@ def test_other_settings_or_a_changed_source_are_not_taken_as_finished(tmp_path, 
     plain_clip(9).save(sources[0])
     assert attempt(RECIPE).state is State.FAILED
     assert attempt(Recipe(RECIPE.settings, RECIPE.choices, overwrite=True)).state is State.DONE
+    other_layer = Recipe(RECIPE.settings, ExportSettings(("residual",), "npy", still=False, tables=False))
+    assert [attempt(other_layer).state for _ in range(2)] == [State.DONE, State.SKIPPED]
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_files(tmp_path, sources):

@@ -74,6 +74,20 @@ def test_an_object_close_to_the_background_comes_out_whole(tmp_path):
     assert Run(tmp_path, clip.frames).stack("mask")[:, 34:40][clip.truth[:, 34:40]].mean() > 0.7 * 255
 
 
+@pytest.mark.parametrize("difference", [-20, 20])
+def test_a_faint_object_with_a_sharp_outline_is_found(tmp_path, difference):
+    scene = texture(contrast=2)
+    colour, scene[:8], scene[-8:] = scene.mean(axis=(0, 1)) + difference, 5, 250
+    clip = film([scene] * 30, colour=colour)
+    assert Run(tmp_path, clip.frames).f_measure(clip.truth) > 0.9
+
+
+@pytest.mark.parametrize("veil", [0, 150])
+def test_night_and_fog_lose_nothing(tmp_path, veil):
+    clip = film([texture()] * 24, colour=(60, 60, 60))
+    assert Run(tmp_path, clip.frames // 4 + np.uint8(veil)).f_measure(clip.truth) > 0.93
+
+
 @pytest.mark.parametrize("colour", [(70, 70, 70), (230, 230, 230)])
 def test_a_grey_object_on_a_flat_background_is_neither_shadow_nor_shake(tmp_path, colour):
     clip = film(np.full((30, HEIGHT, WIDTH, 3), 120), colour=colour, noise=0)
