@@ -81,6 +81,12 @@ def blobs(shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
     return mask > 0
 
 
+def with_nudges(photo: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Section VI.B.2's noise: a fifth of the values move by up to a tenth of white."""
+    nudges = random.integers(-25, 26, photo.shape) * (random.random(photo.shape) < 0.2)
+    return np.clip(photo + nudges, 0, 255).astype(np.uint8)
+
+
 def with_noise(
     photo: np.ndarray, share: float, random: np.random.Generator, *, extremes: bool = False, by_channel: bool = False
 ) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Generator
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +13,14 @@ from engine._momentum import DEFAULT_RULE, momentum_weights
 from engine._shrinkage import shrink_spectrum
 from engine._steps import Iteration, Spectrum, Step, finish, warn_unless_converged
 from engine._surrogates import Surrogate, as_surrogate
+from engine._threads import single_threaded_blas
 
 _KAPPA = 1.25
 _STRUCTURE = 0.2  # a singular value above this share of the largest is surely structure
 _SETTLED = 0.5  # λ falls only once a step moves X by less than this many cut-offs
 _SETTLED_AFTER_GROWTH = 0.1  # a new component may be false, and needs time to die out
 _PATIENCE = 60  # iterations at one λ; data that is not low-rank never settles
+_WORTH_THREADS = 1_000_000  # entries
 _SPARE = 8  # directions followed beyond the rank, so that it can grow
 
 
@@ -105,6 +108,7 @@ def complete_matrix_steps(
 
     data = given.astype(float, copy=False)
     size = _norm(data) or 1.0
+    threads = single_threaded_blas if data.size < _WORTH_THREADS else nullcontext
     spectrum = np.linalg.svd(data, compute_uv=False) if chosen.needs_spectrum and data.any() else np.ones(1)
     basis = np.random.default_rng(0).standard_normal((min(data.shape), data.shape[1]))
     for _ in range(4):
@@ -116,22 +120,23 @@ def complete_matrix_steps(
     estimate = previous = np.zeros_like(data)
     rank, settled_rank, waited, converged = 0, 0, 0, False
     while len(history) < max_iter and not converged:
-        ahead = estimate + next(weights) * (estimate - previous)
-        vectors, sigma, rows = _leading_part(np.where(known, data, ahead), basis[: rank + max(_SPARE, rank // 4)])
-        basis[: len(rows)] = rows
-        kept = shrink_spectrum(sigma, rule, weight)[:most]
-        rank = int(np.count_nonzero(kept))
-        left, right = vectors[:, :rank] * kept[:rank], rows[:rank]
-        previous, estimate = estimate, left @ right
-        if np.vdot((ahead - estimate) / size, estimate - previous) > 0:  # momentum now points uphill
-            weights = momentum_weights(momentum, momentum_rule)
+        with threads():
+            ahead = estimate + next(weights) * (estimate - previous)
+            vectors, sigma, rows = _leading_part(np.where(known, data, ahead), basis[: rank + max(_SPARE, rank // 4)])
+            basis[: len(rows)] = rows
+            kept = shrink_spectrum(sigma, rule, weight)[:most]
+            rank = int(np.count_nonzero(kept))
+            left, right = vectors[:, :rank] * kept[:rank], rows[:rank]
+            previous, estimate = estimate, left @ right
+            if np.vdot((ahead - estimate) / size, estimate - previous) > 0:  # momentum now points uphill
+                weights = momentum_weights(momentum, momentum_rule)
 
-        moved, misfit = _norm(estimate - previous), _norm(known * (data - estimate))
-        residual = (moved if weight == lam else misfit) / size
-        converged = residual <= tol and lam in (None, weight)
-        if converged and lam is None:
-            left, right = _refitted(data, known, left, right)
-            residual = _norm(known * (data - left @ right)) / size
+            moved, misfit = _norm(estimate - previous), _norm(known * (data - estimate))
+            residual = (moved if weight == lam else misfit) / size
+            converged = residual <= tol and lam in (None, weight)
+            if converged and lam is None:
+                left, right = _refitted(data, known, left, right)
+                residual = _norm(known * (data - left @ right)) / size
         objective = weight * float(rule.penalty(kept).sum()) + misfit * misfit / 2
         history.append(Iteration(len(history) + 1, residual, objective, rank, 0.0, time.perf_counter() - began))
         step = Step(history[-1], Spectrum(sigma, rule.bends), left.astype(given.dtype), right.astype(given.dtype))

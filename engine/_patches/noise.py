@@ -1,14 +1,15 @@
 """Which pixels are noise: a mixture of a picture's own surprises and replaced values, fitted by EM.
 
 Pictures run from 0 to 1. A replaced value is pepper (0), salt (1) or anything between. In colour either whole
-pixels are replaced, or each channel on its own.
+pixels are replaced, or each channel on its own. Noise may also be added to a value, as in section VI.B.2.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import cv2
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine._patches.smooth import smooth_fill
 
@@ -16,6 +17,18 @@ _LEVEL = np.float32(1 / 255)  # salt and pepper count as spread over this much, 
 _LEAST_SPREAD = np.float32(0.5 / 255)
 _OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
 _ROUNDS = 4
+_FEWEST_NUDGES = 0.035  # clean photos seem to have up to 1%, and grainy ones 3%
+
+
+@dataclass(frozen=True)
+class Nudges:
+    """Noise that is added to some values, and is too small to pass for their replacement."""
+
+    odds: float
+    size: float  # its standard deviation
+
+    def density(self, surprise: np.ndarray) -> np.ndarray:
+        return self.odds * 0.399 / self.size * np.exp(-0.5 * np.square(surprise / self.size))
 
 
 @dataclass(frozen=True)
@@ -25,6 +38,7 @@ class Noise:
     picture: np.ndarray
     density: np.ndarray  # of being noise and taking the value that each pixel has
     chance: np.ndarray  # that each pixel is noise; with one channel if whole pixels are replaced
+    nudges: Nudges | None = None
 
     def wanted(self) -> np.ndarray:
         """Each suspect pixel, and the surroundings that it is judged against."""
@@ -33,8 +47,12 @@ class Noise:
     def revised(self, estimate: np.ndarray, low_rank: np.ndarray) -> "Noise":
         """The belief once `estimate` has been shrunk to `low_rank`."""
         # A pixel draws its own shrunk value about halfway towards itself; doubling the difference undoes that.
-        clean, _ = _clean_density(self.picture + estimate - 2 * low_rank, self.chance)
-        return Noise(self.picture, self.density, self.density / (self.density + clean))
+        return self.surprised_by(self.picture + estimate - 2 * low_rank)
+
+    def surprised_by(self, surprise: np.ndarray) -> "Noise":
+        clean, _ = _clean_density(surprise, self.chance)
+        noisy = self.density + self.nudges.density(surprise) if self.nudges else self.density
+        return replace(self, chance=noisy / (noisy + clean))
 
 
 def find_noise(picture: np.ndarray, reluctance: float) -> tuple[Noise, np.ndarray]:
@@ -42,11 +60,40 @@ def find_noise(picture: np.ndarray, reluctance: float) -> tuple[Noise, np.ndarra
 
     `reluctance` divides the odds that a pixel is noise.
     """
+    noise, estimate = _find_replaced(picture, reluctance, whole_allowed=True)
+    nudges = _find_nudges(estimate, reluctance)
+    if nudges is None:
+        return noise, estimate
+    if noise.chance.shape != picture.shape:
+        noise, estimate = _find_replaced(picture, reluctance, whole_allowed=False)
+    noise = replace(noise, nudges=nudges)
+    for _ in range(_ROUNDS):
+        expected = _from_neighbours(estimate)
+        noise = noise.surprised_by(picture - expected)
+        estimate = (estimate + picture + noise.chance * (expected - picture)) / 2
+    return noise, estimate
+
+
+def _find_nudges(picture: np.ndarray, reluctance: float) -> Nudges | None:
+    """From how often a value stands out although its eight neighbours agree."""
+    blocks = sliding_window_view(picture, (3, 3), axis=(0, 1))[::2, ::2].reshape(-1, 9)
+    ring = np.sort(np.delete(blocks, 4, axis=1))
+    spread, surprise = ring[:, 6] - ring[:, 1], np.abs(blocks[:, 4] - (ring[:, 3] + ring[:, 4]) / 2)
+    calm = spread <= np.quantile(spread, 0.25)
+    standing_out = surprise[calm & (surprise > 2 * spread + 3 * _LEVEL)]
+    share = len(standing_out) / np.count_nonzero(calm)
+    if share < _FEWEST_NUDGES or len(standing_out) < 20:
+        return None
+    # Many nudges are too small to stand out, and those also widen the spread that the others are judged by.
+    return Nudges(3 * share / (1 - min(share, 0.5)) / reluctance, float(np.median(standing_out)))
+
+
+def _find_replaced(picture: np.ndarray, reluctance: float, whole_allowed: bool) -> tuple[Noise, np.ndarray]:
     expected = cv2.medianBlur(picture, 5).reshape(picture.shape)
     surprise = picture - expected
     spread = cv2.medianBlur(np.abs(surprise), 5).reshape(picture.shape)
     outlying = np.abs(surprise) > 5 * spread + 12 * _LEVEL
-    whole = picture.shape[2] == 3 and _strike_together(outlying, _is_calm(spread))
+    whole = whole_allowed and picture.shape[2] == 3 and _strike_together(outlying, _is_calm(spread))
     chance = (_over_channels(np.maximum, outlying) if whole else outlying).astype(np.float32)
     kinds = _kinds(picture, whole)
     for _ in range(_ROUNDS):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from skimage import data
 from skimage.restoration import inpaint_biharmonic
 
-from benchmarks.photos import blobs, denoised, filled, psnr, scratches_and_text, with_noise
+from benchmarks.photos import blobs, denoised, filled, psnr, scratches_and_text, with_noise, with_nudges
 from engine._patches import tiles
 from engine._patches.solver import Parameters
 from engine._steps import finish
@@ -50,6 +50,12 @@ def test_a_pattern_is_carried_across_blobs(random):
 def test_denoising_beats_the_median_filter(photo, share, kind, random):
     noisy = with_noise(photo, share, random, **kind)
     assert psnr(denoised(noisy), photo) > psnr(np.atleast_3d(cv2.medianBlur(noisy, 3)), photo) + 2
+
+
+@each_photo
+def test_small_added_noise_is_reduced(photo, random):
+    noisy = with_nudges(photo, random)
+    assert psnr(denoised(noisy), photo) > psnr(noisy, photo) + 2
 
 
 def line_drawing():
