@@ -12,7 +12,7 @@ class Driver:
     def __init__(self, window):
         self.window = window
 
-    def wait(self, condition=lambda: False, seconds=300.0):
+    def wait(self, condition=lambda: False, seconds=90.0):
         """Runs the event loop until the condition holds or the time is up, and gives the time taken."""
         began, loop = time.perf_counter(), QEventLoop()
         timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
@@ -23,7 +23,7 @@ class Driver:
         return time.perf_counter() - began
 
     def wait_for_run(self):
-        self.wait(lambda: not self.window.opener.busy and not self.window.workspace.session.engine.busy)
+        self.wait(lambda: not self.window.opening and not self.window.workspace.session.engine.busy)
 
     def do(self, command):
         self.window.menus.actions[command].trigger()

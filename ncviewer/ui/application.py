@@ -39,6 +39,7 @@ def start() -> "tuple[QApplication, MainWindow]":
     from PySide6.QtGui import QFileOpenEvent, QIcon
     from PySide6.QtWidgets import QApplication
 
+    from ncviewer.ui.theme import RESOURCES
     from ncviewer.ui.window import MainWindow
 
     class Application(QApplication):
@@ -51,7 +52,7 @@ def start() -> "tuple[QApplication, MainWindow]":
     application = Application(["ncviewer"])
     application.setStyle("Fusion")
     application.setDesktopFileName("ncviewer")
-    application.setWindowIcon(QIcon(str(Path(__file__).parents[1] / "resources" / "ncviewer.svg")))
+    application.setWindowIcon(QIcon(str(RESOURCES / "ncviewer.svg")))
     sys.setswitchinterval(_SWITCH_SECONDS)
     _collect_on_ui_thread(application)
     window = MainWindow()

@@ -53,7 +53,7 @@ def show_about(parent: QWidget) -> QDialog:
     story = (
         "Takes videos and photo sets apart with nonconvex robust PCA and low-rank representation, after Cho-Ying Wu "
         "and Jian-Jiun Ding (arXiv 1906.02433). Your footage and photos never leave this machine.\n\n"
-        "MIT licence. Built on Qt, pyqtgraph, FFmpeg, OpenCV, NumPy, SciPy, Numba and scikit-learn."
+        "MIT licence. Built on Qt, pyqtgraph, FFmpeg, OpenCV, NumPy, SciPy and Numba."
     )
     heading = row(emblem("layers-triple-outline", 40), label(f"ncviewer {__version__}", "title"), None)
     sheet = dialogs.show_sheet(parent, "About ncviewer", holder(column(heading, label(story, wrap=True), None)))

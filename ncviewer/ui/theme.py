@@ -1,6 +1,7 @@
 """One set of colours for widgets, icons and plots, in a light and a dark version."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import qtawesome
 from PySide6.QtCore import QObject, Qt
@@ -18,6 +19,7 @@ class Colours:
     muted: str
     accent: str
     on_accent: str
+    tick: str  # a file among the resources, in the colour on_accent
     selection: str
     warning: str
     series: tuple[str, ...]  # from Okabe and Ito's set, which colour-blind people can tell apart
@@ -32,6 +34,7 @@ LIGHT = Colours(
     muted="#5b6471",
     accent="#0072b2",
     on_accent="#ffffff",
+    tick="tick-light.svg",
     selection="#cfe6f5",
     warning="#b34e00",
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
@@ -45,10 +48,12 @@ DARK = Colours(
     muted="#a3acb9",
     accent="#56b4e9",
     on_accent="#0d1b26",
+    tick="tick-dark.svg",
     selection="#28506a",
     warning="#f0a830",
     series=("#56b4e9", "#e69f00", "#2fc79b", "#cc79a7", "#f0e442", "#ff7f3a"),
 )
+RESOURCES = Path(__file__).parents[1] / "resources"
 MARK = (230, 159, 0)  # laid over pictures: masks and missing pixels
 SECOND_MARK = (86, 180, 233)  # ignored regions
 
@@ -66,6 +71,12 @@ QPushButton:pressed {{ background: {selection}; }}
 QLineEdit {{ border: 1px solid {border}; border-radius: 4px; padding: 2px 4px; background: {surface}; }}
 QLineEdit:focus, QListView:focus, QTreeView:focus {{ border-color: {accent}; }}
 QLineEdit[invalid="true"] {{ border: 2px solid {warning}; }}
+QCheckBox::indicator {{ width: 13px; height: 13px; border: 1px solid {muted}; border-radius: 3px; }}
+QCheckBox::indicator:checked {{ background: {accent}; border-color: {accent}; image: url("{resources}/{tick}"); }}
+QCheckBox::indicator:focus {{ border-color: {text}; }}
+QSlider::groove {{ height: 4px; border-radius: 2px; background: {border}; }}
+QSlider::handle {{ width: 12px; margin: -5px 0; border: 1px solid {accent}; border-radius: 7px; background: {accent}; }}
+QSlider::handle:focus {{ border-color: {text}; }}
 QListView, QTreeView {{ border: 1px solid {border}; border-radius: 6px; background: {surface}; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {border}; }}
 QTabBar::tab {{ border: none; border-bottom: 2px solid transparent; padding: 7px 12px; color: {muted}; }}
@@ -99,7 +110,7 @@ def apply_theme(name: str, window: QWidget) -> None:
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     _current = DARK if name == "dark" or (name == "system" and system_is_dark) else LIGHT
     QApplication.setPalette(_palette(_current))
-    window.setStyleSheet(_STYLE.format(**vars(_current)))
+    window.setStyleSheet(_STYLE.format(resources=RESOURCES.as_posix(), **vars(_current)))
     for each in window.findChildren(QObject):
         if isinstance(each, QAction | QAbstractButton) and each.property("icon_name"):
             set_icon(each, each.property("icon_name"))

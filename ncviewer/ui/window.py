@@ -1,20 +1,23 @@
 """The main window: pages, opening and closing, and the dispatch of commands."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent
-from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QDialog, QMainWindow, QSplitter, QStackedWidget, QTabBar
+from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QDialog, QMainWindow, QTabBar
 
 from ncviewer.project.recovery import Autosave
+from ncviewer.project.tasks import TASK_NAMES
 from ncviewer.ui import dialogs, help, loading, preferences, theme
 from ncviewer.ui.actions import Command
 from ncviewer.ui.jobs import JobRunner, at_once, shut_down_all
 from ncviewer.ui.locks import abandoned_autosaves
 from ncviewer.ui.menus import Menus
-from ncviewer.ui.start_page import StartPage, Ways, invitation
+from ncviewer.ui.shelf import Shelf
+from ncviewer.ui.start_page import StartPage, Ways
 from ncviewer.ui.widgets.basic import ElidedLabel, column, holder, set_up
 from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.progress_line import ProgressLine
@@ -33,17 +36,18 @@ class MainWindow(QMainWindow):
         super().__init__()
         set_up(self, acceptDrops=True)
         self.page = "start"
-        self.workspaces: dict[str, Workspace] = {}
         self.queue: QueueDialog | None = None
         self._may_close = False
         self.set_theme(str(preferences.recall("theme", "system")))
         self.menus = Menus(self, self._perform, self.open_path)
         self.opener, self._loader = JobRunner(self), JobRunner(self)
         self._ways = Ways(self.choose_file, self.choose_folder, self.open_demo)
-        self.notices, self._pages = Notices(), QStackedWidget()
+        self.notices, self._shelf = Notices(), Shelf(self.menus.actions, self._ways)
+        self.workspaces = self._shelf.workspaces
+        self._shelf.built.connect(self._connect)
         self.start_page = StartPage(self._ways, self.open_path)
-        self._pages.addWidget(self.start_page)
-        self.setCentralWidget(holder(column(self.notices, (self._pages, 1), spacing=0)))
+        self._shelf.addWidget(self.start_page)
+        self.setCentralWidget(holder(column(self.notices, (self._shelf, 1), spacing=0)))
         self.progress, self.read_out = ProgressLine(self.opener), ElidedLabel("muted", Qt.AlignmentFlag.AlignRight)
         self.statusBar().addPermanentWidget(self.progress, 1)
         self.statusBar().addPermanentWidget(self.read_out, 1)
@@ -63,8 +67,12 @@ class MainWindow(QMainWindow):
     def workspace(self) -> "Workspace | None":
         return self.workspaces.get(self.page)
 
+    @property
+    def opening(self) -> bool:
+        return self.opener.busy or self._shelf.busy
+
     def warm_up(self) -> None:
-        self._loader.start(loading.warming_up())
+        self._loader.start(loading.warming_up(), lambda _: [self._shelf.fetch(name) for name in TASK_NAMES])
 
     def open_path(self, path: Path, task_name: str | None = None) -> None:
         self._open(path, task_name)
@@ -85,18 +93,18 @@ class MainWindow(QMainWindow):
             self._loader.cancel()
             self._switch_to(page)
         else:
-            self._loader.start(at_once(loading.view_type, page), lambda _: self._switch_to(page))
+            self._load(page, lambda _: self._switch_to(page))
 
     def show_queue(self, paths: list[Path] | None = None) -> None:
-        def show(_: object) -> None:
+        def show(video: "Workspace") -> None:
             from ncviewer.ui.separate.queue import QueueDialog
 
-            self.queue = self.queue or QueueDialog(self, self._workspace_for("separate").form)
+            self.queue = self.queue or QueueDialog(self, video.form)
             self.queue.add(paths or [])
             self.queue.show()
             self.queue.raise_()
 
-        self._loader.start(at_once(loading.view_type, "separate"), show)
+        self._load("separate", show)
 
     def cancel(self) -> None:
         if self.opener.busy:
@@ -156,15 +164,11 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         preferences.remember("geometry", self.saveGeometry())
-        for each in self.findChildren(QSplitter):
-            if each.objectName() and all(each.sizes()):
-                preferences.remember(f"sizes/{each.objectName()}", each.saveState())
         self.hide()  # threads may need a moment to reach their next stopping point
         for dialog in self.findChildren(QDialog):
             dialog.hide()
         shut_down_all(self)
-        for workspace in self.workspaces.values():
-            workspace.release()
+        self._shelf.release()
         event.accept()
 
     def _settle(self, names: list[str]) -> None:
@@ -196,11 +200,14 @@ class MainWindow(QMainWindow):
 
     def _open(self, what: Path | Autosave | None, task_name: str | None = None) -> None:
         self.notices.dismiss("failure", "guess")
-        self.opener.start(loading.opening(what, task_name), partial(self._adopt, what))
 
-    def _adopt(self, what: Path | Autosave | None, opened: "Opened") -> None:
+        def adopt(opened: "Opened") -> None:
+            self._shelf.fetch(opened.document.project.task, partial(self._adopt, what, opened))
+
+        self.opener.start(loading.opening(what, task_name), adopt)
+
+    def _adopt(self, what: Path | Autosave | None, opened: "Opened", workspace: "Workspace") -> None:
         project = opened.document.project
-        workspace = self._workspace_for(project.task)
 
         def take() -> None:
             workspace.take(opened)
@@ -233,23 +240,16 @@ class MainWindow(QMainWindow):
             autosave.discard()
             self._offer_recovery()
 
-    def _workspace_for(self, name: str) -> "Workspace":
-        from ncviewer.ui.workspace import Workspace
+    def _connect(self, workspace: "Workspace") -> None:
+        self.progress.watch(workspace.session.engine, workspace.saving.runner)
+        workspace.changed.connect(self.refresh)
+        workspace.view.read_out.connect(self.read_out.setText)
 
-        if name not in self.workspaces:
-            workspace = Workspace(name, loading.view_type(name), self.menus.actions, invitation(name, self._ways))
-            self.workspaces[name] = workspace
-            self._pages.addWidget(workspace)
-            self.progress.watch(workspace.session.engine, workspace.saving.runner)
-            workspace.changed.connect(self.refresh)
-            workspace.view.read_out.connect(self.read_out.setText)
-            for each in workspace.findChildren(QSplitter):
-                if state := preferences.recall(f"sizes/{each.objectName()}"):
-                    each.restoreState(state)
-        return self.workspaces[name]
+    def _load(self, name: str, then: "Callable[[Workspace], object]") -> None:
+        self._loader.start(at_once(loading.view_type, name), lambda _: self._shelf.fetch(name, then))
 
     def _switch_to(self, page: str) -> None:
-        self._pages.setCurrentWidget(self.start_page if page == "start" else self._workspace_for(page))
+        self._shelf.setCurrentWidget(self.start_page if page == "start" else self.workspaces[page])
         self.page = page
         self.read_out.clear()
         if self.workspace is not None:

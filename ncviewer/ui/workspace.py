@@ -3,24 +3,21 @@
 import os
 import shlex
 import subprocess
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QGuiApplication
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
 
 from ncviewer.project.opening import Opened, demo_folder
-from ncviewer.project.tasks import task_named
 from ncviewer.ui import dialogs
 from ncviewer.ui.export_dialog import Destination, ExportDialog
 from ncviewer.ui.jobs import JobRunner
 from ncviewer.ui.saving import Saving
-from ncviewer.ui.session import Session
 from ncviewer.ui.view import View
 from ncviewer.ui.widgets.basic import column, holder, set_up, splitter
-from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.plot import PLOT_FILTERS, Plot
 from ncviewer.ui.widgets.runs_panel import RunsPanel
 from ncviewer.ui.widgets.settings_form import SettingsForm
@@ -32,21 +29,20 @@ _PICTURE_FILTERS = "PNG picture (*.png);;TIFF picture (*.tif);;JPEG picture (*.j
 class Workspace(QStackedWidget):
     changed = Signal()
 
-    def __init__(self, name: str, view_type: type[View], commands: Mapping[str, QAction], invitation: QWidget) -> None:
+    def __init__(self, view: View, plots: SolverPlots, invitation: QWidget) -> None:
         """`invitation` shows while nothing is open."""
         super().__init__()
-        self.session = session = Session(task_named(name), self)
-        self.saving, self.notices = Saving(session, self), Notices()
-        self.view = view_type(session, commands, self.notices)
-        self.form = SettingsForm(session.task.settings_type(), view_type.wording)
-        self.plots, self.runs = SolverPlots(), RunsPanel(session, commands)
+        self.session = session = view.session
+        self.view, self.plots, self.notices = view, plots, view.notices
+        self.saving, self.runs = Saving(session, self), RunsPanel(session, view.commands)
+        self.form = SettingsForm(session.task.settings_type(), view.wording)
         self.export_dialog: ExportDialog | None = None
         self._export_choices = session.task.export_type()
         self._plot_writer = JobRunner(self)
         self._drawn: object = None
         self._warned_of: object = None
         self.addWidget(invitation)
-        self.addWidget(self._lay_out(name))
+        self.addWidget(self._lay_out(session.task.name))
 
         self.form.changed.connect(lambda settings: session.change(settings=settings))
         for wanted in (self.plots.export_wanted, self.view.export_plot):

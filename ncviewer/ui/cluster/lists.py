@@ -8,7 +8,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QMimeData, QRect
 from PySide6.QtGui import QColor, QDrag, QDragMoveEvent, QDropEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate
 
-from ncviewer.ui.cluster.review import FACELESS, TO_REVIEW, Group, Review
+from ncviewer.ui.cluster.review import FACELESS, NEW_PERSON, TO_REVIEW, Group, Review
 from ncviewer.ui.theme import colours, icon
 from ncviewer.ui.widgets.basic import set_up
 
@@ -202,7 +202,7 @@ class PeopleList(_DrawnList):
         else:
             icon("account-question-outline", colours().muted).paint(painter, cover.adjusted(6, 6, -6, -6))
         line = QRect(cover.right() + 10, cover.top(), area.right() - cover.right() - 14, _COVER // 2)
-        details = " · ".join(filter(None, (count_of(len(group.faces)), group.note)))
+        details = " · ".join(filter(None, ("" if group.id == NEW_PERSON else count_of(len(group.faces)), group.note)))
         for text, colour in ((group.title, colours().text), (details, colours().muted)):
             painter.setPen(QColor(colour))
             shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, line.width())

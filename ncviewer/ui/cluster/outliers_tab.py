@@ -81,5 +81,5 @@ class OutliersTab(QWidget):
         self.suggested = [] if face is None else self._review.suggestions(face, _SUGGESTIONS)
         for place, line in enumerate(self._suggestions):
             person = self.suggested[place] if place < len(self.suggested) else None
-            line.show_person(self._review, person, "?" if place else "? The nearest person")
+            line.show_person(self._review, person, "" if place else " (nearest)")
         self.selected.emit()

@@ -22,7 +22,7 @@ class PeopleTab(QWidget):
         self._review = review
         self._shown: list[int] = []
         self.list = PeopleList(review, "People show here once they are found.")
-        self.grid = FaceGrid(review, "Faces, the best fit first", "Faces show here, the best fit first.")
+        self.grid = FaceGrid(review, "Faces, the best fit first", "")
         self.details = FaceDetails(review, 92)
         self.setFocusProxy(self.list)
         on_people = [action_button(commands[name], True) for name in ("rename", "merge", "split")]

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QPainter
 from PySide6.QtWidgets import QDialog, QGraphicsRectItem, QWidget
 
 from ncviewer.media.pictures import read_picture
@@ -24,6 +24,7 @@ class PhotoSheet(QDialog):
         super().__init__(parent)
         set_up(self, windowTitle="Whole photo")
         self.pane, self.fetcher, self._name = Pane("Photo"), Fetcher(self), ElidedLabel("heading")
+        self.pane.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         self._outline = QGraphicsRectItem()
         self._outline.setPen(pg.mkPen(MARK, width=2))
         self.pane.box.addItem(self._outline, ignoreBounds=True)

@@ -26,6 +26,9 @@ from ncviewer.workflows.cluster.decisions import NO_DECISIONS, Decisions
 from ncviewer.workflows.cluster.grouping import FEATURE_NAMES
 from ncviewer.workflows.cluster.models import DOWNLOAD_OFFER, download_models
 
+_WAITING = "Sorting the photos…\nEach is analysed once and remembered, so the next run is quick."
+_NOT_RUN = "Press Run to sort the photos."
+
 
 class PeopleView(View):
     wording: ClassVar = {
@@ -59,6 +62,7 @@ class PeopleView(View):
         self._splitter.failed.connect(notices.warn)
         review.changed.connect(self._splitter.cancel)
         review.changed.connect(self._describe)
+        session.engine.changed.connect(self._explain_wait)
         session.solved.connect(self._offer_models)
         session.opened.connect(lambda: self.tabs.setCurrentIndex(0))
 
@@ -188,6 +192,10 @@ class PeopleView(View):
             f"Compared by {FEATURE_NAMES[result.features]}. {result.features_reason}" if result else ""
         )
         self._features.setToolTip(tooltip(self._features.text()))
+
+    def _explain_wait(self) -> None:
+        self.people.grid.empty = _WAITING if self.session.engine.busy else _NOT_RUN if not self.session.result else ""
+        self.people.grid.viewport().update()
 
     def _offer_models(self) -> None:
         def download() -> None:

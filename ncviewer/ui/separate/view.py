@@ -37,7 +37,7 @@ class VideoView(PaneView):
     brush_modes: ClassVar = {"ignore": "paint", "unignore": "erase"}
 
     def __init__(self, session: Session, commands: Mapping[str, QAction], notices: Notices) -> None:
-        super().__init__(session, commands, notices, LinkedPanes(_TITLES, 2, "Shown once a run starts"), SECOND_MARK)
+        super().__init__(session, commands, notices, LinkedPanes(_TITLES, 2, "Shown during a run"), SECOND_MARK)
         self.timeline, self._cropper = Timeline(commands), Cropper(self.panes.panes[0])
         self._draughtsman = Draughtsman()
         self._plotted: object = None
@@ -96,7 +96,10 @@ class VideoView(PaneView):
         return self._draughtsman.draw, (self.session.source, separation, *state)
 
     def use_tool(self, tool: str | None) -> None:
+        was_cropping = self.tool == "crop"
         super().use_tool(tool)
+        if was_cropping or self.tool == "crop":
+            self.panes.show_alone(0 if self.tool == "crop" else -1)
         self._cropper.put_down()
         self.notices.dismiss("crop")
         if self.tool == "crop":

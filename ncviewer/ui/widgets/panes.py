@@ -163,7 +163,11 @@ class LinkedPanes(QWidget):
 
     def enlarge(self, place: int) -> None:
         """Shows this pane alone, or all of them again."""
-        self.enlarged = -1 if place == self.enlarged or place >= len(self.panes) else place
+        self.show_alone(-1 if place == self.enlarged or place >= len(self.panes) else place)
+
+    def show_alone(self, place: int) -> None:
+        """−1 shows them all."""
+        self.enlarged = place
         self._arrange()
 
     @property

@@ -19,6 +19,7 @@ from ncviewer.ui.theme import colours
 
 PLOT_FILTERS = "PNG picture (*.png);;SVG drawing (*.svg);;CSV table (*.csv)"
 _PNG_SCALE = 3
+_LEGEND_COLUMNS = 5
 # Series differ in more than colour.
 _LINE_STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 
@@ -39,6 +40,8 @@ class _Axis(pg.AxisItem):
         most = max(2, int(size / (44 if self.orientation == "bottom" else 20)))
         if not self.logMode:
             step = _round_step((high - low) / most)
+            if len(_multiples(step, low, high)) < 2:
+                step = _round_step(step / 3)
             return [(step, _multiples(step, low, high))]
         if high - low > 1.5:
             step = max(1.0, _round_step((high - low) / most))
@@ -71,7 +74,9 @@ class Plot(pg.PlotWidget):
         self._labels, self._empty, self._look = (x_label, y_label), empty, look
         self._series: Sequence[Series] = ()
         self._curves: list[pg.PlotDataItem] = []
-        self._legend = self.plotItem.addLegend(offset=(-2, 2), verSpacing=-8, labelTextSize="8pt")
+        self._legend = pg.LegendItem(colCount=_LEGEND_COLUMNS, horSpacing=2, frame=False, labelTextSize="7pt")
+        self._legend.layout.setContentsMargins(0, 0, 0, 0)
+        self.plotItem.layout.addItem(self._legend, 4, 0, 1, 3)  # below the axis, where it covers no curve
         self.plotItem.hideButtons()
         self.plotItem.setContentsMargins(0, 6, 8, 0)
         self.plotItem.vb.setMouseEnabled(False, False)
@@ -161,6 +166,7 @@ class Plot(pg.PlotWidget):
             curve.setFillBrush(colour if filled else None)
             if len(self._series) > 1:
                 self._legend.addItem(curve, each.name)
+        self._legend.setMaximumHeight(20 * math.ceil(len(self._legend.items) / _LEGEND_COLUMNS))
         for side in ("left", "bottom"):
             self.plotItem.getAxis(side).setStyle(showValues=bool(self._series), tickLength=3 if self._series else 0)
         self.viewport().update()

@@ -51,5 +51,5 @@ class ProgressLine(QWidget):
         if not busy:
             self._stage = ""
             self.bar.setMaximum(0)
-        self.bar.setVisible(busy)
+        self.bar.setVisible(busy and not (paused and self.bar.maximum() == 0))  # an endless bar would keep moving
         self._text.setText(("Paused. " if paused else "") + (self._stage or "Working…") if busy else self._resting)

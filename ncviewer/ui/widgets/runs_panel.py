@@ -17,7 +17,8 @@ class RunsPanel(QWidget):
         super().__init__()
         self._session = session
         self._listed: list[tuple[int, str]] = []
-        self.list = set_up(QListWidget(), accessibleName="Runs", wordWrap=True, spacing=2)
+        self.list = set_up(QListWidget(), accessibleName="Runs", wordWrap=True, spacing=1)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._choose)
         truth = row(action_button(commands["choose_truth"], True), None, action_button(commands["remove_run"]))
@@ -45,10 +46,12 @@ class RunsPanel(QWidget):
         others = [each for each in settings.changed_options() if each.name not in ("surrogate", "momentum")]
         if shown := [f"{each.label} {each.format(getattr(settings, each.name))}" for each in others if not each.live]:
             lines.append("; ".join(shown))
-        if history:
-            lines.append(f"{len(history)} iterations" + ("" if run.result.converged else ", not converged"))
+        if not run.result.converged:
+            lines.append(f"not converged in {len(history)} iterations")
         if self._session.project.truth is not None and self._session.source is not None:
-            lines[-1] += " · " + (self._session.score_of(run) or "scoring…")
+            lines.append(self._session.score_of(run) or "scoring…")
+        elif run.result.converged:
+            lines.append(f"{len(history)} iterations")
         return "\n".join(lines)
 
     def _choose(self, place: int) -> None:
