@@ -80,12 +80,14 @@ def _add_faint_objects(
     mask: np.ndarray, frame: np.ndarray, background: np.ndarray, weights: np.ndarray, evidence: Evidence
 ) -> None:
     """Large, sharply outlined patches that stand alone. No pixel of them is certain, but together they are."""
-    patches = cv2.morphologyEx(
-        ((evidence.faint > 70) > cv2.dilate(mask, _SQUARE, iterations=3)).view(np.uint8), cv2.MORPH_OPEN, _WIDE_SQUARE
-    )
+    patches = cv2.morphologyEx((evidence.faint > 90).view(np.uint8), cv2.MORPH_OPEN, _WIDE_SQUARE)
     for contour in cv2.findContours(patches, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]:
+        if cv2.contourArea(contour) < FAINT_AREA:
+            continue
+        left, top, width, height = cv2.boundingRect(contour)
         rim = contour[:, 0] @ np.array([1, mask.shape[1]])
-        if cv2.contourArea(contour) >= FAINT_AREA and weights.ravel()[3 * rim].mean() > QUIET**-2:
+        # A patch that holds an object already is that object with its shadow or its glare.
+        if mask[top : top + height, left : left + width].mean() < 0.05 and weights.ravel()[3 * rim].mean() > QUIET**-2:
             surplus = _outline_surplus(rim, FAINT_OUTLINE, frame, background, evidence)
             if np.sum(surplus > 0) > 3 * np.sum(surplus < 0):
                 cv2.drawContours(mask, [contour], 0, 1, cv2.FILLED)

@@ -60,14 +60,14 @@ def differing_regions(first: np.ndarray, second: np.ndarray, threshold: np.ndarr
     owners = labels.ravel()[inside]
     areas = np.bincount(owners, minlength=count)
     contrast = np.bincount(owners, length(first - second).ravel()[inside], count) / np.maximum(areas, 1)
-    # Blurring has grown each region by about a pixel, so its true outline is the rim just inside.
-    rim = np.flatnonzero(mask - cv2.erode(mask, _SQUARE, iterations=2))
-    owners = labels.ravel()[rim]
-    rim_lengths = np.maximum(np.bincount(owners, minlength=count), 1)
-    first_edges, second_edges = (
-        np.bincount(owners, edges.ravel()[rim], count) / rim_lengths for edges in own_edges(first, second)
-    )
-    return Regions(labels, areas, contrast, first_edges, second_edges)
+    # Blurring grows a strong difference by a pixel and a faint one not at all, so the outline is on one of two rims.
+    edges, grown = own_edges(first, second), cv2.dilate(labels, _SQUARE).ravel()
+    strongest = np.zeros((2, count))
+    for band in (mask > cv2.erode(mask, _SQUARE, iterations=2), cv2.dilate(mask, _SQUARE) > cv2.erode(mask, _SQUARE)):
+        rim = np.flatnonzero(band)
+        sums = np.array([np.bincount(grown[rim], each.ravel()[rim], count) for each in edges])
+        strongest = np.maximum(strongest, sums / np.maximum(np.bincount(grown[rim], minlength=count), 1))
+    return Regions(labels, areas, contrast, *strongest)
 
 
 def find_objects(frame: np.ndarray, background: np.ndarray, threshold: np.ndarray) -> np.ndarray:

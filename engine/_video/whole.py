@@ -21,10 +21,10 @@ MATRIX_COPIES = 10  # of 4 bytes an entry: the frames, the matrix, the solver's 
 DRAFT_RANK = 12
 
 
-def matrix_bytes(size: Size, channels: int, frame_count: int, double: bool = False) -> int:
+def matrix_bytes(size: Size, channels: int, frame_count: int) -> int:
     """The most memory that the solve takes."""
     rows = size[0] * size[1] * channels
-    return (8 if double else 4) * MATRIX_COPIES * rows * frame_count + 40 * min(rows, frame_count) * frame_count
+    return 4 * MATRIX_COPIES * rows * frame_count + 40 * min(rows, frame_count) * frame_count
 
 
 def learn_whole_matrix(

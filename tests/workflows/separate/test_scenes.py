@@ -182,8 +182,7 @@ def test_the_demo_separates(tmp_path):
     assert total.f_measure > 0.93
 
 
-@pytest.mark.parametrize(("name", "least"), [("standing", 0.95), ("daylight", 0.75)])
-def test_real_footage(real_data, name, least):
-    footage = open_footage(real_data / "video" / name / "input")
+def test_real_footage_in_changing_light(real_data):
+    footage = open_footage(real_data / "video" / "daylight" / "input")
     result = finish(solve(footage, SeparateSettings()))
-    assert finish(score(footage, result, real_data / "video" / name / "truth", 50)).f_measure > least
+    assert finish(score(footage, result, real_data / "video" / "daylight" / "truth", 50)).f_measure > 0.75

@@ -126,10 +126,10 @@ assert layers.mask.any() and layers.foreground.any() and "numba" not in sys.modu
 
 def test_sensitivity_needs_no_new_solve(tmp_path):
     clip = film([texture(contrast=8)] * 24)
-    clip.frames[12, 4:16, 40:60] += 20
+    clip.frames[12, 4:16, 40:60] += 14
     run = Run(tmp_path, clip.frames)
     with Renderer(run.footage, run.result.selection) as renderer:
-        low, high = (renderer.render(run.result, 12, level).mask[4:16, 40:60].mean() for level in (20, 90))
+        low, high = (renderer.render(run.result, 12, level).mask[4:16, 40:60].mean() for level in (0, 90))
     assert low == 0 and high > 200
 
 
