@@ -16,8 +16,9 @@ from benchmarks.faces_accuracy import SETS, load
 from benchmarks.measuring import measure_process, parser_with_data, print_table
 from engine._grouping.affinity import unit_rows
 from engine._grouping.cut import normalised_cut
-from engine._grouping.groups import Samples, group_samples
-from engine._grouping.likeness import OUTLIER_THRESHOLD, EmbeddingLikeness
+from engine._grouping.groups import group_samples
+from engine._grouping.likeness import OUTLIER_THRESHOLD
+from engine._grouping.samples import Samples
 from engine._steps import finish
 from ncviewer.media.faces.records import PixelReader
 from ncviewer.workflows.cluster.drawing import lit, portrait
@@ -93,7 +94,7 @@ def simulated_embeddings(count: int) -> tuple[np.ndarray, np.ndarray]:
 
 def group_embeddings(count: int, table: Path) -> None:
     embeddings, _ = simulated_embeddings(count)
-    groups = finish(group_samples(Samples(embeddings, embeddings, EmbeddingLikeness)))
+    groups = finish(group_samples(Samples.of_embeddings(embeddings)))
     found = np.where(groups.scores > OUTLIER_THRESHOLD, "", groups.labels.astype(str))
     table.write_text(
         "cluster,outlier_score\n" + "".join(f"{a},{b}\n" for a, b in zip(found, groups.scores, strict=True))

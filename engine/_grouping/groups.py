@@ -1,11 +1,10 @@
 """From feature vectors to people and outliers, by way of a low-rank representation."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from engine._checks import ProblemError
 from engine._grouping.affinity import affinity_points, unit_rows
@@ -14,9 +13,10 @@ from engine._grouping.likeness import OUTLIER_THRESHOLD, Likeness
 from engine._grouping.merging import Hints, join_groups
 from engine._grouping.neighbours import Ticks, membership, neighbour_graph, renumbered
 from engine._grouping.outliers import nearest_people
-from engine._grouping.recount import merge_until
+from engine._grouping.recount import recount
 from engine._grouping.reduction import principal_components
-from engine._grouping.splitting import split_mixed, split_until
+from engine._grouping.samples import Samples, as_shots
+from engine._grouping.splitting import split_mixed
 from engine._lrr import LowRankRepresentationResult, low_rank_representation_steps, price_of_rank
 from engine._steps import Step
 
@@ -24,28 +24,8 @@ from engine._steps import Step
 SOLVER_DEFAULTS: dict[str, Any] = {"tol": 1e-3, "kappa": 1.3}
 _NEIGHBOURS = 15
 _PASSES = 3
-_BARRED = -2
 _LOOSE_BURST_COSINE = 0.7
 _FEW_DIRECTIONS = 16
-
-
-@dataclass(frozen=True)
-class Samples:
-    """One row a sample. Rows of `features` and `evidence` have unit length."""
-
-    features: np.ndarray  # what the solver represents
-    evidence: np.ndarray  # what `likeness` judges; usually the same array
-    likeness: Callable[[np.ndarray, sparse.csr_array], Likeness]
-    photos: np.ndarray | None = None  # equal for samples from one photo
-    pins: np.ndarray | None = None  # see Hints
-    barred: np.ndarray | None = None
-    outlines: np.ndarray | None = None  # what tells a burst, if `evidence` is too fine to survive a small shift
-    clarity: np.ndarray | None = None  # below 1 for a sample so noisy that less of it can be explained
-    error_price: float | None = None  # the default λ of the L2,1 norm, in units of g(1), if not the solver's own
-
-    @property
-    def coarse(self) -> np.ndarray:
-        return self.evidence if self.outlines is None else self.outlines
 
 
 @dataclass(frozen=True)
@@ -84,15 +64,13 @@ def _is_made_of_bursts(groups: Groups, bursts: np.ndarray, counted: np.ndarray) 
 def _group(
     samples: Samples, bursts: np.ndarray, count: int | None, solver: dict[str, Any]
 ) -> Generator[Step | None, None, Groups]:
-    shots, solved, hints = _shots(samples, bursts)
-    everything = len(solved) == len(shots)
-    evidence = samples.evidence if everything else samples.evidence[solved]
-    features = evidence if samples.features is samples.evidence else samples.features[solved]
-
-    reduced = features
+    shots, solved, hints = as_shots(samples, bursts)
+    # A slice makes no copy.
+    columns = slice(None) if len(solved) == len(shots) else solved
+    reduced = samples.features[columns]
     # The L1 norm counts single pixels, which principal components would mix.
     if solver.get("error_norm") != "l1":
-        reduced = yield from principal_components(features)
+        reduced = yield from principal_components(reduced)
         if samples.error_price is not None:
             solver = {"lam": samples.error_price * price_of_rank(solver.get("surrogate", "piecewise"))} | solver
     representation = yield from low_rank_representation_steps(reduced.T, **(SOLVER_DEFAULTS | solver))
@@ -100,42 +78,16 @@ def _group(
     if points.shape[1] < _FEW_DIRECTIONS:
         # Of a handful of samples the solver may write off all, and they still need neighbours.
         points = unit_rows(np.hstack([points, 0.3 * reduced]))
-    likeness = samples.likeness(evidence, (yield from neighbour_graph(points, _NEIGHBOURS)))
+    likeness = samples.likeness(samples.evidence[columns], (yield from neighbour_graph(points, _NEIGHBOURS)))
     yield from likeness.prepare()
 
     labels, scores, anyone_repeated = yield from _find_people(points, likeness, hints)
     if count is not None:
-        labels, scores = yield from _recount(count, labels, scores, points, likeness, hints)
+        labels, scores = yield from recount(count, labels, scores, points, likeness, hints)
     labels = renumbered(labels)[shots]
     sizes = np.bincount(labels, scores[shots] <= OUTLIER_THRESHOLD)
     places = np.argsort(np.argsort(-sizes, kind="stable"))
     return Groups(places[labels], scores[shots], shots, solved, points, representation, anyone_repeated)
-
-
-def _shots(samples: Samples, bursts: np.ndarray) -> tuple[np.ndarray, np.ndarray, Hints]:
-    """Bursts, parted where the user decided differently about their members, and the most central member of each."""
-    count = len(bursts)
-    decided = np.full(count, -1) if samples.pins is None else samples.pins
-    if samples.barred is not None:
-        decided = np.where(samples.barred, _BARRED, decided)
-    # A new copy of a decided face shares its fate.
-    latest = np.full(count, -1)
-    latest[bursts[decided != -1]] = decided[decided != -1]
-    decided = np.where(decided == -1, latest[bursts], decided)
-    if (decided == _BARRED).all():
-        decided[:] = -1
-    shots = np.unique(np.column_stack([bursts, decided]), axis=0, return_inverse=True)[1].ravel()
-    centrality = np.einsum("ij,ij->i", samples.coarse, (membership(shots) @ samples.coarse)[shots])
-    best_first = np.argsort(-centrality, kind="stable")
-    solved = best_first[np.unique(shots[best_first], return_index=True)[1]]
-    solved, shots = np.sort(solved), np.argsort(np.argsort(solved))[shots]
-
-    seen_in = membership(shots) @ membership(np.arange(count) if samples.photos is None else samples.photos).T
-    upper = sparse.triu(seen_in @ seen_in.T, 1).tocsr()
-    together = ((upper + upper.T) > 0).astype(np.float32)
-    outlines = None if samples.outlines is None else samples.outlines[solved]
-    clarity = np.ones(len(solved)) if samples.clarity is None else samples.clarity[solved]
-    return shots, solved, Hints(renumbered(decided[solved]), decided[solved] == _BARRED, together, outlines, clarity)
 
 
 def _find_people(points: np.ndarray, likeness: Likeness, hints: Hints) -> Ticks[tuple[np.ndarray, np.ndarray, bool]]:
@@ -169,25 +121,7 @@ def _only_people(labels: np.ndarray, hints: Hints) -> np.ndarray:
         # A burst that moved too much to be found shot by shot: a small group whose outlines hardly differ.
         lengths = np.linalg.norm(membership(labels) @ hints.outlines, axis=1)
         cohesion = (lengths**2 - sizes) / np.maximum(sizes * (sizes - 1), 1)
-        lone |= (cohesion > _LOOSE_BURST_COSINE) & (sizes < 0.2 * np.median(sizes[labels[labels >= 0]]))
+        usual_size, usual_cohesion = (np.median(each[labels[labels >= 0]]) for each in (sizes, cohesion))
+        lone |= (cohesion > max(_LOOSE_BURST_COSINE, usual_cohesion + 0.25)) & (sizes < 0.2 * usual_size)
     lone &= hints.pins_of_groups(labels) < 0
     return renumbered(np.where(np.isin(labels, np.flatnonzero(lone)), -1, labels))
-
-
-def _recount(
-    count: int, nearest: np.ndarray, scores: np.ndarray, points: np.ndarray, likeness: Likeness, hints: Hints
-) -> Ticks[tuple[np.ndarray, np.ndarray]]:
-    labels = renumbered(np.where(((scores <= OUTLIER_THRESHOLD) | (hints.pins >= 0)) & ~hints.barred, nearest, -1))
-    fixed = hints.pins_of_groups(labels) >= 0
-    if len(fixed) >= count:
-        becomes = yield from merge_until(count, labels, points, likeness, fixed)
-        # Scores stay those of the people found: being merged with someone else makes nobody an outlier.
-        nearest, _ = yield from nearest_people(labels, points, likeness, hints)
-        return becomes[np.where(labels < 0, nearest, labels)], scores
-    labels = yield from split_until(count, labels, points, likeness, fixed)
-    spare = np.flatnonzero((labels < 0) & ~hints.barred)
-    promoted = spare[np.argsort(-scores[spare])[: count - labels.max() - 1]]
-    labels[promoted] = labels.max() + 1 + np.arange(len(promoted))
-    scores[promoted] = 0
-    nearest, _ = yield from nearest_people(labels, points, likeness, hints)
-    return np.where(labels < 0, nearest, labels), scores

@@ -48,7 +48,7 @@ class EmbeddingLikeness(Likeness):
     """For a recognition network's embeddings, where the mean cosine between two sets of faces has a fixed meaning."""
 
     _USUAL_COHESION = 0.65  # the mean cosine between everyday photos of one person
-    _SHARE = 0.55  # of the cohesion; together they give 0.36, which is SFace's own threshold
+    _SHARE = 0.55  # of their cohesion, that two groups of one person reach with each other
     _LENIENCE = 0.025  # a face joins a known person more readily than it founds a new one
     _PICKING = 0.075  # what a stranger gains from being compared with the closest members only
 
@@ -92,7 +92,7 @@ class SubspaceLikeness(Likeness):
 
     _RIDGE = 0.3
     _STRANGER_SHARE = 0.2  # of what a typical picture's person explains of it
-    _BAR = 0.1
+    _BAR = 0.1  # closeness × √border, as in `evidence`, that two parts of one person reach
 
     def __init__(self, vectors: np.ndarray, graph: sparse.csr_array, stranger_cosine: float = 0.1) -> None:
         super().__init__(vectors, graph)
@@ -146,9 +146,8 @@ class SubspaceLikeness(Likeness):
         bar = self._STRANGER_SHARE * (max(float(np.median(own)), 0.1) if len(own) else 1.0)
         if len(own):
             # Where people explain much of each other, the bar rises above that, but stays well below their own.
-            bar = max(
-                bar, min(1.5 * float(np.percentile(np.maximum(rivals, 0), 90)), 0.6 * float(np.percentile(own, 2)))
-            )
+            above_rivals = 1.5 * float(np.percentile(np.maximum(rivals, 0), 90))
+            bar = max(bar, min(above_rivals, 0.6 * float(np.percentile(own, 2))))
         return bar / (bar + np.maximum(fits, 0))
 
 

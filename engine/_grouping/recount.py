@@ -1,16 +1,41 @@
-"""Merges the people found down to the number that the user asked for."""
+"""Turns the people found into the number that the user asked for."""
 
 import numpy as np
 
 from engine._grouping.affinity import unit_rows
-from engine._grouping.likeness import Likeness
+from engine._grouping.likeness import OUTLIER_THRESHOLD, Likeness
+from engine._grouping.merging import Hints
 from engine._grouping.neighbours import Ticks, membership, paired_products, renumbered
+from engine._grouping.outliers import nearest_people
+from engine._grouping.splitting import split_until
 
 
-def merge_until(count: int, labels: np.ndarray, points: np.ndarray, likeness: Likeness, fixed: np.ndarray) -> Ticks:
+def recount(
+    count: int, nearest: np.ndarray, scores: np.ndarray, points: np.ndarray, likeness: Likeness, hints: Hints
+) -> Ticks[tuple[np.ndarray, np.ndarray]]:
+    """New labels and scores. Outliers become people of their own only when nobody is left to split."""
+    labels = renumbered(np.where(((scores <= OUTLIER_THRESHOLD) | (hints.pins >= 0)) & ~hints.barred, nearest, -1))
+    fixed = hints.pins_of_groups(labels) >= 0
+    if len(fixed) >= count:
+        becomes = yield from _merge_until(count, labels, points, likeness, fixed)
+        # Scores stay those of the people found: being merged with someone else makes nobody an outlier.
+        nearest, _ = yield from nearest_people(labels, points, likeness, hints)
+        return becomes[np.where(labels < 0, nearest, labels)], scores
+    labels = yield from split_until(count, labels, points, likeness, fixed)
+    spare = np.flatnonzero((labels < 0) & ~hints.barred)
+    promoted = spare[np.argsort(-scores[spare])[: count - labels.max() - 1]]
+    labels[promoted] = labels.max() + 1 + np.arange(len(promoted))
+    scores[promoted] = 0
+    nearest, _ = yield from nearest_people(labels, points, likeness, hints)
+    return np.where(labels < 0, nearest, labels), scores
+
+
+def _merge_until(
+    count: int, labels: np.ndarray, points: np.ndarray, likeness: Likeness, fixed: np.ndarray
+) -> Ticks[np.ndarray]:
     """Each person's new label, after the merges that misplace the fewest samples. Two `fixed` people never merge."""
     becomes, fixed = np.arange(len(fixed)), fixed.copy()
-    while len(fixed) > max(count, np.count_nonzero(fixed)):
+    while len(fixed) > max(count, int(fixed.sum())):
         merged = np.where(labels < 0, -1, becomes[labels])
         groups = membership(merged)
         sizes, centres = groups.sum(axis=1), unit_rows(groups @ points)

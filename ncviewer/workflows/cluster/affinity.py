@@ -39,9 +39,10 @@ def affinity(result: Grouping, rows: np.ndarray, columns: np.ndarray) -> np.ndar
 
 
 def affinity_picture(result: Grouping, rows: np.ndarray, columns: np.ndarray, most: int = 1024) -> np.ndarray:
-    """W as uint8, on a root scale that shows weak links. A list longer than `most` is sampled at even steps."""
+    """W as uint8, on a root scale up to a typical strong link. A list longer than `most` is sampled at even steps."""
 
     def sampled(faces: np.ndarray) -> np.ndarray:
         return faces if len(faces) <= most else faces[((np.arange(most) + 0.5) * len(faces) / most).astype(int)]
 
-    return (255 * np.sqrt(affinity(result, sampled(rows), sampled(columns))) + 0.5).astype(np.uint8)
+    shown = np.minimum(affinity(result, sampled(rows), sampled(columns)) / result.strong_affinity, 1)
+    return (255 * np.sqrt(shown) + 0.5).astype(np.uint8)

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from engine._checks import ProblemError
-from engine._grouping.groups import Groups, Samples, group_samples
-from engine._grouping.likeness import OUTLIER_THRESHOLD, EmbeddingLikeness
+from engine._grouping.groups import Groups, group_samples
+from engine._grouping.likeness import OUTLIER_THRESHOLD
+from engine._grouping.samples import Samples
 from engine._steps import Step
 from ncviewer.errors import InputError
 from ncviewer.media.faces.models import find_models
@@ -40,7 +41,7 @@ def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_D
     if choice.features == "faces":
         usable = np.concatenate([[True] * len(photo.record.boxes) or [False] for photo in scan.photos])
         embeddings = np.vstack([photo.record.values for photo in scan.photos])
-        samples = Samples(embeddings, embeddings, EmbeddingLikeness, photos=faces.photo_numbers[usable])
+        samples = Samples.of_embeddings(embeddings, faces.photo_numbers[usable])
     else:
         greys = stacked_greys(scan.photos)
         usable = np.ptp(greys, axis=(1, 2)) > 1
@@ -86,7 +87,8 @@ def _require_photos(folder: Path, count: int, skipped: Sequence[Skipped]) -> Non
 
 
 def _read(paths: Sequence[Path], settings: ClusterSettings) -> Work[tuple[Choice, Scan, list[str]]]:
-    warnings, face_reader = [], None
+    warnings: list[str] = []
+    face_reader = None
     if settings.features in ("auto", "faces"):
         models = find_models(settings.models)
         warnings += models.warnings

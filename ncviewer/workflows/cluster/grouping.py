@@ -1,9 +1,11 @@
 """The result of a clustering: what the solver found, before any decision of the user's."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from engine._grouping.affinity import affinity_between
 from ncviewer.media.faces.crops import Crops
 from ncviewer.media.sources import Skipped
 from ncviewer.workflows.outcome import Outcome
@@ -54,6 +56,13 @@ class Grouping(Outcome):
     lacked_models: bool  # whether the face models would have been used, had they been there
     pixel_fit: PixelFit | None
     skipped: tuple[Skipped, ...]  # with paths relative to the folder
+
+    @cached_property
+    def strong_affinity(self) -> float:
+        """A typical shot's affinity with its closest other."""
+        points = self.points.astype(np.float32)
+        strongest = np.sort(affinity_between(points[:: len(points) // 50 + 1], points), axis=1)[:, -2:]
+        return max(float(np.median(strongest[:, 0])), 0.01)
 
     def points_of(self, faces: np.ndarray) -> np.ndarray:
         """Zeros where there is no face."""

@@ -8,16 +8,18 @@ import cv2
 import numpy as np
 
 from engine._grouping.affinity import unit_rows
-from engine._grouping.groups import Groups, Samples
+from engine._grouping.groups import Groups
 from engine._grouping.lighting import DETAILS, OUTLINE, closest_cosine, lighting_normalised
 from engine._grouping.likeness import SubspaceLikeness
 from engine._grouping.neighbours import row_blocks
+from engine._grouping.samples import Samples
 from ncviewer.media.faces.scanning import Photo
 from ncviewer.workflows.cluster.grouping import Grouping, PixelFit
 from ncviewer.workflows.progress import Progress, Work
 
 _STAGE = "Preparing pixels"
 _BATCH = 250
+_MOST_PIXELS = 48_000_000  # in all pictures together
 # In plain pixels the light is strong and the person faint, so errors must be dear for Z to keep the person.
 _PLAIN_ERROR_PRICE = 4.0
 _DIM = 0.25  # a picture with less than this share of the typical one's light is noisy
@@ -42,9 +44,11 @@ class Decomposition:
 
 
 def stacked_greys(photos: Sequence[Photo]) -> np.ndarray:
-    """All at the size of the typical one."""
+    """All at the size of the typical one, or smaller if there are very many."""
     greys = [photo.record.values for photo in photos]
-    height, width = np.maximum(np.median([grey.shape for grey in greys], axis=0), _SMALLEST_SIDE).astype(int)
+    shape = np.median([grey.shape for grey in greys], axis=0)
+    shape *= min(1, np.sqrt(_MOST_PIXELS / (len(greys) * shape.prod())))
+    height, width = np.maximum(shape, _SMALLEST_SIDE).astype(int)
     return np.array([cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA) for grey in greys])
 
 

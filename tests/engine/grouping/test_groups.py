@@ -1,4 +1,5 @@
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,8 +8,9 @@ from hypothesis import strategies as st
 
 from engine._checks import ProblemError
 from engine._grouping.affinity import unit_rows
-from engine._grouping.groups import Samples, group_samples
+from engine._grouping.groups import group_samples
 from engine._grouping.likeness import OUTLIER_THRESHOLD, EmbeddingLikeness, SubspaceLikeness
+from engine._grouping.samples import Samples
 from engine._steps import finish
 from engine._surrogates import SURROGATES
 
@@ -28,7 +30,8 @@ def faces(likeness, sizes, strangers=0, seed=0):
 
 
 def sort(rows, likeness=EmbeddingLikeness, count=None, solver=None, **hints):
-    groups = finish(group_samples(Samples(rows, rows, likeness, **hints), count, **solver or {}))
+    samples = Samples.of_embeddings(rows) if likeness is EmbeddingLikeness else Samples(rows, rows, likeness)
+    groups = finish(group_samples(replace(samples, **hints), count, **solver or {}))
     assert np.isfinite(groups.scores).all() and groups.labels.min() >= 0
     return np.where(groups.scores > OUTLIER_THRESHOLD, -1, groups.labels)
 
