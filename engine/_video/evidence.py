@@ -15,7 +15,7 @@ SOFT_SHADOW = 0.35  # this much shade is forgiven where it varies gently
 SOFT_SLOPE = 0.03  # which is by less than this a pixel
 HALO = 0.3  # a difference below this share of its neighbours' is their blur
 CERTAIN = 1.65  # tolerances
-WORTH_A_LOOK = 64  # half a tolerance, in `faint`
+WORTH_A_LOOK = 90  # in `faint`; less would hardly get a vote
 
 _compiled = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 _SQUARE = np.ones((3, 3), np.uint8)
@@ -78,23 +78,19 @@ def _compare(
 
 
 @_compiled
-def _vote(ratio: float) -> float:
-    """0 at a half, 128 at 1, and 255 at 2: nearly a logarithm."""
-    return min(max(128 + 384 * (ratio - 1) / (ratio + 1), 0), 255)
+def _vote(square: float) -> float:
+    """0 at half a tolerance, 128 at one, and 255 at two: nearly a logarithm."""
+    return min(max(341.3 - 426.6 / (square + 1), 0), 255)
 
 
 @_compiled
 def _slope(values: np.ndarray, row: int, column: int) -> float:
-    """The mean steepness over a pixel's neighbourhood."""
-    rows = max(row - 1, 0), min(row + 1, values.shape[0] - 1)
-    columns = max(column - 1, 0), min(column + 1, values.shape[1] - 1)
-    total = 0.0
-    for each_row in rows:
-        for each_column in columns:
-            centre, corner = values[row, column], values[each_row, each_column]
-            twist = values[row, each_column] - values[each_row, column]
-            total += np.sqrt(((corner - centre) ** 2 + twist**2) / 2)
-    return total / 4
+    """The steepness around a pixel."""
+    above, below = max(row - 1, 0), min(row + 1, values.shape[0] - 1)
+    left, right = max(column - 1, 0), min(column + 1, values.shape[1] - 1)
+    centre = values[row, column]
+    rising = abs(values[above, left] - centre) + abs(values[below, right] - centre)
+    return 0.28 * (rising + abs(values[above, right] - centre) + abs(values[below, left] - centre))
 
 
 @_compiled
@@ -140,7 +136,7 @@ def _look_closer(
                 forgiven = SOFT_SHADOW * scene_y * min(max(2 - _slope(shade, row, column) / SOFT_SLOPE, 0), 1)
                 weight /= 1 + weight * forgiven * (forgiven + 2 * (LEAST_BRIGHTNESS + RELATIVE_BRIGHTNESS * scene_y))
             halo = (difference[at] + 0.1) / (HALO * contrast[at] + 0.1)
-            votes[0, row, column] = _vote(min(np.sqrt(brighter**2 * weight + recoloured), halo * np.sqrt(halo)))
+            votes[0, row, column] = _vote(min(brighter**2 * weight + recoloured, halo**3))
             # A brightness that the background has one pixel away may be the background, swaying.
             beyond = max(y - brightest[at], darkest[at] - y, 0.6 * abs(brighter))
-            votes[1, row, column] = _vote(np.sqrt(np.sqrt(beyond**2 * weight + recoloured) / CERTAIN))
+            votes[1, row, column] = _vote(np.sqrt(beyond**2 * weight + recoloured) / CERTAIN)

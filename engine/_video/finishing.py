@@ -16,7 +16,7 @@ from engine._video.plate import FLARE
 from engine._video.registration import canvas_size
 from engine._video.steadying import Shake
 
-ENLARGED_FRAMES = 48  # of the sample, where the working size is larger than the factors'
+ENLARGED_FRAMES = 40  # of the sample, where the working size is larger than the factors'
 UNKNOWN_NOISE = np.array([3, 1, 1], np.float32)  # counts as one frame, and stands in where none shows the scene
 
 

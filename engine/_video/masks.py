@@ -27,7 +27,12 @@ def find_mask(
     mask = _agreed(evidence.likely).view(np.uint8)
     if mask.any():
         _keep_objects(mask, frame, background, evidence)
-        _make_whole(mask, evidence.faint)
+        left, top, width, height = cv2.boundingRect(mask)
+        around = np.s_[
+            max(top - WIDEST_GAP - 1, 0) : top + height + WIDEST_GAP + 1,
+            max(left - WIDEST_GAP - 1, 0) : left + width + WIDEST_GAP + 1,
+        ]
+        mask[around] = _made_whole(mask[around], evidence.faint[around])
     _add_faint_objects(mask, frame, background, weights, evidence)
     return mask
 
@@ -93,16 +98,17 @@ def _add_faint_objects(
                 cv2.drawContours(mask, [contour], 0, 1, cv2.FILLED)
 
 
-def _make_whole(mask: np.ndarray, faint: np.ndarray) -> None:
+def _made_whole(mask: np.ndarray, faint: np.ndarray) -> np.ndarray:
     """Adds the parts that are close to the background's colour, but not the gaps that are the background."""
     hull: np.ndarray = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(WIDEST_GAP // 2), iterations=2)
     hull |= _holes(hull)
-    mask |= hull & (cv2.erode(faint, _SQUARE) > 170)
+    mask = mask | hull & (cv2.erode(faint, _SQUARE) > 170)
     holes = _holes(mask)
     inside = np.flatnonzero(holes.view(bool))
     if len(inside):
         owners: np.ndarray = cv2.connectedComponents(holes, connectivity=4)[1].ravel()[inside]
         mask.ravel()[inside] = (np.bincount(owners, faint.ravel()[inside]) > 50 * np.bincount(owners))[owners]
+    return mask
 
 
 def _holes(mask: np.ndarray) -> np.ndarray:

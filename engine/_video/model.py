@@ -11,7 +11,7 @@ from engine._video.pictures import Size, resized, resized_mask, size_of, working
 from engine._video.plate import FLARE
 from engine._video.registration import Tracker, canvas_size, in_view, shaking_map, steadying_map, warped
 
-FITTED_POINTS = 1500
+FITTED_POINTS = 1000
 FITTING_ROUNDS = 5
 # Components that every model has, for exposure and flare that the sample missed. Each is as large as is usual.
 USUAL_GAIN, USUAL_FLARE = 0.05, 2.0
@@ -119,7 +119,7 @@ class Fitter:
 
     def _coefficients(self, change: np.ndarray, trust: np.ndarray) -> np.ndarray:
         """Reweighted least squares, in which whatever is far from the background has no say."""
-        residual, prior = change, 15 * np.eye(len(self._design), dtype=np.float32)
+        residual, prior = change, 10 * np.eye(len(self._design), dtype=np.float32)
         for _ in range(FITTING_ROUNDS):
             errors = np.square(residual).reshape(3, -1).sum(axis=0) * self._trust
             usual = max(np.partition(errors, len(errors) // 3)[len(errors) // 3], 1.5)

@@ -16,7 +16,7 @@ from ncviewer.workflows.separate.separation import Hints
 
 SAMPLED_FRAMES = 96
 EMPTY_FRAMES = 16  # of those marked empty, at most this many join the sample
-FULL_SIZE_FRAMES = 24
+FULL_SIZE_FRAMES = 16
 FULL_SIZE_BYTES = 600_000_000
 FIRST_LOOK = 60  # frames read before a first background is shown
 
