@@ -1,13 +1,21 @@
 """What the benchmark scripts share. Run each from the checkout, as `python -m benchmarks.NAME`."""
 
 import argparse
-import os
 import subprocess
-import tempfile
-import time
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+# A child's peak memory starts at its parent's, so a bare interpreter is the parent.
+_WATCHER = """
+import os, sys, time
+began = time.perf_counter()
+child = os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ, file_actions=[(os.POSIX_SPAWN_DUP2, 2, 1)])
+_, status, usage = os.wait4(child, 0)
+print(time.perf_counter() - began, usage.ru_maxrss / 1024)
+sys.exit(status != 0)
+"""
 
 
 @dataclass(frozen=True)
@@ -25,15 +33,10 @@ def parser_with_data(description: str | None) -> argparse.ArgumentParser:
 
 def measure_process(command: Sequence[object]) -> Cost:
     """Wall time and peak resident memory of a whole process, on Linux."""
-    with tempfile.TemporaryFile() as output:
-        began = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in command], stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-        if status:
-            output.seek(0)
-            raise SystemExit(f"{command} failed:\n{output.read().decode(errors='replace')}")
-    return Cost(seconds, usage.ru_maxrss / 1024)
+    done = subprocess.run([sys.executable, "-S", "-c", _WATCHER, *map(str, command)], capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(f"{command} failed:\n{done.stderr}")
+    return Cost(*map(float, done.stdout.split()))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
