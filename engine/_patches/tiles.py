@@ -8,13 +8,13 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import pairwise, product, zip_longest
 
 import cv2
 import numpy as np
 
 from engine._checks import ProblemError
-from engine._patches.noise import find_noise
+from engine._patches.noise import Noise, find_noise
 from engine._patches.smooth import halved, smooth_fill
 from engine._patches.solver import HOLES, NOISE, SCATTERED, Damage, Gaps, Parameters, Schedule, TileState, solve_tile
 from engine._steps import Iteration, Spectrum
@@ -87,13 +87,19 @@ def denoise_steps(picture: np.ndarray, noisy: np.ndarray, parameters: Parameters
         raise ProblemError(f"Noise cannot be told from detail in a picture under {SMALLEST_SIDE} pixels a side.")
     levels, areas = _Levels.of(noisy, True), list(_tiles(noisy.shape))
     log = _Log(parameters, 0.0, len(areas))
+
+    def examine(area: Area) -> tuple[Area, Noise, np.ndarray]:
+        view, inner = _surroundings(area, noisy.shape)
+        return inner, *find_noise(levels.to_unit(noisy[view]), parameters.lam or 1.0)
+
     with ThreadPoolExecutor(core_count()) as pool:
-        for area in areas:
-            view, inner = _surroundings(area, noisy.shape)
-            data = levels.to_unit(noisy[view])
-            noise, start = find_noise(data, parameters.lam or 1.0)
+        examined = pool.submit(examine, areas[0])
+        for area, following in zip_longest(areas, areas[1:]):
+            inner, noise, start = examined.result()
+            if following:  # examined while this tile is solved
+                examined = pool.submit(examine, following)
             if noise.chance[inner].max() > 0.5:
-                for state in log.solve(data, start, noise, NOISE, pool):
+                for state in log.solve(noise.picture, start, noise, NOISE, pool):
                     doubted = state.damage.chance[inner] > 0.1
                     picture[area] = np.where(doubted, levels.from_unit(state.estimate[inner]), noisy[area])
                     yield log.step(state)
