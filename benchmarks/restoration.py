@@ -1,5 +1,6 @@
 """Restoration against biharmonic inpainting and a 3×3 median filter, with its time and memory."""
 
+import os
 import sys
 import tempfile
 import time
@@ -97,9 +98,10 @@ def cost(photo: np.ndarray) -> list[list[str]]:
                 write_picture(source, photo * ~missing[..., None])
                 write_picture(mask, missing * np.uint8(255))
                 command += ["--missing", mask]
-            spent, size = measure_process(command), "{1} × {0}".format(*photo.shape)
-            quality = psnr(read_picture(out).pixels[::4], photo[::4])
-            rows.append([size, name, f"{spent.seconds:.1f}", f"{spent.peak_megabytes:.0f}", f"{quality:.1f}"])
+            earlier, spent = sum(os.times()[2:4]), measure_process(command)
+            seconds = f"{spent.seconds:.1f}", f"{sum(os.times()[2:4]) - earlier:.1f}"
+            size, quality = "{1} × {0}".format(*photo.shape), psnr(read_picture(out).pixels, photo)
+            rows.append([size, name, *seconds, f"{spent.peak_megabytes:.0f}", f"{quality:.1f}"])
     return rows
 
 
@@ -126,7 +128,7 @@ def main() -> None:
     filled(small[:16, :16], np.eye(16, dtype=bool))  # compiles, if this is the first run
     peer_seconds(small)
     large = np.pad(every["motorcycle_left"], ((0, 3000), (0, 4000), (0, 0)), "symmetric")[:3000, :4000]
-    print_table(["Colour picture", "Damage", "Seconds", "Peak MB", "dB"], cost(small) + cost(large))
+    print_table(["Colour picture", "Damage", "Seconds", "CPU seconds", "Peak MB", "dB"], cost(small) + cost(large))
 
 
 if __name__ == "__main__":

@@ -73,13 +73,13 @@ def faces(run: Run) -> None:
             yield f"{_accuracy(affinity, names[inliers]):.3f}"
 
     print("\nTable VIII: accuracy on yale10's raw pixels; outliers are solved for, but not clustered")
+    *paper, _ = _methods(FACE_SURROGATE, ("0.888", "0.884", "0.905", "0.914"))
+    cases = [(scaling, *method) for scaling in scalings for method in (paper if run.full else paper[::3])]
     print_table(
         ["Values", "Method", "Paper", "Affinity (71)", "Normalised affinity"],
         (
-            [scaling, name, published, *accuracies(samples, variant)]
-            for scaling, samples in scalings.items()
-            for name, variant, published in _methods(FACE_SURROGATE, ("0.888", "0.884", "0.905", "0.914"))
-            if run.full or name not in ("convex + DM", "nonconvex")
+            [scaling, name, published, *accuracies(scalings.get(scaling, data), variant)]
+            for scaling, name, variant, published in [*cases, ("any", "defaults", None, "")]
         ),
     )
 
