@@ -43,6 +43,15 @@ def require_above(name: str, value: float | None, bound: float = 0.0) -> None:
         raise ProblemError(f"{name} must be a number above {bound:g}, not {value!r}.")
 
 
+def check_parameters(
+    tol: float | None, lam: float | None, mu: float | None, kappa: float | None, max_iter: int
+) -> None:
+    """Those that every solver takes."""
+    for name, value, bound in (("tol", tol, 0), ("lam", lam, 0), ("mu", mu, 0), ("kappa", kappa, 1)):
+        require_above(name, value, bound)
+    require_count("max_iter", max_iter)
+
+
 def require_count(name: str, value: int) -> None:
     if not isinstance(value, int | np.integer) or value < 1:
         raise ProblemError(f"{name} must be a whole number of at least 1, not {value!r}.")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine._checks import ProblemError, as_matrix, require_above, require_count
+from engine._checks import ProblemError, as_matrix, check_parameters, require_count
 from engine._momentum import DEFAULT_RULE, momentum_weights
 from engine._shrinkage import shrink_spectrum
 from engine._steps import Iteration, Spectrum, Step, finish, warn_unless_converged
@@ -98,10 +98,7 @@ def complete_matrix_steps(
     history: list[Iteration] = []
     known = _as_mask(observed)
     given = as_matrix(D, observed=known)
-    for name, value in (("tol", tol), ("lam", lam), ("mu", mu)):
-        require_above(name, value)
-    require_above("kappa", kappa, 1)
-    require_count("max_iter", max_iter)
+    check_parameters(tol, lam, mu, kappa, max_iter)
     most = min(given.shape) if max_rank is None else max_rank
     require_count("max_rank", most)
     chosen, weights = as_surrogate(surrogate), momentum_weights(momentum, momentum_rule)

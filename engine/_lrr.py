@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine._checks import ProblemError, as_matrix, require_above, require_count
+from engine._checks import ProblemError, as_matrix, check_parameters
 from engine._lrr_admm import Iterates
 from engine._momentum import DEFAULT_RULE, momentum_weights
 from engine._steps import Iteration, Spectrum, Step, finish, warn_unless_converged
@@ -111,9 +111,7 @@ def low_rank_representation_steps(
         raise ProblemError(f"The dictionary has {len(atoms)} rows, but D has {len(data)}.")
     if error_norm not in ERROR_NORMS:
         raise ProblemError(f"Unknown error norm {error_norm!r}. Choose from {', '.join(ERROR_NORMS)}.")
-    for name, value, bound in (("tol", tol, 0), ("lam", lam, 0), ("mu", mu, 0), ("kappa", kappa, 1)):
-        require_above(name, value, bound)
-    require_count("max_iter", max_iter)
+    check_parameters(tol, lam, mu, kappa, max_iter)
     chosen, weights = as_surrogate(surrogate), momentum_weights(momentum, momentum_rule)
 
     precision = data.dtype if tol >= _FLOAT32_TOL else np.dtype(float)

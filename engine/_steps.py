@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Callable, Generator
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
 T = TypeVar("T")
+D = TypeVar("D")
 
 
 class ConvergenceWarning(RuntimeWarning):
@@ -55,6 +57,17 @@ def finish(steps: Generator[Any, None, T], watch: Callable[[Any], object] | None
         return stop.value
     finally:
         steps.close()
+
+
+def relay(steps: Generator[Any, None, T], describe: Callable[[Any], D]) -> Generator[D, None, T]:
+    """The same generator, with each thing that it yields described anew."""
+    with closing(steps):
+        while True:
+            try:
+                step = next(steps)
+            except StopIteration as stop:
+                return stop.value
+            yield describe(step)
 
 
 def warn_unless_converged(solver: str, converged: bool, history: tuple[Iteration, ...]) -> None:

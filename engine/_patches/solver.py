@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from engine._checks import require_above, require_count
+from engine._checks import check_parameters
 from engine._momentum import DEFAULT_RULE, momentum_weights
 from engine._patches.shrinking import Pass, shrink_groups
 from engine._steps import Iteration, Spectrum
@@ -32,9 +32,7 @@ class Parameters:
     momentum_rule: str = DEFAULT_RULE
 
     def __post_init__(self) -> None:
-        for name, bound in (("tol", 0), ("lam", 0), ("mu", 0), ("kappa", 1)):
-            require_above(name, getattr(self, name), bound)
-        require_count("max_iter", self.max_iter)
+        check_parameters(self.tol, self.lam, self.mu, self.kappa, self.max_iter)
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine._checks import require_above, require_count
+from engine._checks import check_parameters, require_count
 from engine._momentum import DEFAULT_RULE, momentum_weights
-from engine._rpca.refit import mended
 from engine._rpca.problem import Problem
+from engine._rpca.refit import mended
 from engine._rpca.subspace import Tracker
 from engine._steps import Iteration, Spectrum, Step, finish, warn_unless_converged
 from engine._surrogates import Surrogate, as_surrogate
@@ -100,9 +100,7 @@ def robust_pca_steps(
 
     began = time.perf_counter()
     surrogate, betas = as_surrogate(surrogate), momentum_weights(momentum, momentum_rule)
-    for name, value, bound in (("tol", tol, 0), ("lam", lam, 0), ("mu", mu, 0), ("kappa", kappa, 1)):
-        require_above(name, value, bound)
-    require_count("max_iter", max_iter)
+    check_parameters(tol, lam, mu, kappa, max_iter)
     require_count("max_rank", 1 if max_rank is None else max_rank)
     problem = Problem(D, observed, tol)
     if surrogate.needs_spectrum:

@@ -49,8 +49,6 @@ def _report(result: "Grouping") -> None:
     from ncviewer.workflows.cluster.grouping import FEATURE_NAMES
     from ncviewer.workflows.cluster.people import resolve
 
-    for skipped in result.skipped:
-        tell(f"skipped {skipped.path}: {skipped.reason}")
     for warning in result.warnings:
         tell(f"warning: {warning}")
     if result.lacked_models:

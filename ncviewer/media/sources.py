@@ -20,6 +20,10 @@ class Skipped:
     path: Path
     reason: str
 
+    @property
+    def warning(self) -> str:
+        return f"Skipped {self.path}, which {self.reason}."
+
     @classmethod
     def because(cls, path: Path, error: InputError) -> "Skipped":
         return cls(path, str(error).removeprefix(str(path)).strip(" .:"))

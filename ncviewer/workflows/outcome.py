@@ -1,8 +1,18 @@
 """What the result of every workflow holds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine._steps import Iteration, Spectrum
+
+
+def convergence_warnings(converged: bool, history: Sequence[Iteration]) -> list[str]:
+    if converged:
+        return []
+    return [
+        f"The solver did not converge: residual {history[-1].residual:.2g} after {history[-1].number} iterations. "
+        "Raise the iteration limit or the tolerance."
+    ]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,11 +1,12 @@
 """Long work is a generator of `Progress`. Each yield is a point to pause at; closing the generator cancels it."""
 
 from collections.abc import Callable, Generator
-from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
-from engine._steps import Iteration, Spectrum, Step
+from engine._steps import Iteration, Spectrum, Step, relay
+
+__all__ = ["Progress", "Work", "relay", "solving"]
 
 T = TypeVar("T")
 
@@ -21,17 +22,6 @@ class Progress:
 
 
 Work: TypeAlias = Generator[Progress, None, T]
-
-
-def relay(steps: Generator[Any, None, T], describe: Callable[[Any], Progress]) -> Work[T]:
-    """Runs any generator as work."""
-    with closing(steps):
-        while True:
-            try:
-                step = next(steps)
-            except StopIteration as stop:
-                return stop.value
-            yield describe(step)
 
 
 def solving(stage: str, steps: Generator[Step, None, T], preview: Callable[[Step], Any] | None = None) -> Work[T]:

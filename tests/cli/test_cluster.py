@@ -53,7 +53,7 @@ def test_a_row_a_face_and_one_for_a_photo_with_none(real_data, tmp_path, capsys)
     assert [row["file"] for row in rows] == ["0000.jpg", "0001.jpg", "pair.jpg", "pair.jpg", "wall.png"]
     assert rows[0]["cluster"] == rows[3]["cluster"] != rows[1]["cluster"] == rows[2]["cluster"]
     assert (rows[4]["cluster"], rows[4]["outlier"], rows[4]["x"]) == ("", "1", "")
-    assert "skipped notes.txt" in capsys.readouterr().err
+    assert "Skipped notes.txt, which" in capsys.readouterr().err
 
 
 def test_models_are_downloaded_only_when_asked(photos, tmp_path, monkeypatch, capsys):

@@ -36,9 +36,7 @@ class _Cluster(Task[Path, ClusterSettings, Grouping, Decisions]):
         return project.source
 
     def solve(self, source: Path, settings: ClusterSettings, edits: Decisions) -> Work[Grouping]:
-        result = yield from cluster(source, settings, edits)
-        skipped = (f"Skipped {each.path}, which {each.reason}." for each in result.skipped)
-        return replace(result, warnings=(*result.warnings, *skipped))
+        return cluster(source, settings, edits)
 
     def score(
         self, source: Path, project: PeopleProject, run: Run[ClusterSettings, Grouping], truth: Path

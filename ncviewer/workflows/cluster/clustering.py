@@ -22,6 +22,7 @@ from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.pixels import pixel_fit, pixel_samples, stacked_greys
 from ncviewer.workflows.cluster.reading import faces_of, list_photos, read_photos
 from ncviewer.workflows.cluster.settings import ClusterSettings
+from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay
 
 _FEW = 10  # pictures, which may all differ however well they line up
@@ -36,6 +37,7 @@ def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_D
     choice, scan, warnings = yield from _read(found.paths, settings)
     skipped = (*found.skipped, *scan.skipped)
     _require_photos(folder, len(scan.photos), skipped)
+    skipped = tuple(Skipped(each.path.relative_to(folder), each.reason) for each in skipped)
     faces = faces_of(folder, scan.photos)
 
     if choice.features == "faces":
@@ -64,7 +66,7 @@ def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_D
         history=groups.representation.history,
         spectrum=groups.representation.spectrum,
         converged=groups.representation.converged,
-        warnings=(*warnings, *_doubts(groups, settings)),
+        warnings=(*warnings, *_doubts(groups, settings), *(each.warning for each in skipped)),
         faces=faces,
         labels=for_all_faces(groups.labels, -1, np.int32),
         scores=for_all_faces(groups.scores, 1, np.float32),
@@ -75,7 +77,7 @@ def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_D
         features_reason=choice.reason,
         lacked_models=choice.lacked_models,
         pixel_fit=None if choice.features == "faces" else (yield from pixel_fit(greys, usable, pixels, groups)),
-        skipped=tuple(Skipped(each.path.relative_to(folder), each.reason) for each in skipped),
+        skipped=skipped,
     )
 
 
@@ -129,9 +131,8 @@ def _describer() -> Callable[[Step | None], Progress]:
 
 
 def _doubts(groups: Groups, settings: ClusterSettings) -> list[str]:
-    doubts, last, people = [], groups.representation.history[-1], groups.labels.max() + 1
-    if not groups.representation.converged:
-        doubts.append(f"The solver did not converge: residual {last.residual:.2g} after {last.number} iterations.")
+    doubts = convergence_warnings(groups.representation.converged, groups.representation.history)
+    people = groups.labels.max() + 1
     if len(groups.solved) == 1:
         doubts.append("All the faces are copies of one picture.")
     elif not groups.anyone_repeated and settings.clusters is None:

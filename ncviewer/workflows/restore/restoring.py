@@ -11,6 +11,7 @@ from engine._rpca import robust_pca_steps
 from engine._steps import Iteration, Spectrum, Step
 from ncviewer.errors import InputError
 from ncviewer.media.depth import from_float, to_float
+from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay, solving
 from ncviewer.workflows.restore.folder import restore_folder
 from ncviewer.workflows.restore.masks import check_mask
@@ -55,9 +56,7 @@ def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | Non
         if missing is not None and not missing.any():
             warnings.append("The mask marks no pixel as missing, so the picture is unchanged. White means missing.")
         restored, report = yield from _restore_picture(source, settings, missing)
-    if not report.converged:
-        last = report.history[-1]
-        warnings.append(f"The solver did not converge: residual {last.residual:.2g} after {last.number} iterations.")
+    warnings += convergence_warnings(report.converged, report.history)
 
     changed = 0
     for picture, after in zip(source.pictures, restored, strict=True):

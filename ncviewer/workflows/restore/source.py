@@ -84,7 +84,7 @@ def _open_folder(folder: Path) -> Work[Source]:
     for path in [path for path, each in pictures.items() if each.full_size != usual]:
         sizes = (*pictures.pop(path).full_size, *usual)
         skipped.append(Skipped(path, "is {} × {} pixels, where the others are {} × {}".format(*sizes)))
-    warnings = tuple(f"Skipped {each.path.name}, which {each.reason}." for each in skipped)
+    warnings = tuple(each.warning for each in skipped)
     return Source(folder, tuple(pictures), _made_alike(list(pictures.values())), warnings)
 
 
