@@ -22,7 +22,7 @@ class Skipped:
 
     @property
     def warning(self) -> str:
-        return f"Skipped {self.path}, which {self.reason}."
+        return f"Skipped {self.path.name if self.path.is_absolute() else self.path}, which {self.reason}."
 
     @classmethod
     def because(cls, path: Path, error: InputError) -> "Skipped":
