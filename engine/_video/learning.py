@@ -5,7 +5,6 @@ Its time courses are then lifted to a larger size.
 """
 
 from collections.abc import Callable, Generator
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias, TypeVar
@@ -14,7 +13,7 @@ import cv2
 import numpy as np
 
 from engine._rpca import robust_pca_steps
-from engine._steps import Iteration, Spectrum, Step
+from engine._steps import Iteration, Spectrum, Step, relay
 from engine._video.finishing import Sample, draft_model, finish_model, redrafted
 from engine._video.levels import Levels, find_levels
 from engine._video.lifting import Factors, centred, lift, outstanding
@@ -100,13 +99,7 @@ def learn_background(
 def during(
     stage: str, steps: Generator[Any, None, T], draft: Callable[[Step], BackgroundModel] | None = None
 ) -> Learning[T]:
-    with closing(steps):
-        while True:
-            try:
-                step = next(steps)
-            except StopIteration as stop:
-                return stop.value
-            yield Lesson(stage, step, partial(draft, step) if draft else None)
+    return relay(steps, lambda step: Lesson(stage, step, partial(draft, step) if draft else None))
 
 
 def _on_one_canvas(frames: np.ndarray, shake: Shake | None) -> Generator[None, None, tuple[np.ndarray, np.ndarray]]:

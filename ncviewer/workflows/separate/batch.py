@@ -68,8 +68,7 @@ def separate_into(
             stage_receipt(staging, folder, receipt, recipe.overwrite)
         paths = {name: staging.file(target) for name, target in targets.items()}
         yield from write_export(footage, separation, paths, recipe.choices, settings.sensitivity, machines)
-    skipped = (f"Skipped {each.path}, which {each.reason}." for each in footage.skipped)
-    return Item(source, folder, State.DONE, (*separation.warnings, *skipped))
+    return Item(source, folder, State.DONE, separation.warnings)
 
 
 def separate_batch(

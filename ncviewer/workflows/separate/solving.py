@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ncviewer.media.footage import Footage
+from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
 from ncviewer.workflows.separate.rendering import Request
@@ -88,7 +89,7 @@ def _assembled(task: Task, solved: list[Solved]) -> Separation:
         history=main.scene.history,
         spectrum=main.spectrum,
         converged=all(each.converged for each in kept),
-        warnings=(*task.footage.warnings, *_warnings(task, kept)),
+        warnings=(*task.footage.warnings, *(each.warning for each in task.footage.skipped), *_warnings(task, kept)),
         selection=task.selection,
         scenes=tuple(each.scene for each in kept),
         hints=task.hints,
@@ -104,11 +105,8 @@ def _warnings(task: Task, solved: list[Solved]) -> list[str]:
             "Separation needs a camera that stays in place, so the layers there are unreliable. "
             "Choose a frame range in which it stays still."
         )
-    if unfinished := [each.scene.history[-1] for each in solved if not each.converged]:
-        found.append(
-            f"The solver did not converge: residual {unfinished[0].residual:.2g} after {unfinished[0].number} "
-            "iterations. Raise the iteration limit or the tolerance."
-        )
+    worst = min(solved, key=lambda each: each.converged)
+    found += convergence_warnings(worst.converged, worst.scene.history)
     if unused := sum(number not in numbers for number in set(task.hints.empty_frames)):
         found.append(f"{unused} of the frames marked empty lie outside the frame range and step, and were not used.")
     return found
