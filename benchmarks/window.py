@@ -33,7 +33,8 @@ def measure_video(driver, clip, stalls):
             lambda: window.workspace and window.workspace.view.drawn and "L" in window.workspace.view.drawn.values
         )
         driver.wait_for_run()
-    view, shown, jumps = window.workspace.view, set(), []
+        driver.wait(lambda: not window.workspace.view.preview_maker.busy)
+    view, shown, jumps, exact = window.workspace.view, set(), [], []
     count = window.workspace.session.source.frame_count
     with driver.watching_stalls() as stalls["Playing and jumping"]:
         view.fetcher.ready.connect(lambda drawn: shown.add(drawn.position))
@@ -47,7 +48,7 @@ def measure_video(driver, clip, stalls):
         for frame in frames:
             view.timeline.seek(frame)
             jumps.append(driver.wait(lambda frame=frame: view.drawn.position == frame))
-            driver.wait(seconds=0.2)
+            exact.append(jumps[-1] + driver.wait(lambda: not view.fetcher.busy))
     with driver.watching_stalls() as stalls["Exporting"], tempfile.TemporaryDirectory() as folder:
         driver.do("export")
         dialog = window.workspace.export_dialog
@@ -56,7 +57,7 @@ def measure_video(driver, clip, stalls):
         driver.wait(lambda: not dialog.runner.busy, 5)
         dialog.runner.shut_down()
         dialog.close()
-    return first, played, frames, jumps
+    return first, played, frames, jumps, exact
 
 
 def opencv_jumps(clip, frames):
@@ -113,11 +114,12 @@ def main():
         with driver.watching_stalls() as stalls["Loading in the background, after start"]:
             driver.window.warm_up()
             driver.wait(seconds=3)
-        first, played, frames, jumps = measure_video(driver, clip, stalls)
+        first, played, frames, jumps, exact = measure_video(driver, clip, stalls)
         measure_people(driver, data / "faces" / "wild30", stalls)
     peer = opencv_jumps(clip, frames)
-    for name, pick in (("Jump to a frame's layers, median", statistics.median), ("Jump, slowest", max)):
-        timings.append((name, pick(jumps), "OpenCV's seek, frame only", pick(peer)))
+    for name, times in (("Jump, until layers show", jumps), ("Jump, until they are exact", exact)):
+        for word, pick in (("median", statistics.median), ("slowest", max)):
+            timings.append((f"{name}: {word}", pick(times), "OpenCV's seek, frame only", pick(peer)))
     rows = [
         (name, f"{ours:.2f}", other, f"{theirs:.2f}", f"{ours / theirs:.1f}") for name, ours, other, theirs in timings
     ]

@@ -72,7 +72,11 @@ class MainWindow(QMainWindow):
         return self.opener.busy or self._shelf.busy
 
     def warm_up(self) -> None:
-        self._loader.start(loading.warming_up(), lambda _: [self._shelf.fetch(name) for name in TASK_NAMES])
+        def build(_: None) -> None:
+            for name in TASK_NAMES:
+                self._shelf.fetch(name)
+
+        self._loader.start(loading.warming_up(), build)
 
     def open_path(self, path: Path, task_name: str | None = None) -> None:
         self._open(path, task_name)

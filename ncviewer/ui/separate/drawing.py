@@ -1,21 +1,47 @@
-"""Draws a frame's four panes. All of it runs on the view's thread."""
+"""Draws a frame's four panes. None of it runs on the UI thread."""
 
 from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 import cv2
 import numpy as np
 
+from engine._threads import single_threaded_blas
 from ncviewer.media.footage import Footage
 from ncviewer.project.marks import Stroke, painted
 from ncviewer.ui.pane_view import Drawn
 from ncviewer.ui.pictures import for_screen, tinted
+from ncviewer.ui.separate.previews import Previews
 from ncviewer.ui.theme import MARK, SECOND_MARK
+from ncviewer.workflows.separate.layers import Compositor, FittedFrame, Layers
 from ncviewer.workflows.separate.renderer import Renderer
+from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Separation
 
 _ERROR_GAIN = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class _Wanted:
+    """All that decides what the panes show."""
+
+    footage: Footage
+    separation: Separation | None
+    frame: int
+    sensitivity: int
+    ignored: tuple[Stroke, ...]
+    scale: float
+
+    @property
+    def area(self) -> tuple[int, int, int, int]:
+        crop = self.separation.selection.crop if self.separation else None
+        return crop or (0, 0, self.footage.width, self.footage.height)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return max(1, round(self.area[2] * self.scale)), max(1, round(self.area[3] * self.scale))
 
 
 class Draughtsman:
@@ -26,48 +52,62 @@ class Draughtsman:
         self._key: object = None
         self._reader: Any = None
 
-    def draw(
-        self,
-        footage: Footage,
-        separation: Separation | None,
-        frame: int,
-        sensitivity: int,
-        ignored: tuple[Stroke, ...],
-        scale: float,
-    ) -> Drawn:
-        area = (0, 0, footage.width, footage.height)
-        if separation is None or frame not in separation.selection.frame_numbers:
-            values = {"input": self._open(footage, None).frame(frame)}
-            pictures: list[Any] = [for_screen(values["input"], scale, footage.white), None, None, None]
-        else:
-            selection = separation.selection
-            area = selection.crop or area
-            size = (max(1, round(area[2] * scale)), max(1, round(area[3] * scale)))
-            position = selection.frame_numbers.index(frame)
-            layers = self._open(footage, selection).render(separation, position, sensitivity, size)
-            wide = np.float32 if layers.input.dtype.kind == "f" else np.int32
-            values = {"input": layers.input, "L": layers.background}
-            values["E"] = np.subtract(layers.input, layers.background, dtype=wide)
-            shown, background = (for_screen(values[name], 1, footage.white) for name in ("input", "L"))
-            error = cv2.convertScaleAbs(cv2.absdiff(shown, background), alpha=_ERROR_GAIN)
-            pictures = [shown, background, error, tinted(shown, layers.mask, MARK)]
-        if ignored:
-            region = _ignored_region(ignored, footage.width, footage.height, area, pictures[0].shape[1::-1])
-            for place in (0, 3):
-                if pictures[place] is not None:
-                    pictures[place] = tinted(pictures[place], region, SECOND_MARK)
-        return Drawn(pictures, values, frame, area)
+    def draw(self, *state: Any) -> Drawn:
+        """`state` is a `_Wanted`'s fields."""
+        wanted = _Wanted(*state)
+        separation = wanted.separation
+        if separation is None or wanted.frame not in separation.selection.frame_numbers:
+            pixels = self._open(wanted.footage, None).frame(wanted.frame)
+            shown = for_screen(pixels, wanted.scale, wanted.footage.white)
+            return _marked(replace(wanted, separation=None), [shown, None, None, None], {"input": pixels})
+        position = separation.selection.frame_numbers.index(wanted.frame)
+        with single_threaded_blas():  # the products are small, and idle BLAS threads spin
+            renderer = self._open(wanted.footage, separation.selection)
+            return _from_layers(wanted, renderer.render(separation, position, wanted.sensitivity, wanted.size))
 
     def close(self) -> None:
         self._opened.close()
         self._key = None
 
-    def _open(self, footage: Footage, selection: Any) -> Any:
+    def _open(self, footage: Footage, selection: Selection | None) -> Any:
         if self._key != (footage, selection):
             self.close()
             reader = footage.reader() if selection is None else Renderer(footage, selection)
             self._reader, self._key = self._opened.enter_context(reader), (footage, selection)
         return self._reader
+
+
+def draw_from_preview(previews: Previews, *state: Any) -> Drawn | None:
+    wanted = _Wanted(*state)
+    if wanted.separation is None or (frame := previews.frame(wanted.frame)) is None:
+        return None
+    with single_threaded_blas():
+        fitted = FittedFrame(_compositor(wanted.separation, wanted.footage.white), frame)
+        return _from_layers(wanted, Layers(fitted, wanted.sensitivity, wanted.size))
+
+
+_compositor = lru_cache(maxsize=1)(Compositor)
+
+
+def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
+    wide = np.float32 if layers.input.dtype.kind == "f" else np.int32
+    values = {
+        "input": layers.input,
+        "L": layers.background,
+        "E": np.subtract(layers.input, layers.background, dtype=wide),
+    }
+    shown, background = (for_screen(values[name], 1, wanted.footage.white) for name in ("input", "L"))
+    error = cv2.convertScaleAbs(cv2.absdiff(shown, background), alpha=_ERROR_GAIN)
+    return _marked(wanted, [shown, background, error, tinted(shown, layers.mask, MARK)], values)
+
+
+def _marked(wanted: _Wanted, pictures: list[Any], values: dict[str, np.ndarray]) -> Drawn:
+    if wanted.ignored:
+        region = _ignored_region(wanted.ignored, wanted.footage.width, wanted.footage.height, wanted.area, wanted.size)
+        for place in (0, 3):
+            if pictures[place] is not None:
+                pictures[place] = tinted(pictures[place], region, SECOND_MARK)
+    return Drawn(pictures, values, wanted.frame, wanted.area)
 
 
 @lru_cache(maxsize=1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
@@ -13,9 +14,11 @@ from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.project.marks import Stroke
 from ncviewer.project.tasks.separate import Marks
 from ncviewer.ui import dialogs
+from ncviewer.ui.jobs import Fetcher, JobRunner
 from ncviewer.ui.pane_view import Drawn, PaneView
 from ncviewer.ui.separate.cropper import Cropper
-from ncviewer.ui.separate.drawing import Draughtsman
+from ncviewer.ui.separate.drawing import Draughtsman, draw_from_preview
+from ncviewer.ui.separate.previews import Previews
 from ncviewer.ui.separate.timeline import Timeline
 from ncviewer.ui.session import Session
 from ncviewer.ui.theme import SECOND_MARK
@@ -26,6 +29,7 @@ from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.whole_matrix import describe_memory
 
 _TITLES = ("Input", "Background L", "Foreground E", "Mask")
+_NEARBY = 4  # frames ahead that are quicker to decode than to sketch
 _TOOLS = {"use_tool:crop": "Crop", "use_tool:ignore": "Ignore a region", "use_tool:unignore": "Erase"}
 
 
@@ -41,6 +45,11 @@ class VideoView(PaneView):
         self.timeline, self._cropper = Timeline(commands), Cropper(self.panes.panes[0])
         self._draughtsman = Draughtsman()
         self._plotted: object = None
+        self._previews: Previews | None = None
+        self.preview_maker, self._sketcher = JobRunner(self), Fetcher(self)
+        self._sketcher.ready.connect(self._show_sketch)
+        self.fetcher.ready.connect(self._sketcher.forget)
+        session.changed.connect(self._keep_previews)
         self.timeline.moved.connect(self._move)
         self.timeline.playing_changed.connect(self.facts_changed)
         self.timeline.export_wanted.connect(self.export_plot)
@@ -173,12 +182,41 @@ class VideoView(PaneView):
         self.commands["run"].trigger()
 
     def _move(self) -> None:
+        stride = self.separation.selection.step if self.separation else 1
+        jumped = self.drawn is not None and not 0 <= self.timeline.frame - self.drawn.position <= _NEARBY * stride
+        if (
+            jumped
+            and self._previews is not None
+            and self.separation is self.session.result
+            and not self.timeline.playing
+        ):
+            self.fetcher.forget()
+            self._asked = ()
+            self._sketcher.request(partial(draw_from_preview, self._previews, *self.drawing()[1]))
         self.redraw()
         if self.session.document is not None:
             # Quietly: nothing else needs to hear of every frame that plays.
             self.session.document.change(position=self.timeline.frame)
             if self.session.project.edits.empty_frames:
                 self.facts_changed.emit()
+
+    def _show_sketch(self, drawn: Drawn | None) -> None:
+        if drawn is not None:
+            self.show_drawn(drawn)
+
+    def _keep_previews(self) -> None:
+        """They are made only while the engine rests."""
+        footage, result, previews = self.session.source, self.session.result, self._previews
+        if footage is None or result is None:
+            previews = None
+        elif previews is None or (previews.footage, previews.selection) != (footage, result.selection):
+            previews = Previews(footage, result.selection)
+        if previews is not self._previews or self.session.engine.busy:
+            self._previews = previews
+            self._sketcher.forget()
+            self.preview_maker.cancel()
+        if previews and not (previews.complete or self.session.engine.busy or self.preview_maker.busy):
+            self.preview_maker.start(previews.fill())
 
     def _follow_session(self) -> None:
         footage, separation = self.session.source, self.separation

@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
@@ -5,6 +7,7 @@ from PySide6.QtWidgets import QSlider
 
 from ncviewer.media.footage import open_footage
 from ncviewer.media.pictures import write_picture
+from ncviewer.workflows.separate.renderer import Renderer
 from tests import scenes
 
 
@@ -49,6 +52,19 @@ def test_keys_clicks_and_playback_move_through_the_frames(user, clip):
     user.wait(lambda: user.view.drawn.position != 17)
     user.press("Space")
     assert not user.view.timeline.playing
+
+
+def test_a_jump_shows_a_preview_and_then_the_exact_frame(user, clip, monkeypatch):
+    user.drop(clip)
+    decoded, seek = threading.Event(), Renderer.render
+    monkeypatch.setattr(Renderer, "render", lambda *arguments: decoded.wait(60) and seek(*arguments))
+    user.press("End", settle=False)
+    user.wait(lambda: user.view.drawn.position == 29)
+    exact = open_footage(clip).frame(29)
+    assert 0 < np.abs(user.view.drawn.values["input"].astype(int) - exact).mean() < 3
+    decoded.set()
+    user.settle()
+    np.testing.assert_array_equal(user.view.drawn.values["input"], exact)
 
 
 def test_panes_zoom_together_and_read_out_a_pixel(user, clip):
