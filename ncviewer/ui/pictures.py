@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ncviewer.media.depth import to_rgb, to_uint8
+from ncviewer.media.depth import to_grey, to_rgb, to_uint8
 
 
 def for_screen(pixels: np.ndarray, scale: float, white: float | None = None) -> np.ndarray:
@@ -20,7 +20,7 @@ def shrunk(pixels: np.ndarray, scale: float) -> np.ndarray:
     return cv2.resize(pixels, size, interpolation=cv2.INTER_LINEAR) if scale < 1 else pixels
 
 
-def tinted(picture: np.ndarray, mask: np.ndarray, colour: tuple[int, int, int], opacity: float = 0.55) -> np.ndarray:
+def tinted(picture: np.ndarray, mask: np.ndarray, colour: tuple[int, int, int], opacity: float = 0.6) -> np.ndarray:
     """An 8-bit picture with a colour laid over it. `mask` is bool or 0 to 255, of any size."""
     picture = to_rgb(picture)
     cover = mask.view(np.uint8) * np.uint8(255) if mask.dtype == bool else mask
@@ -28,6 +28,11 @@ def tinted(picture: np.ndarray, mask: np.ndarray, colour: tuple[int, int, int], 
     weight = cover.astype(np.float32) * np.float32(opacity / 255)
     paint = cv2.merge([np.full(cover.shape, channel, np.uint8) for channel in colour])
     return cv2.blendLinear(paint, picture, weight, 1 - weight)
+
+
+def faded(picture: np.ndarray) -> np.ndarray:
+    """Dim and grey, so that a tint stands out whatever the picture's own colours."""
+    return cv2.convertScaleAbs(to_grey(picture), alpha=0.65)
 
 
 def pixel_text(value: np.ndarray) -> str:

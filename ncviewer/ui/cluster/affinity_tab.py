@@ -40,7 +40,10 @@ class AffinityTab(QWidget):
         self.pane, self.fetcher = Pane("Affinity matrix", "Shown after a run"), Fetcher(self)
         self.pane.picture.setLookupTable(pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=False))
         self.outlines, self._marker = QGraphicsPathItem(), QGraphicsPathItem()
-        for item, pen in ((self.outlines, pg.mkPen(MARK)), (self._marker, pg.mkPen(255, 255, 255, 150))):
+        for item, pen in (
+            (self.outlines, pg.mkPen(MARK, width=self.devicePixelRatioF())),
+            (self._marker, pg.mkPen(255, 255, 255, 150)),
+        ):
             item.setPen(pen)
             self.pane.box.addItem(item, ignoreBounds=True)
         self.portraits = [Portrait(104, "Row"), Portrait(104, "Column")]

@@ -28,7 +28,7 @@ class _Histogram(ScrubPlot):
 
     def restyle(self) -> None:
         super().restyle()
-        self.line.setPen(colours().warning, width=3)
+        self.line.setPen(colours().warning, width=self.line_width(3))
 
 
 class Threshold(QWidget):

@@ -15,7 +15,7 @@ from ncviewer.project.tasks.restore import Damage
 from ncviewer.ui import dialogs
 from ncviewer.ui.jobs import JobRunner, at_once
 from ncviewer.ui.pane_view import Drawn, PaneView
-from ncviewer.ui.pictures import for_screen, tinted
+from ncviewer.ui.pictures import faded, for_screen, tinted
 from ncviewer.ui.session import Session
 from ncviewer.ui.theme import MARK
 from ncviewer.ui.widgets.basic import ElidedLabel, action_button, column, holder, row
@@ -141,9 +141,10 @@ def _draw(
     missing = damage.missing(source, settings)
     found = None if error is None else to_grey(error) > _NOTICEABLE
     marks = found if missing is None else missing
-    marked = before if marks is None else tinted(before, marks, MARK)
-    area = (0, 0, source.shape[1], source.shape[0])
-    return Drawn((marked if painting and missing is not None else before, after, marked, error), values, place, area)
+    marked = faded(before) if marks is None else tinted(faded(before), marks, MARK)
+    if painting and missing is not None:
+        before = tinted(before, missing, MARK)
+    return Drawn((before, after, marked, error), values, place, (0, 0, source.shape[1], source.shape[0]))
 
 
 VIEW = RestoreView

@@ -12,7 +12,7 @@ from engine._threads import single_threaded_blas
 from ncviewer.media.footage import Footage
 from ncviewer.project.marks import Stroke, painted
 from ncviewer.ui.pane_view import Drawn
-from ncviewer.ui.pictures import for_screen, tinted
+from ncviewer.ui.pictures import faded, for_screen, tinted
 from ncviewer.ui.separate.previews import Previews
 from ncviewer.ui.theme import MARK, SECOND_MARK
 from ncviewer.workflows.separate.layers import Compositor, FittedFrame, Layers
@@ -98,7 +98,7 @@ def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
     }
     shown, background = (for_screen(values[name], 1, wanted.footage.white) for name in ("input", "L"))
     error = cv2.convertScaleAbs(cv2.absdiff(shown, background), alpha=_ERROR_GAIN)
-    return _marked(wanted, [shown, background, error, tinted(shown, layers.mask, MARK)], values)
+    return _marked(wanted, [shown, background, error, tinted(faded(shown), layers.mask, MARK)], values)
 
 
 def _marked(wanted: _Wanted, pictures: list[Any], values: dict[str, np.ndarray]) -> Drawn:

@@ -40,7 +40,7 @@ class ActivityPlot(ScrubPlot):
 
     def restyle(self) -> None:
         super().restyle()
-        self.playhead.setPen(colours().text, width=2)
+        self.playhead.setPen(colours().text, width=self.line_width(2))
         self.empty_marks.setBrush(colours().warning)
 
 

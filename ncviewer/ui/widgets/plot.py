@@ -92,6 +92,10 @@ class Plot(pg.PlotWidget):
     def series(self) -> Sequence[Series]:
         return self._series
 
+    def line_width(self, points: float) -> float:
+        """pyqtgraph's pens count the screen's own pixels."""
+        return points * self.devicePixelRatioF()
+
     def set_y_axis(self, y_label: str, logarithmic: bool) -> None:
         self._labels = self._labels[0], y_label
         self.set_series(())
@@ -159,7 +163,9 @@ class Plot(pg.PlotWidget):
         for curve, each in zip(self._curves, self._series, strict=True):
             colour = pg.mkColor(colours().series[each.style % len(colours().series)])
             filled = "fillLevel" in self._look
-            curve.setPen(colour, width=1 if filled else 2, style=_LINE_STYLES[each.style % len(_LINE_STYLES)])
+            curve.setPen(
+                colour, width=self.line_width(1 if filled else 2), style=_LINE_STYLES[each.style % len(_LINE_STYLES)]
+            )
             curve.setSymbolBrush(colour)
             curve.setSymbolPen(None)
             colour.setAlpha(90)

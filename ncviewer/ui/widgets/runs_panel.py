@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
@@ -25,6 +25,11 @@ class RunsPanel(QWidget):
         variants = row(action_button(commands["run_variants"], True), None)
         self.setLayout(column((self.list, 1), variants, truth, margin=8, spacing=2))
         session.changed.connect(self._refresh)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange:  # the runs' colours follow the theme
+            self._listed = []
+            self._refresh()
 
     def _refresh(self) -> None:
         runs = self._session.project.runs if self._session.document else ()

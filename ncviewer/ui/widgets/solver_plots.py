@@ -50,7 +50,7 @@ class _SpectrumPlot(Plot):
     def _make_thresholds(self, count: int) -> None:
         for line in self.thresholds:
             self.plotItem.removeItem(line)
-        pen = pg.mkPen(colours().warning, style=Qt.PenStyle.DashLine)
+        pen = pg.mkPen(colours().warning, width=self.line_width(1), style=Qt.PenStyle.DashLine)
         self.thresholds = [pg.InfiniteLine(angle=0, pen=pen) for _ in range(count)]
         for line in self.thresholds:
             self.plotItem.addItem(line)
