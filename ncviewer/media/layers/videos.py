@@ -1,5 +1,6 @@
 """Video files that keep their source's timing, pixel shape and colours."""
 
+import os
 from abc import abstractmethod
 from fractions import Fraction
 from typing import Any, ClassVar
@@ -14,6 +15,7 @@ from ncviewer.media.layers.base import LayerWriter
 from ncviewer.media.output import final_path
 from ncviewer.media.pictures.writing import whole_numbers
 
+_LARGE_FRAME = 4_000_000  # pixels
 _RGB, _BT709, _UNSPECIFIED, _BT601, _BT2020 = 0, 1, 2, 6, 9  # H.273 matrix codes
 _MATRIX_NAMES = {_BT709: "ITU709", _UNSPECIFIED: "ITU601", _BT601: "ITU601", _BT2020: "BT2020"}
 _PACKED = {1: ("gray", "gray16le"), 3: ("rgb24", "rgb48le"), 4: ("rgba", "rgba64le")}  # by channels, then by depth
@@ -50,6 +52,8 @@ class _VideoWriter(LayerWriter):
         context.time_base = stream.time_base = Fraction(1, self.ticks_a_second)
         context.sample_aspect_ratio = timing.pixel_aspect
         context.thread_type = "AUTO"
+        if first.shape[0] * first.shape[1] > _LARGE_FRAME:
+            context.thread_count = min(os.cpu_count() or 1, 3)  # each thread holds several frames
         self._is_yuv = context.pix_fmt.startswith("yuv")
         context.colorspace = _matrix_for(timing.colour.matrix, first) if self._is_yuv else _RGB
         if context.pix_fmt.startswith("gray"):
