@@ -10,13 +10,27 @@ from engine._video.levels import Levels, as_rgb
 from engine._video.lifting import Factors
 from engine._video.model import BackgroundModel
 from engine._video.noise import OPPONENT
-from engine._video.parallel import for_each
-from engine._video.pictures import Size, disc, evenly, length, resized, resized_mask, size_of
+from engine._video.parallel import collected, for_each
+from engine._video.pictures import (
+    Size,
+    channel_sum,
+    disc,
+    evenly,
+    gradients,
+    length,
+    median_over_time,
+    quantile_over_time,
+    resized,
+    resized_mask,
+    size_of,
+)
 from engine._video.plate import FLARE
 from engine._video.registration import canvas_size
 from engine._video.steadying import Shake
 
 ENLARGED_FRAMES = 40  # of the sample, where the working size is larger than the factors'
+ERROR_STEPS = 3  # to a level, in the 8-bit maps of errors
+SPECK = 18  # levels
 UNKNOWN_NOISE = np.array([3, 1, 1], np.float32)  # counts as one frame, and stands in where none shows the scene
 
 
@@ -50,36 +64,38 @@ def finish_model(
     grid, size, native = size_of(factors.mean), size_of(frames[0]), sample.frames[0]
     base = np.maximum(factors.mean + FLARE, 1)
 
-    def levelled(picture: np.ndarray, number: int) -> tuple[np.ndarray, np.ndarray]:
-        """A frame in the plate's light, and where it shows the scene."""
-        background = factors.background(number)
-        # Specks too small to be `hidden` would leave trails in the detail.
-        calm = ~hidden[number] & (cv2.dilate(length(resized(frames[number], grid) - background), disc(1)) < 20)
+    def levelled(picture: np.ndarray, number: int) -> np.ndarray:
+        """A frame of floats in the plate's light, plus `FLARE`."""
         picture += FLARE
-        picture *= resized(_like(base / np.maximum(background + FLARE, 1), picture), size_of(picture))
-        return picture, resized_mask(calm, size_of(picture))
+        picture *= resized(_like(base / np.maximum(factors.background(number) + FLARE, 1), picture), size_of(picture))
+        return picture
 
     def working(number: int) -> tuple[np.ndarray, np.ndarray]:
-        return levelled(frames[number].astype(np.float32), number)
+        picture = levelled(frames[number].astype(np.float32), number)
+        return Levels().restored(picture, frames.dtype, FLARE), ~resized_mask(hidden[number], size)
 
     def original(number: int) -> tuple[np.ndarray, np.ndarray]:
         frame = sample.originals[number]
-        return levelled(levels.scaled(frame if shake is None else shake.steadied(frame, number)[0]), number)
+        picture = levelled(levels.scaled(frame if shake is None else shake.steadied(frame, number)[0]), number)
+        # Specks too small to be `hidden` would leave trails in the detail.
+        gap = cv2.dilate(length(as_rgb(resized(picture, size) - coarse)), disc(1))
+        calm = (gap < SPECK) & ~resized_mask(hidden[number], size)
+        return picture, resized_mask(calm, size_of(picture))
 
     def error(number: int) -> tuple[np.ndarray, np.ndarray]:
         background = resized(factors.background(number) + FLARE, size) * detail
         change = cv2.subtract(frames[number], Levels().restored(background, frames.dtype, FLARE), dtype=cv2.CV_32F)
-        return np.abs(cv2.transform(change, OPPONENT)), ~resized_mask(hidden[number], size)
+        return cv2.convertScaleAbs(cv2.transform(change, OPPONENT), alpha=ERROR_STEPS), ~resized_mask(
+            hidden[number], size
+        )
 
     plate, chosen = base, np.arange(len(frames))
     if size != grid:
         chosen = evenly(chosen, ENLARGED_FRAMES)
-        plate = yield from _averaged(working, chosen, resized(plate, size))
+        plate = yield from _median(working, chosen, resized(plate, size))
     detail = plate / resized(base, size)
-    errors, counts = yield from _summed(error, chosen, np.zeros_like(plate))
-    # 1.25 turns a mean absolute error into a standard deviation.
-    noise = (1.25 * cv2.blur(errors, (3, 3)) + UNKNOWN_NOISE) / (cv2.blur(counts, (3, 3))[..., None] + 1)
-    plate = _like(plate, native)
+    noise = yield from _noise((yield from collected(error, chosen.tolist())), plate)
+    plate = coarse = _like(plate, native)
     if sample.originals:
         full: Size = canvas_size(size_of(next(iter(sample.originals.values()))), shake.margins if shake else (0, 0))
         plate = yield from _averaged(original, sample.originals, resized(plate, full))
@@ -112,6 +128,38 @@ def _averaged(view: _View, numbers: Iterable[int], fallback: np.ndarray) -> Gene
     counts += trace
     total /= counts if total.ndim == 2 else cv2.merge([counts] * 3)
     return total
+
+
+def _noise(views: list[tuple[np.ndarray, np.ndarray]], plate: np.ndarray) -> Generator[None, None, np.ndarray]:
+    """From each frame's absolute errors, and where it shows the scene."""
+    size = size_of(views[0][0])
+    half = max(size[0] // 2, 1), max(size[1] // 2, 1)
+    unrest = np.stack([cv2.blur(channel_sum(resized(errors, half)), (3, 3)) for errors, _ in views])
+    # Water is never calm. Leaves are between gusts, but they sway only where there is texture.
+    texture = cv2.blur(resized(cv2.magnitude(*gradients(channel_sum(plate) / 3)), half), (3, 3))
+    limit = ERROR_STEPS * (5 + 2 * texture) + 3 * quantile_over_time(unrest, 0.1)
+
+    def without_passers(number: int) -> tuple[np.ndarray, np.ndarray]:
+        """Objects too small or faint to be hidden would pass for noise, and blind their own path."""
+        passing = cv2.dilate((unrest[number] > limit).view(np.uint8), disc(1))
+        return views[number][0], views[number][1] > resized_mask(passing, size)
+
+    sums, counts = yield from _summed(without_passers, range(len(views)), np.zeros(views[0][0].shape, np.float32))
+    # 1.25 turns a mean absolute error into a standard deviation.
+    return (1.25 / ERROR_STEPS * cv2.blur(sums, (3, 3)) + UNKNOWN_NOISE) / (cv2.blur(counts, (3, 3))[..., None] + 1)
+
+
+def _median(view: _View, numbers: Iterable[int], fallback: np.ndarray) -> Generator[None, None, np.ndarray]:
+    """Of 8-bit views, plus `FLARE`. A mean would keep a trace of traffic too small and dense to be hidden."""
+    pictures, seen = zip(*(yield from collected(view, numbers)), strict=True)
+
+    def strip(top: int) -> np.ndarray:
+        rows = slice(top, top + 32)
+        counted = np.stack([each[rows] for each in seen])
+        median = median_over_time(np.stack([each[rows] for each in pictures]), counted)
+        return np.where(np.expand_dims(counted.any(axis=0), -1), median + FLARE, fallback[rows])
+
+    return np.concatenate((yield from collected(strip, range(0, len(fallback), 32))))
 
 
 def _relative_basis(factors: Factors) -> np.ndarray:

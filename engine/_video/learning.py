@@ -88,9 +88,12 @@ def learn_background(
             factors = yield from during("Finding objects", lift(small, hidden, courses, plate.picture, plate.gains))
 
     size = reduced_size(size_of(frames[0]), LIFTED_PIXELS)
+    larger, picture = _all_resized(frames, size), resized(plate.picture, size)
     hidden = _all_masks_resized(hidden, size, 0.5)
+    if not sample.empty.any():
+        _open_gaps(hidden, larger, picture, plate.gains)
     courses = courses if stages.low_rank else courses[:0]
-    lifting = lift(_all_resized(frames, size), hidden, courses, resized(plate.picture, size), plate.gains)
+    lifting = lift(larger, hidden, courses, picture, plate.gains)
     factors = yield from during("Adding detail", lifting)
     model = yield from during("Adding detail", finish_model(sample, frames, hidden, factors, levels, shake))
     return Learned(model, solved.history, solved.spectrum, solved.converged)
@@ -121,6 +124,17 @@ def _objects(
         return find_objects(frames[number].astype(np.float32), np.minimum(background, 255), plate.threshold)
 
     return np.stack((yield from collected(find, range(len(frames))))) & ~empty[:, None, None]
+
+
+def _open_gaps(hidden: np.ndarray, frames: np.ndarray, plate: np.ndarray, gains: np.ndarray) -> None:
+    """Dense, distant traffic is hidden as one region in nearly every frame, though the road shows between the cars."""
+    crowded = hidden.mean(axis=0) > 0.7
+    if crowded.any():
+        is_near = length(frames[:, crowded] - plate[crowded] * gains[:, None]) < 20
+        # Around someone who stands there, nothing needs mending: the frames that are not hidden agree.
+        seen = ~hidden[:, crowded]
+        is_doubtful = (is_near & seen).sum(axis=0) < np.maximum(0.9 * seen.sum(axis=0), len(frames) / 12)
+        hidden[:, crowded] &= ~(is_near & is_doubtful)
 
 
 def _first_draft(

@@ -53,7 +53,7 @@ def _keep_objects(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, e
     solid = cv2.boxFilter(mask & ~evidence.shadowlike, -1, (3, 3), normalize=False) >= 4
     casts = pixels(solid) > 0.2 * np.bincount(owners, minlength=count)
     upright = cv2.dilate(solid.view(np.uint8), np.ones((len(mask) // 12 * 2 + 1, 1), np.uint8)).ravel()[inside]
-    mask.ravel()[inside] = kept[owners] & (upright | ~casts[owners])
+    mask.ravel()[inside] = kept[owners] & ((upright > 0) | ~casts[owners])
 
 
 def _agreed(votes: np.ndarray) -> np.ndarray:

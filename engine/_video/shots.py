@@ -6,8 +6,9 @@ from collections.abc import Generator
 import cv2
 import numpy as np
 
-from engine._video.pictures import resized, size_of
-from engine._video.registration import Tracker, shifts
+from engine._video.parallel import collected
+from engine._video.pictures import evenly, resized, size_of
+from engine._video.registration import Tracker, travel
 
 THUMBNAIL_SIDE = 64
 LASTING = 25  # frames that each side of a change is judged by
@@ -44,25 +45,33 @@ def find_cuts(thumbnails: np.ndarray) -> Generator[None, None, list[int]]:
 
 def camera_travels(thumbnails: np.ndarray) -> Generator[None, None, bool]:
     """Whether the camera pans or zooms within one scene. Small moves are chained from one key frame to the next."""
-    size = size_of(thumbnails[0])
-    if min(size) < 16:
+    if min(thumbnails.shape[1:]) < 16:
         return False
-    probes = np.array([[0.2, 0.5], [0.8, 0.5], [0.5, 0.2], [0.5, 0.8]]) * size
-    tracker, at_key, poses = Tracker(thumbnails[0]), np.zeros(3), [np.zeros(3)]
+    # If nearly every frame shows the typical view, close to its place, nothing needs following.
+    probes = evenly(thumbnails, 60)
+    typical = Tracker(_typical(probes))
+    found = yield from collected(typical.motion, [each for each in probes if typical.match_in_place(each) < 0.7])
+    if sum(match < SAME_VIEW or np.abs(_pose(motion)).max() > 0.5 for motion, match in found) <= len(probes) / 12:
+        return False
+    origin = key = Tracker(thumbnails[0])
+    poses = [np.zeros(3)]
     for picture in thumbnails[:: 2 if len(thumbnails) > 100 else 1]:
-        in_place = tracker.match_in_place(picture)
-        if in_place > 0.7:
+        if key.match_in_place(picture) > 0.7:
             continue
-        motion, match = tracker.motion(picture)
-        if match > 0.5 and tracker.confirms(picture, motion):
-            moved = shifts(motion, probes, size)
-            spread = np.linalg.norm(np.diff((probes + moved).reshape(2, 2, 2), axis=1), axis=2).ravel()
-            zoom = np.log(spread / (0.6 * np.array(size)) + 1e-6).mean()
-            at_key = at_key + np.append(moved.mean(axis=0) / max(size) / PAN, zoom / ZOOM)
-            poses.append(at_key)
-        tracker = Tracker(picture)
+        # Errors in a chain add up, so the first frame is used for as long as it is in sight.
+        for tracker, start in ((origin, poses[0]), (key, poses[-1])):
+            motion, match = tracker.motion(picture)
+            if match > 0.5 and (tracker.confirms(picture, motion) or travel(motion) < 0.01):
+                poses.append(start + _pose(motion))
+                break
+        key = Tracker(picture)
         yield
-    return bool(np.ptp(poses, axis=0).max() > 1)
+    return bool(np.ptp(np.quantile(poses, [0.05, 0.95], axis=0), axis=0).max() > 0.9)
+
+
+def _pose(motion: np.ndarray) -> np.ndarray:
+    """The shift across and down and the zoom, each as a share of what is allowed."""
+    return np.append(motion[0] / PAN, np.trace(motion[1:3]) / ZOOM)
 
 
 def _is_cut(before: np.ndarray, after: np.ndarray) -> bool:

@@ -17,14 +17,16 @@ from engine._video.outlines import differing
 from engine._video.pictures import Size, disc, resized, size_of
 from engine._video.plate import LEAST_DIFFERENCE
 
-MATRIX_COPIES = 10  # of 4 bytes an entry: the frames, the matrix, the solver's state and the factors
+# For the frames, the matrix, the solver's state and the factors. A tight tolerance makes the solver use float64.
+BYTES_AN_ENTRY, PRECISE_BYTES_AN_ENTRY, TIGHT = 24, 48, 1e-5
 DRAFT_RANK = 12
 
 
-def matrix_bytes(size: Size, channels: int, frame_count: int) -> int:
+def matrix_bytes(size: Size, channels: int, frame_count: int, tol: float | None) -> int:
     """The most memory that the solve takes."""
     rows = size[0] * size[1] * channels
-    return 4 * MATRIX_COPIES * rows * frame_count + 40 * min(rows, frame_count) * frame_count
+    entry = PRECISE_BYTES_AN_ENTRY if tol is not None and tol < TIGHT else BYTES_AN_ENTRY
+    return entry * rows * frame_count + 40 * min(rows, frame_count) * frame_count
 
 
 def learn_whole_matrix(

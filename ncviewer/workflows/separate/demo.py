@@ -88,7 +88,12 @@ def _quay(random: np.random.Generator) -> np.ndarray:
         pen.stroke((x, 202), (x, 160), 5, (104, 78, 58))
         for _ in range(26):
             shade = int(random.integers(0, 44))
-            pen.dot(x + random.normal(0, 10), random.normal(148, 9), 9, (52 + shade, 112 + shade, 62 + shade // 2))
+            pen.dot(
+                x + random.triangular(-22, 0, 22),
+                random.triangular(126, 150, 168),
+                9,
+                (52 + shade, 112 + shade, 62 + shade // 2),
+            )
     grain = cv2.GaussianBlur(random.normal(0, 5, (HEIGHT, WIDTH)), (0, 0), 0.8)[..., None]
     return np.clip(pen.frame + grain, 0, 255).astype(np.uint8)
 

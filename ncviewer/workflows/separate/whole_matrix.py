@@ -25,7 +25,7 @@ def memory_needed(footage: Footage, settings: SeparateSettings) -> int:
     """In bytes, for the whole matrix at the settings' width, or at full size if they give none."""
     selection = select(footage, settings)
     size, channels = _matrix_size(selection, settings), 1 if selection.grey else 3
-    return _BESIDES_THE_MATRIX + matrix_bytes(size, channels, selection.count)
+    return _BESIDES_THE_MATRIX + matrix_bytes(size, channels, selection.count, settings.tol)
 
 
 def describe_memory(footage: Footage, settings: SeparateSettings) -> str:

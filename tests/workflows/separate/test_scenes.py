@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from engine._steps import finish
+from engine._video.shots import camera_travels, thumbnail
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.demo import demo_frames, make_demo
 from ncviewer.workflows.separate.renderer import Renderer
@@ -186,3 +187,8 @@ def test_real_footage_in_changing_light(real_data):
     footage = open_footage(real_data / "video" / "daylight" / "input")
     result = finish(solve(footage, SeparateSettings()))
     assert finish(score(footage, result, real_data / "video" / "daylight" / "truth", 50)).f_measure > 0.75
+
+
+def test_real_shake_is_not_taken_for_a_pan(real_data):
+    frames = open_footage(real_data / "video" / "traffic" / "input").frames(range(900, 1500, 2))
+    assert not finish(camera_travels(np.stack([thumbnail(frame) for frame in frames]).astype(np.uint8)))
