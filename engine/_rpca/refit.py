@@ -9,6 +9,7 @@ import numpy as np
 
 _ROUNDS = 150
 _MOST_ROWS = 0.1  # of all rows; with more, the data is noisy or the subspace itself is wrong
+_PATIENCE = 4  # failures beyond the successes; on real data nearly every attempt fails
 _OWN_COMPONENT = 0.98  # a row's leverage
 
 
@@ -33,14 +34,17 @@ def _refit_rows(left: np.ndarray, right: np.ndarray, sparse: np.ndarray, negligi
     _, sizes, axes = np.linalg.svd(left[~suspect], full_matrices=False)
     axes, left = axes[sizes > faint], left.copy()
     basis = (axes @ right).astype(float)
-    for row in np.flatnonzero(suspect) if 0 < 4 * len(basis) <= right.shape[1] else ():
+    patience = _PATIENCE if 0 < 4 * len(basis) <= right.shape[1] else 0
+    for row in np.flatnonzero(suspect):
+        if not patience:
+            break
         values = (left[row] @ right + sparse[row]).astype(float)
         # One-signed errors pull the fit their way, so searches that favour each side are tried too.
-        for lean in (1.0, 0.2, 5.0):
-            fit = _fewest_errors(values, basis, lean, negligible)
-            if np.mean(np.abs(values - fit @ basis) > negligible) <= 0.5:
-                left[row], sparse[row] = fit @ axes, values - fit @ basis
-                break
+        fits = (_fewest_errors(values, basis, lean, negligible) for lean in (1.0, 0.2, 5.0))
+        fit = next((each for each in fits if np.mean(np.abs(values - each @ basis) > negligible) <= 0.5), None)
+        patience += -1 if fit is None else 1
+        if fit is not None:
+            left[row], sparse[row] = fit @ axes, values - fit @ basis
     return left
 
 

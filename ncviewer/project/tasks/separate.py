@@ -1,6 +1,6 @@
 """Separating footage."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -53,9 +53,7 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
         return footage
 
     def solve(self, source: Footage, settings: SeparateSettings, edits: Marks) -> Work[Separation]:
-        result = yield from separate(source, settings, edits.hints(source, settings))
-        skipped = (f"Skipped {each.path.name}, which {each.reason}." for each in source.skipped)
-        return replace(result, warnings=(*result.warnings, *skipped))
+        return separate(source, settings, edits.hints(source, settings))
 
     def score(
         self, source: Footage, project: VideoProject, run: Run[SeparateSettings, Separation], truth: Path
