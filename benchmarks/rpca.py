@@ -54,11 +54,11 @@ def main():
     D = np.stack([frame.ravel() for frame in frames], axis=1).astype(np.float32) / 255
     ours(D[:500])  # loads the compiled kernels
     runs = {
-        "ncviewer": timed(lambda: ours(D), 7),
-        "ncviewer, no momentum": timed(lambda: ours(D, momentum=False), 3),
-        "ncviewer, convex": timed(lambda: ours(D, surrogate="nuclear"), 3),
+        "ncviewer": timed(lambda: ours(D), 15),
+        "ncviewer, no momentum": timed(lambda: ours(D, momentum=False), 7),
+        "ncviewer, convex": timed(lambda: ours(D, surrogate="nuclear"), 7),
         "rpca, rank 2": timed(lambda: alternating_projections(D), 3),
-        "pyrpca": timed(lambda: pyrpca.rpca_pcp_ialm(D, len(D) ** -0.5, tol=TOLERANCE, verbose=False), 1),
+        "pyrpca": timed(lambda: pyrpca.rpca_pcp_ialm(D, len(D) ** -0.5, tol=TOLERANCE, verbose=False), 3),
     }
     reference, exact = runs["pyrpca"][1][0], D.astype(float)
     rows = []

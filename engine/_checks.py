@@ -31,7 +31,7 @@ def as_matrix(values: ArrayLike, name: str = "D", observed: np.ndarray | None = 
         if not observed.any():
             raise ProblemError(f"No entry of {name} is observed.")
         matrix = np.where(observed, matrix, 0)
-    if not (np.isfinite(matrix.min()) and np.isfinite(matrix.max())):
+    if not np.isfinite(matrix).all():
         row, column = np.argwhere(~np.isfinite(matrix))[0]
         raise ProblemError(f"{name} holds NaN or infinity, first at row {row}, column {column}.")
     return matrix

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine._checks import as_matrix
+from engine._threads import single_threaded_blas
 
 _FLOAT32_TOLERANCE = 5e-6  # rounding in float32 would hide a smaller residual
 _FLOAT32_NORMS = (1e-12, 1e15)  # leaves room in float32 for squares, and for μ to grow
@@ -47,7 +48,7 @@ class Problem:
         return np.require(matrix.T if self.transposed else matrix, requirements=("C", "A", "W", "E"))
 
     def _norm(self) -> float:
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore"), single_threaded_blas():
             return float(np.sqrt(sum(float(np.vdot(rows, rows)) for rows in self._blocks())))
 
     def _blocks(self) -> list[np.ndarray]:

@@ -21,8 +21,8 @@ from engine._threads import single_threaded_blas
 
 # The errors leave singular values of a few times 1/μ in the matrix being shrunk. Far above that lies structure.
 _SCALE_IN_THRESHOLDS = 12.0
-# κ. Slow growth gives L time to find the optimum; once L can gain nothing more, only E has to catch up.
-_CAREFUL_GROWTH, _QUICK_GROWTH, _CLOSING_GROWTH = 1.15, 1.5, 4.0
+# κ. Slow growth gives L time to find the optimum.
+_CAREFUL_GROWTH, _QUICK_GROWTH = 1.15, 1.5
 _TIGHT_TOLERANCE = 1e-5
 _MOST_GROWTH = 1e20  # keeps λ/μ a normal number when the tolerance is out of reach
 
@@ -41,7 +41,8 @@ class RobustPCAResult:
 
     @cached_property
     def low_rank(self) -> np.ndarray:
-        return self.left @ self.right
+        with single_threaded_blas():  # memory limits this product, and BLAS threads would spin on after it
+            return self.left @ self.right
 
 
 def robust_pca(
@@ -109,13 +110,15 @@ def robust_pca_steps(
     lam = lam or surrogate.strength / math.sqrt(len(problem.data))
     careful = problem.is_small or tol < _TIGHT_TOLERANCE
     growth = kappa or (_CAREFUL_GROWTH if careful else _QUICK_GROWTH)
-    negligible_component = 50 * tol * problem.norm
+    negligible_component = 100 * tol * problem.norm
+    # Once L can gain nothing more, only E has to catch up. |Y − Ŷ| ≤ 4λ, so this μ meets the tolerance at once.
+    closing_mu = 4 * lam * math.sqrt(problem.data.size) / (tol * problem.norm)
     history: list[Iteration] = []
 
     with closing(Sweeps(problem.data, problem.known, problem.norm)) as sweeps:
         with single_threaded_blas():
             tracker = Tracker(sweeps.sketch, problem.data.shape[1], problem.is_small, negligible_component, max_rank)
-        mu = mu or 1.25 * surrogate.strength / (float(tracker.triplets.values[0]) or 1.0)
+        mu = mu or 1.25 * surrogate.strength / _first_threshold(tracker.triplets.values)
         most_mu = mu * _MOST_GROWTH
         for number, beta in zip(range(1, max_iter + 1), betas, strict=False):
             with single_threaded_blas():
@@ -124,7 +127,7 @@ def robust_pca_steps(
                 shrunk = tracker.shrink(current, 1 / mu)
                 spectrum = Spectrum(tracker.triplets.values, current.bends)
                 left, right = tracker.triplets.factors(shrunk)
-                next_mu = min(mu * (_CLOSING_GROWTH if tracker.exhausted and not kappa else growth), most_mu)
+                next_mu = min(max(mu * growth, closing_mu if tracker.exhausted and not kappa else 0), most_mu)
                 totals, sketch = sweeps.advance(left, right, tracker.next_basis(len(right)), lam, mu, next_mu, beta)
                 tracker.follow(sketch)
             mu = next_mu
@@ -145,3 +148,9 @@ def robust_pca_steps(
     return RobustPCAResult(
         *problem.oriented(left, right), sparse, multiplier, tuple(history), residual <= tol, spectrum
     )
+
+
+def _first_threshold(sigma: np.ndarray) -> float:
+    """σ₁, unless it towers over σ₂: nothing would happen while the threshold fell from one to near the other."""
+    second = sigma[1] if len(sigma) > 1 else sigma[0]
+    return float(np.clip(4 * second, sigma[0] / 30, sigma[0])) or 1.0

@@ -9,7 +9,8 @@ from engine._shrinkage import shrink_spectrum
 from engine._surrogates import Surrogate
 
 _SPARE = 6  # directions tracked beyond the rank, so that new components are seen before they matter
-_CREEP = 3  # iterations in a row
+_TAIL_ITERATIONS = 5  # structure arrives within fewer, even if it has many components
+_TAIL_GAIN = 2  # new components an iteration, lately; weak but distinct ones come more slowly
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,7 @@ class Tracker:
 
     def shrink(self, surrogate: Surrogate, amount: float) -> np.ndarray:
         """(12), after widening the basis until it holds every component that matters."""
-        creeping = len(self._ranks) > _CREEP and bool(np.all(np.diff(self._ranks[-_CREEP - 1 :]) > 0))
-        self.exhausted |= creeping and not self._complete and amount * surrogate.strength < self._negligible
+        self.exhausted |= amount * surrogate.strength < self._negligible and self._is_in_a_tail()
         while True:
             shrunk = shrink_spectrum(self.triplets.values, surrogate, amount)
             shrunk[self._max_rank :] = 0
@@ -83,6 +83,11 @@ class Tracker:
 
     def follow(self, sketch: Sketch) -> None:
         self.triplets = Triplets(sketch)
+
+    def _is_in_a_tail(self) -> bool:
+        gains = np.diff(self._ranks)
+        lasting = np.count_nonzero(gains > 0) >= _TAIL_ITERATIONS
+        return bool(not self._complete and lasting and gains[-1] > 0 and gains[-3:].mean() >= _TAIL_GAIN)
 
     def _start_from(self, basis: np.ndarray) -> None:
         # Random directions need a step of power iteration before their values can be trusted.

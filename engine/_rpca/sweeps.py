@@ -13,7 +13,7 @@ from engine._threads import core_count
 
 _BLOCK_BYTES = 96 * 1024  # a block of M and the rows it is made from fit a core's second-level cache
 _SHARE_BYTES = 2 * 1024 * 1024  # less than this is not worth handing to a thread
-_MOST_SHARES = 32
+_MOST_SHARES = 16
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Sweeps:
     def __init__(self, data: np.ndarray, known: np.ndarray | None, norm: float) -> None:
         self._data, self._norm = data, norm
         self._known = np.empty((len(data), 0), bool) if known is None else known
-        self._newer, self._older = np.zeros(data.shape, data.dtype), np.zeros(data.shape, data.dtype)
+        self._newer, self._older = np.empty_like(data), np.empty_like(data)
         self._blend = np.zeros(4, data.dtype)
         self._last_mu = 0.0
         self._block = max(32, _BLOCK_BYTES // data[0].nbytes)
@@ -38,6 +38,8 @@ class Sweeps:
         edges = np.linspace(0, len(data), count + 1).astype(int)
         self._shares = [slice(*edges[i : i + 2]) for i in range(count)]
         self._pool = ThreadPoolExecutor(min(core_count(), count), "rpca")
+        # Written rather than taken from np.zeros: memory that is read first is later paged in small pieces.
+        self._each(lambda rows: (self._newer[rows].fill(0), self._older[rows].fill(0)))
 
     def close(self) -> None:
         self._pool.shutdown()

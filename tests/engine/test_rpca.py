@@ -109,6 +109,14 @@ def test_a_high_rank_is_found_by_widening():
     assert distance(result.low_rank, truth) < 1e-3
 
 
+@pytest.mark.parametrize("sizes", [np.geomspace(1, 2e-3, 10), np.r_[1, np.full(29, 5e-3)]])
+def test_weak_components_are_not_taken_for_noise(sizes):
+    random = np.random.default_rng(0)
+    truth = random.normal(size=(1500, len(sizes))) * sizes @ random.normal(size=(len(sizes), 300))
+    D = truth + random.normal(size=truth.shape) * (random.random(truth.shape) < 0.1)
+    assert distance(engine.robust_pca(D).low_rank, truth) < 5e-4
+
+
 def test_percentage_rule_sets_the_thresholds_from_the_spectrum():
     D, _ = corrupted(300, 100, 5)
     result = engine.robust_pca(D, engine.Piecewise(percentages=(5, 2, 1)))
