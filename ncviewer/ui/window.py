@@ -203,7 +203,7 @@ class MainWindow(QMainWindow):
         return event.key() in _ARROWS and not event.modifiers() and isinstance(focus, QAbstractSlider | QTabBar)
 
     def _open(self, what: Path | Autosave | None, task_name: str | None = None) -> None:
-        self.notices.dismiss("failure", "guess")
+        self.notices.dismiss("failure")
 
         def adopt(opened: "Opened") -> None:
             self._shelf.fetch(opened.document.project.task, partial(self._adopt, what, opened))
@@ -211,9 +211,12 @@ class MainWindow(QMainWindow):
         self.opener.start(loading.opening(what, task_name), adopt)
 
     def _adopt(self, what: Path | Autosave | None, opened: "Opened", workspace: "Workspace") -> None:
-        project = opened.document.project
+        project, present = opened.document.project, workspace.session.document
+        was_unsaved = present is not None and present.unsaved
 
         def take() -> None:
+            if was_unsaved and present and not present.unsaved and present.file == opened.document.file:
+                return  # it has just been saved over the file that was read, which is now out of date
             workspace.take(opened)
             if isinstance(what, Path):
                 preferences.add_recent(what.absolute())

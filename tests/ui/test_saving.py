@@ -46,6 +46,15 @@ def test_quit_and_carry_on_without_solving(user, clip, tmp_path):
     assert not user.window.isWindowModified()
 
 
+def test_saving_while_reopening_the_same_project_keeps_the_newer_work(user, clip, tmp_path):
+    user.drop(clip)
+    user.press("Ctrl+S", tmp_path / "work.ncviewer")
+    user.press("M")
+    user.answers.append("Save")
+    user.drop(tmp_path / "work.ncviewer")
+    assert user.project.edits.empty_frames == (0,) and not user.window.isWindowModified()
+
+
 def test_cancelling_the_question_keeps_the_window_and_the_work(user, clip, scratched):
     user.drop(clip)
     user.answers.append(None)
