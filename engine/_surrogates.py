@@ -275,6 +275,9 @@ class ETP(_OneScale):
     def bends(self) -> tuple[float, ...]:
         return (self._size / self.theta,)
 
+    def _from_scale(self, scale: float) -> float:
+        return scale * self.theta  # the slope then falls as gently as MCP's at first
+
 
 SURROGATES: dict[str, type[Surrogate]] = {
     "piecewise": Piecewise,
