@@ -77,7 +77,7 @@ def _collect_on_ui_thread(application: "QApplication") -> None:
 
     def collect() -> None:
         nonlocal modules
-        if len(sys.modules) > modules + 50:
+        if len(sys.modules) > modules:
             # What imports make lives for ever, and looking through it would stall the window.
             modules = len(sys.modules)
             gc.freeze()

@@ -79,6 +79,8 @@ class Shelf(QStackedWidget):
         for each in workspace.findChildren(QSplitter):
             if state := preferences.recall(f"sizes/{each.objectName()}"):
                 each.restoreState(state)
+        yield True
+        workspace.rehearse(self.size())
         self.workspaces[name] = workspace
         self.built.emit(workspace)
         yield True

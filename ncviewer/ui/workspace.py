@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
 
@@ -42,7 +42,8 @@ class Workspace(QStackedWidget):
         self._drawn: object = None
         self._warned_of: object = None
         self.addWidget(invitation)
-        self.addWidget(self._lay_out(session.task.name))
+        self._working = self._lay_out(session.task.name)
+        self.addWidget(self._working)
 
         self.form.changed.connect(lambda settings: session.change(settings=settings))
         for wanted in (self.plots.export_wanted, self.view.export_plot):
@@ -73,6 +74,11 @@ class Workspace(QStackedWidget):
         }
         return {name for name, holds in holding.items() if holds} | self.view.facts()
 
+    def rehearse(self, size: QSize) -> None:
+        """Lays out and paints once, unseen. The first time is slow, and would otherwise coincide with the first run."""
+        self._working.resize(size)
+        self._working.grab()
+
     def take(self, opened: Opened) -> None:
         self.saving.start_afresh(opened.autosave)
         self.form.set_settings(opened.document.project.settings)
@@ -80,6 +86,7 @@ class Workspace(QStackedWidget):
         if opened.trouble:
             self.notices.tell("source", opened.trouble, ("Locate…", self.relink), alert=True)
         elif opened.is_new:
+            self.window().repaint()  # now, before the run competes for the cores
             self.view.begin()
         self.view.setFocus()
 
