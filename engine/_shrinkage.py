@@ -11,11 +11,5 @@ def soft_threshold(values: np.ndarray, amount: float | np.ndarray) -> np.ndarray
 
 
 def shrink_spectrum(sigma: np.ndarray, surrogate: Surrogate, amount: float) -> np.ndarray:
-    """The singular values that (12) leaves, where `amount` is its λ/μ."""
+    """Generalised singular value thresholding: the values that (12) leaves, where `amount` is its λ/μ."""
     return np.maximum(sigma - amount * surrogate.slope(sigma), 0.0)
-
-
-def threshold_singular_values(matrix: np.ndarray, surrogate: Surrogate, amount: float) -> np.ndarray:
-    """Generalised singular value thresholding (12) by a thin SVD, for small matrices."""
-    left, sigma, right = np.linalg.svd(matrix, full_matrices=False)
-    return (left * shrink_spectrum(sigma, surrogate, amount)) @ right

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine._shrinkage import threshold_singular_values
+from engine._shrinkage import shrink_spectrum
 from engine._surrogates import SURROGATES
 from ncviewer.workflows.solver_settings import SURROGATE_NAMES
 
@@ -36,8 +36,8 @@ def test_slopes_match_the_paper(surrogate, sigma, slope):
 
 
 def test_thresholding_spares_large_singular_values():
-    shrunk = threshold_singular_values(np.diag([10.0, 1.5, 0.5]), engine.CappedL1(theta=2), 1.0)
-    np.testing.assert_allclose(shrunk, np.diag([10, 0.5, 0]), atol=1e-12)
+    shrunk = shrink_spectrum(np.array([10.0, 1.5, 0.5]), engine.CappedL1(theta=2), 1.0)
+    np.testing.assert_allclose(shrunk, [10, 0.5, 0])
 
 
 @pytest.mark.parametrize(
