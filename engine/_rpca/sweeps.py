@@ -39,7 +39,7 @@ class Sweeps:
         self._shares = [slice(*edges[i : i + 2]) for i in range(count)]
         self._pool = ThreadPoolExecutor(min(core_count(), count), "rpca")
         # Written rather than taken from np.zeros: memory that is read first is later paged in small pieces.
-        self._each(lambda rows: (self._newer[rows].fill(0), self._older[rows].fill(0)))
+        self._each(self._clear)
 
     def close(self) -> None:
         self._pool.shutdown()
@@ -78,6 +78,9 @@ class Sweeps:
         scalars = np.array([self._blend[0], self._last_mu], self._data.dtype)
         self._each(lambda rows: unpack_rows(self._known[rows], self._newer[rows], self._older[rows], scalars))
         return self._newer, self._older
+
+    def _clear(self, rows: slice) -> None:
+        self._newer[rows] = self._older[rows] = 0
 
     def _state(self, rows: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         return self._data[rows], self._known[rows], self._newer[rows], self._older[rows], self._blend

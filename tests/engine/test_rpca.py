@@ -45,7 +45,7 @@ def transcription(D, surrogate, lam, mu, kappa, iterations, rule):
 
 def both_ways(D, surrogate, rule, iterations, tol=1e-14):
     lam, mu = surrogate.strength / math.sqrt(max(D.shape)), 1.25 / np.linalg.norm(D, 2)
-    arguments = dict(lam=lam, mu=mu, kappa=1.4, max_iter=iterations, momentum_rule=rule or "paper")
+    arguments = {"lam": lam, "mu": mu, "kappa": 1.4, "max_iter": iterations, "momentum_rule": rule or "paper"}
     with pytest.warns(engine.ConvergenceWarning):
         result = engine.robust_pca(D, surrogate, rule is not None, tol, **arguments)
     return result, transcription(D.astype(float), surrogate, lam, float(mu), 1.4, iterations, rule)
