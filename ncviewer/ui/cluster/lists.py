@@ -198,7 +198,7 @@ class PeopleList(_DrawnList):
     def draw_cell(self, painter: QPainter, area: QRect, row: int) -> None:
         group, cover = self.groups[row], QRect(area.left() + 6, area.top() + 6, _COVER, _COVER)
         if group.id > 0 and len(group.faces):
-            draw_crop(painter, cover, self.review.crop(int(group.faces[0])))
+            draw_crop(painter, cover, self.review.cover(group))
         else:
             icon("account-question-outline", colours().muted).paint(painter, cover.adjusted(6, 6, -6, -6))
         line = QRect(cover.right() + 10, cover.top(), area.right() - cover.right() - 14, _COVER // 2)

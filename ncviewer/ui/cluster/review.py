@@ -19,6 +19,7 @@ from ncviewer.workflows.cluster.people import People, Person, resolve
 # Rows of the list of people that are not people. Real ids are positive.
 TO_REVIEW, REJECTED, FACELESS, NEW_PERSON = -2, -3, -4, -5
 _CACHED_CROPS = 1500
+_COVER_CANDIDATES = 8
 _FACES_COMPARED = 4  # of each person, when suggesting
 
 
@@ -53,6 +54,12 @@ class Review(QObject):
         return next(
             each for each in (TO_REVIEW, REJECTED, FACELESS) if each in self.groups and face in self.groups[each].faces
         )
+
+    def cover(self, group: Group) -> QPixmap:
+        """Of the best-fitting faces, the one with most detail, since the very best fit may be in deep shadow."""
+        assert self.result is not None
+        best, offsets = group.faces[:_COVER_CANDIDATES], self.result.faces.crops.offsets
+        return self.crop(int(best[np.argmax(offsets[best + 1] - offsets[best])]))
 
     def suggestions(self, face: int, count: int) -> list[Person]:
         """The nearest person, and then those whose best faces are most like this one."""

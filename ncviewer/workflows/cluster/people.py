@@ -24,10 +24,6 @@ class Person:
     def count(self) -> int:
         return len(self.faces)
 
-    @property
-    def cover(self) -> int | None:
-        return int(self.faces[0]) if len(self.faces) else None
-
 
 @dataclass(frozen=True, eq=False)
 class People:

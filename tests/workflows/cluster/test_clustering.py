@@ -118,7 +118,7 @@ def test_cancelling_leaves_no_thread(drawn_faces, no_models, stage):
 
 def test_a_member_is_reconstructed_and_an_outlier_is_not(grouping):
     people = resolve(grouping, NO_DECISIONS)
-    member, outlier = decompose(grouping, people.people[0].cover), decompose(grouping, people.queue[0])
+    member, outlier = decompose(grouping, people.people[0].faces[0]), decompose(grouping, people.queue[0])
     assert np.corrcoef(member.input.ravel(), member.reconstruction.ravel())[0, 1] > 0.9
     assert outlier.error.std() / outlier.input.std() > 1.5 * member.error.std() / member.input.std()
 

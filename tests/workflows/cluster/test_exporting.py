@@ -25,7 +25,7 @@ def table(out):
 
 def test_every_export_follows_the_decisions(grouping, drawn_faces, tmp_path):
     people = resolve(grouping, NO_DECISIONS)
-    kept, rejected = people.queue[0], people.by_id[2].cover
+    kept, rejected = people.queue[0], people.by_id[2].faces[0]
     decisions = edits.assign(grouping, edits.rename(grouping, NO_DECISIONS, 1, "Ann"), [kept], 1)
     decisions = edits.reject(grouping, decisions, [rejected])
     written = finish(export(drawn_faces.photos, grouping, decisions, tmp_path, EVERYTHING))

@@ -117,7 +117,7 @@ def test_decisions_survive_and_guide_a_run_on_moved_renamed_and_added_photos(gro
     first = finish(cluster(photos, ClusterSettings(features="lighting")))
     people = resolve(first, NO_DECISIONS)
     ann, bo, cy = (
-        people.person_of[first.faces.keys == grouping.faces.keys[person.cover]][0]
+        people.person_of[first.faces.keys == grouping.faces.keys[person.faces[0]]][0]
         for person in resolve(grouping, NO_DECISIONS).people[:3]
     )
     decisions = edits.merge(first, edits.rename(first, NO_DECISIONS, ann, "Ann"), [bo], into=ann)
@@ -133,7 +133,7 @@ def test_decisions_survive_and_guide_a_run_on_moved_renamed_and_added_photos(gro
     before, after, now = keys_by_person(first, decisions), keys_by_person(second, decisions), resolve(second, decisions)
     assert all(before[each.id] <= after[each.id] for each in decisions.identities if each.id in before)
     assert set(grouping.faces.keys[added[:6]]) <= after[ann] and names(now) == {"Ann", "Cy"}
-    assert second.faces.keys[now.rejected].tolist() == [first.faces.keys[people.by_id[ann].cover]]
+    assert second.faces.keys[now.rejected].tolist() == [first.faces.keys[people.by_id[ann].faces[0]]]
     assert len(now.people) == 6
 
 
@@ -142,5 +142,5 @@ def test_a_name_outlasts_its_photos(grouping, photos):
     for face in resolve(grouping, decisions).by_id[1].faces:
         (photos / grouping.faces.file(face)).unlink()
     people = resolve(finish(cluster(photos, ClusterSettings(features="lighting"), decisions)), decisions)
-    assert [(person.name, person.cover) for person in people.people if person.name] == [("Ann", None)]
+    assert [(person.name, person.count) for person in people.people if person.name] == [("Ann", 0)]
     assert resolve(grouping, decisions).by_id[1].count == 24
