@@ -32,7 +32,9 @@ def install(kind, scratch):
     if kind == "wheel":
         # By way of an sdist, so that nothing left in build/ can slip in.
         subprocess.run([sys.executable, "-m", "build", "--outdir", scratch, ROOT], check=True, capture_output=True)
-    url = next(scratch.glob("*.whl")).as_uri() if kind == "wheel" else f"git+{ROOT.as_uri()}"
+        url = next(scratch.glob("*.whl")).as_uri()
+    else:
+        url = ROOT.as_uri().replace("file://", "git+file://localhost", 1)  # older pips refuse one with no host
     subprocess.run([sys.executable, "-m", "venv", scratch / "venv"], check=True)
     programs = scratch / "venv" / SCRIPTS
     pins = ROOT / "packaging" / "constraints.txt"
