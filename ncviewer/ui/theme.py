@@ -86,6 +86,7 @@ QSplitter::handle {{ background: {border}; }}
 QSplitter[role="gap"]::handle {{ background: transparent; }}
 QProgressBar {{ border: none; border-radius: 3px; background: {border}; max-height: 6px; }}
 QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QStatusBar {{ border-top: 1px solid {border}; }}
 QStatusBar::item {{ border: none; }}
 QLabel[role="title"] {{ font-size: 24px; font-weight: 600; }}
