@@ -84,15 +84,16 @@ class VideoView(PaneView):
         return f"{footage.width} × {footage.height} · {footage.frame_count} frames · {footage.frame_rate:.3g} frames/s"
 
     def reset(self) -> None:
-        super().reset()
         footage = self.session.source
+        # The timeline first: what follows redraws, and the old frame number may lie beyond the new footage.
+        timestamps, frame = (footage.timestamps, self.session.project.position) if footage else (np.zeros(1), 0)
+        self.timeline.set_footage(timestamps, frame)
         self.timeline.setEnabled(footage is not None)
+        super().reset()
         if footage is None:
-            self.timeline.set_footage(np.zeros(1), 0)
             self.fetcher.request(self._draughtsman.close)
             self.fetcher.forget()
             return
-        self.timeline.set_footage(footage.timestamps, self.session.project.position)
         self.panes.set_whole(footage.width, footage.height, float(footage.pixel_aspect))
         self.panes.set_columns(4 if footage.height > 1.3 * footage.width else 2)
         self.brush.suit(3 * footage.width, 3 * footage.height)

@@ -54,6 +54,15 @@ def test_keys_clicks_and_playback_move_through_the_frames(user, clip):
     assert not user.view.timeline.playing
 
 
+def test_a_shorter_clip_is_never_asked_for_the_old_frame(user, clip, tmp_path, monkeypatch):
+    user.drop(clip)
+    user.press("End")
+    asked, drawing = [], user.view.drawing
+    monkeypatch.setattr(user.view, "drawing", lambda: asked.append(user.view.timeline.frame) or drawing())
+    user.drop(scenes.write_clip(tmp_path / "short.mkv", frames=10))
+    assert asked[-1] == 0 and set(asked) == {0}
+
+
 def test_a_jump_shows_a_preview_and_then_the_exact_frame(user, clip, monkeypatch):
     user.drop(clip)
     decoded, seek = threading.Event(), Renderer.render
