@@ -37,7 +37,7 @@ class Triplets:
         shorter = np.argsort(order)[:, None] >= np.argsort(order)
         squares, axes = np.linalg.eigh(np.where(shorter, gram, gram.T) / np.outer(lengths, lengths))
         sound = squares > 30 * precision * max(squares[-1], 1.0)
-        whitening = axes / lengths[:, None] * np.where(sound, np.abs(squares) + ~sound, np.inf) ** -0.5
+        whitening = axes / lengths[:, None] * np.where(sound, squares, np.inf) ** -0.5
         self.vectors, values, turn = np.linalg.svd(sketch.back @ whitening, full_matrices=False)
         self.values = values * sketch.unit
         self._image, self._to_left = sketch.image, whitening @ turn.T

@@ -1,11 +1,11 @@
-"""The result of restoring, and the pictures that show it."""
+"""The result of restoring, and its error."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ncviewer.errors import InputError
-from ncviewer.media.depth import to_float, to_uint8
+from ncviewer.media.depth import to_float
 from ncviewer.workflows.outcome import Outcome
 from ncviewer.workflows.restore.source import Source
 
@@ -18,21 +18,6 @@ class Restoration(Outcome):
     restored: np.ndarray  # the source's pictures, stacked, at their depth
     changed_share: float  # of the pixels
     keeps_alpha: bool  # false once the transparent pixels are filled
-
-
-@dataclass(frozen=True, eq=False)
-class Panes:
-    """One picture of a result, in 8 bits for the screen."""
-
-    before: np.ndarray
-    after: np.ndarray
-    error: np.ndarray  # the size of the change; black where there is none
-
-
-def panes(source: Source, result: Restoration, index: int = 0) -> Panes:
-    check_belongs(source, result)
-    before, after = (to_uint8(each, source.white) for each in (source.pictures[index].pixels, result.restored[index]))
-    return Panes(before, after, np.maximum(before, after) - np.minimum(before, after))
 
 
 def error_of(source: Source, result: Restoration, index: int) -> np.ndarray:

@@ -14,7 +14,7 @@ from ncviewer.workflows.restore.demo import make_demo
 from ncviewer.workflows.restore.exporting import export
 from ncviewer.workflows.restore.masks import read_mask
 from ncviewer.workflows.restore.restoring import restore
-from ncviewer.workflows.restore.result import panes
+from ncviewer.workflows.restore.result import check_belongs, error_of
 from ncviewer.workflows.restore.scoring import read_reference, score
 from ncviewer.workflows.restore.settings import RestoreExport, RestoreSettings
 from ncviewer.workflows.restore.source import open_source
@@ -168,8 +168,8 @@ def test_progress_carries_curves_and_previews_that_stay_as_they_were(saved):
     assert [each.iteration.number for each in solving] == [1, 2, 3, 4, 5]
     assert (np.diff(solving[0].spectrum.values) <= 0).all()
     assert not np.array_equal(solving[0].preview, solving[-1].preview)
-    np.testing.assert_array_equal(solving[-1].preview, panes(source, result).after)
-    assert not panes(source, result).error[~MISSING].any()
+    np.testing.assert_array_equal(solving[-1].preview, result.restored[0])
+    assert not error_of(source, result, 0)[~MISSING].any()
     assert "did not converge" in result.warnings[0]
 
 
@@ -216,7 +216,7 @@ def test_a_cancelled_export_leaves_nothing(album, tmp_path):
 def test_a_result_does_not_pass_for_a_changed_source(saved):
     _, result = restored(saved(PHOTO))
     with pytest.raises(InputError, match="has changed"):
-        panes(finish(open_source(saved(PHOTO[:20]))), result)
+        check_belongs(finish(open_source(saved(PHOTO[:20]))), result)
 
 
 def test_the_demo_differs_from_its_reference_only_under_its_mask(tmp_path):
