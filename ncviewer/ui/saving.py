@@ -29,7 +29,7 @@ class Saving(QObject):
         self._keeper.failed.connect(self._report_autosave)
         self._timer = QTimer(self, singleShot=True, interval=_AUTOSAVE_AFTER_MS)
         self._timer.timeout.connect(self._keep)
-        self._use(Autosave())
+        self._use(None)
         session.changed.connect(self._schedule)
 
     @property
@@ -74,7 +74,7 @@ class Saving(QObject):
     def start_afresh(self, recovered: Autosave | None = None) -> None:
         """For another document. A recovered one keeps its autosave until it is saved."""
         self.release()
-        self._use(recovered or Autosave())
+        self._use(recovered)
 
     def release(self) -> None:
         """The document is saved or given up, so its autosave goes."""
@@ -85,8 +85,9 @@ class Saving(QObject):
         if self._lock is not None:
             self._lock.unlock()
 
-    def _use(self, autosave: Autosave) -> None:
-        self._autosave, self._lock = autosave, hold(autosave)
+    def _use(self, recovered: Autosave | None) -> None:
+        self._autosave, self._recovered = recovered or Autosave(), recovered is not None
+        self._lock = hold(self._autosave)
         self._kept: object = None
         self._warned = False
 
@@ -95,7 +96,8 @@ class Saving(QObject):
         if document is None or not document.unsaved:
             return False
         # A demo that was only looked at can be made again.
-        return not document.project.source.is_relative_to(demo_folder()) or document.history.undo_title is not None
+        worked_on = self._recovered or document.file is not None or document.history.undo_title is not None
+        return worked_on or not document.project.source.is_relative_to(demo_folder())
 
     def _schedule(self) -> None:
         if not self._timer.isActive():

@@ -6,6 +6,7 @@ import zipfile
 
 import numpy as np
 
+from ncviewer.project.opening import demo_folder
 from ncviewer.project.recovery import Autosave
 from tests import scenes
 
@@ -73,6 +74,16 @@ def test_work_is_recovered_after_a_crash(user, clip):
     assert user.window.isWindowModified()
     user.start_app()
     assert "Unsaved" not in user.notices  # a living window holds it
+
+
+def test_recovered_work_on_a_demo_still_counts_as_unsaved(user):
+    demo_folder().mkdir(parents=True)
+    clip = scenes.write_clip(demo_folder() / "clip.mkv")
+    assert subprocess.run([sys.executable, "-c", CRASH, clip], timeout=120).returncode == 9
+    user.start_app()
+    user.click("Recover")
+    user.press("Ctrl+W", None)
+    assert "Save your work on clip.mkv" in user.asked[-1] and Autosave.on_disk()
 
 
 def test_a_moved_source_is_found_or_relinked(user, tmp_path):
