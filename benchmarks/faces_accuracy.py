@@ -14,7 +14,7 @@ import cv2
 import numpy as np
 
 from benchmarks.measuring import parser_with_data, print_table
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS
 from ncviewer.workflows.cluster.people import resolve

@@ -8,9 +8,9 @@ from typing import Any
 import cv2
 import numpy as np
 
-from engine._patches.solver import Parameters
-from engine._patches.tiles import denoise_steps, fill_steps
-from engine._steps import finish
+from engine.restoration.solver import Parameters
+from engine.restoration.tiles import denoise_steps, fill_steps
+from engine.running import finish
 from ncviewer.media.depth import to_grey
 from ncviewer.media.finding import find_pictures
 from ncviewer.media.footage import open_footage

@@ -12,7 +12,7 @@ import rpca
 
 import engine
 from benchmarks.measuring import parser_with_data, print_table
-from engine._threads import core_count
+from engine.running import core_count
 from ncviewer.media.footage import open_footage
 
 TOLERANCE = 1e-4

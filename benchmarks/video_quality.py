@@ -3,7 +3,7 @@
 from statistics import mean
 
 from benchmarks.measuring import parser_with_data, print_table
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.scoring import score
 from ncviewer.workflows.separate.settings import SeparateSettings

@@ -38,7 +38,7 @@ def compare_processes(clip: Path, repeats: int) -> None:
 
 
 def time_rendering(clip: Path) -> None:
-    from engine._steps import finish
+    from engine.running import finish
     from ncviewer.media.footage import open_footage
     from ncviewer.workflows.separate.renderer import Renderer
     from ncviewer.workflows.separate.settings import SeparateSettings

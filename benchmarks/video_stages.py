@@ -8,18 +8,17 @@ from statistics import mean
 import numpy as np
 
 from benchmarks.measuring import parser_with_data, print_table
-from engine._steps import finish
-from engine._threads import single_threaded_blas
-from engine._video.learning import Learned, learn_background
-from engine._video.masks import find_mask
-from engine._video.model import Fitter
-from engine._video.pictures import evenly
-from engine._video.stages import ALL_STAGES, Stages
+from engine.running import finish, single_threaded_blas
+from engine.video.learning import Learned, learn_background
+from engine.video.masks import find_mask
+from engine.video.model import Fitter
+from engine.video.pictures import evenly
+from engine.video.stages import ALL_STAGES, Stages
 from ncviewer.media.depth import to_grey
 from ncviewer.media.footage import open_footage
 from ncviewer.media.pictures import read_picture
 from ncviewer.workflows.separate.sampling import read_sample
-from ncviewer.workflows.separate.scoring import Score, match_truth
+from ncviewer.workflows.separate.scoring import MaskScore, match_truth
 from ncviewer.workflows.separate.selection import select
 from ncviewer.workflows.separate.separation import NO_HINTS
 from ncviewer.workflows.separate.settings import SeparateSettings
@@ -67,7 +66,7 @@ def measure(sequence: Path) -> dict[str, tuple[float, int]]:
     for title, (stages, surrogate, momentum) in variants().items():
         learned = learn(replace(stages, pixel_noise=True, coherence=True, shadows=True), surrogate, momentum)
         model = learned.model if stages.pixel_noise else replace(learned.model, noise=np.zeros((1, 1, 3)))
-        fitter, total = Fitter(model, selection.size), Score()
+        fitter, total = Fitter(model, selection.size), MaskScore()
         for frame, truth in zip(map(model.levels.as_rgb_bytes, frames), truths, strict=True):
             fit = fitter.fit(frame)
             mask = find_mask(frame, fitter.working_background(fit), fitter.weights(fit), stages=stages)

@@ -18,7 +18,7 @@ def log_path() -> Path:
 
 
 def explain(error: BaseException) -> str:
-    from engine._checks import ProblemError
+    from engine.solvers import ProblemError
 
     if isinstance(error, UserError | ProblemError):
         return str(error)

@@ -10,8 +10,8 @@ from benchmarks.measuring import print_table
 from benchmarks.paper.figures import draw_affinities
 from benchmarks.paper.protocol import Run, stated, summary, variants
 from engine import Piecewise, low_rank_representation
-from engine._grouping.affinity import affinity_matrix
-from engine._grouping.cut import normalised_cut
+from engine.grouping.affinity import affinity_matrix
+from engine.grouping.cut import normalised_cut
 from ncviewer.media.depth import to_grey
 from ncviewer.media.pictures import read_picture
 from ncviewer.media.tables import read_labels

@@ -9,7 +9,7 @@ from benchmarks.paper.figures import draw_error_curves
 from benchmarks.paper.protocol import Run, stated, summary, variants
 from benchmarks.photos import denoised, psnr
 from engine import Piecewise, robust_pca
-from engine._rpca import robust_pca_steps
+from engine.solvers.rpca import robust_pca_steps
 from ncviewer.media.finding import find_pictures
 from ncviewer.media.pictures import read_picture
 

@@ -20,7 +20,7 @@ def run_with_progress(work: "Work[T]") -> T:
     """Shows a bar for each stage, and gives the work's result."""
     from tqdm import tqdm
 
-    from engine._steps import finish
+    from engine.running import finish
 
     tqdm.monitor_interval = 0  # its watching thread would outlive the command
     bar: Any = None

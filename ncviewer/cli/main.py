@@ -59,7 +59,7 @@ def _run_command(name: str, words: list[str]) -> int:
         tell("cancelled.")
         return 1
     except Exception as error:
-        from engine._checks import ProblemError
+        from engine.solvers import ProblemError
 
         tell(f"error: {explain(error)}")
         return 2 if isinstance(error, InputError | ProblemError) else 1

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from engine._steps import Iteration, Spectrum
+from engine.solvers import Iteration, Spectrum
 from ncviewer.project.document import Document
 from ncviewer.project.model import AnyProject
 from ncviewer.project.tasks.base import Task

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine._steps import Iteration, Spectrum
+from engine.solvers import Iteration, Spectrum
 
 
 def convergence_warnings(converged: bool, history: Sequence[Iteration]) -> list[str]:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
-from engine._steps import Iteration, Spectrum, Step, relay
+from engine.running import relay
+from engine.solvers import Iteration, Spectrum, Step
 
 __all__ = ["Progress", "Work", "relay", "solving"]
 

@@ -77,8 +77,7 @@ class SolverSettings(Settings):
 
     def solver_arguments(self) -> dict[str, Any]:
         """Keywords for a solver. What was left automatic is left out, so `defaults | solver_arguments()` works."""
-        from engine._checks import ProblemError
-        from engine._surrogates import SURROGATES
+        from engine.solvers import SURROGATES, ProblemError
 
         kind: Any = SURROGATES[self.surrogate]
         accepted = {each.name for each in fields(kind)}

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from engine import robust_pca
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.media.footage import open_footage
 from ncviewer.media.output import write_array
 from ncviewer.media.pictures import write_picture

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.project.marks import Stroke
 from ncviewer.project.tasks import task_named
 from ncviewer.project.tasks.restore import Damage

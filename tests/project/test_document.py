@@ -1,7 +1,7 @@
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.project.document import Document
 from ncviewer.project.files import open_project, save_project
 from ncviewer.workflows.cluster import edits

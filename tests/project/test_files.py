@@ -9,7 +9,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.errors import InputError
 from ncviewer.project.files import open_project, save_project
 from ncviewer.project.tasks import TASK_NAMES
@@ -17,7 +17,7 @@ from ncviewer.project.tasks import TASK_NAMES
 KILLED_WHILE_SAVING = """
 import os, sys
 from pathlib import Path
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.project.files import open_project, save_project
 file = Path(sys.argv[1])
 finish(save_project(finish(open_project(file)), file), lambda progress: os._exit(9))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.media.footage import open_footage
 from ncviewer.media.pictures import read_picture
 from ncviewer.project.marks import Stroke

@@ -8,7 +8,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from engine._threads import single_threaded_blas
+from engine.running import single_threaded_blas
 from ncviewer.media.footage import Footage
 from ncviewer.project.marks import Stroke, painted
 from ncviewer.ui.pane_view import Drawn

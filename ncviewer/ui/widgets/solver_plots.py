@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from engine._steps import Iteration, Spectrum
+from engine.solvers import Iteration, Spectrum
 from ncviewer.ui.theme import colours
 from ncviewer.ui.widgets.basic import column, icon_button, label, row, set_up
 from ncviewer.ui.widgets.plot import Plot, Series

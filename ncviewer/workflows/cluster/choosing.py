@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine._grouping.lighting import DETAILS, closest_cosine, light_varies, lighting_normalised
+from engine.grouping import DETAILS, closest_cosine, light_varies, lighting_normalised
 from ncviewer.media.faces.records import FaceReader, PixelReader
 from ncviewer.media.faces.scanning import Photo
 from ncviewer.workflows.cluster.pixels import brightness, stacked_greys

@@ -6,11 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine._checks import ProblemError
-from engine._grouping.groups import Groups, group_samples
-from engine._grouping.likeness import OUTLIER_THRESHOLD
-from engine._grouping.samples import Samples
-from engine._steps import Step
+from engine.grouping import OUTLIER_THRESHOLD, Groups, Samples, group_samples
+from engine.solvers import ProblemError, Step
 from ncviewer.errors import InputError
 from ncviewer.media.faces.models import find_models
 from ncviewer.media.faces.records import FaceReader, PixelReader

@@ -61,7 +61,7 @@ def split_off(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisi
 
 def split_in_two(result: Grouping, decisions: Decisions, person: int) -> Decisions:
     """By a normalised cut. The larger part keeps the name."""
-    from engine._grouping.splitting import bisect
+    from engine.grouping import bisect
 
     now = resolve(result, decisions)
     faces = now.by_id[person].faces

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine._grouping.affinity import affinity_between
+from engine.grouping import affinity_between
 from ncviewer.media.faces.crops import Crops
 from ncviewer.media.sources import Skipped
 from ncviewer.workflows.outcome import Outcome

@@ -7,12 +7,17 @@ from functools import partial
 import cv2
 import numpy as np
 
-from engine._grouping.affinity import unit_rows
-from engine._grouping.groups import Groups
-from engine._grouping.lighting import DETAILS, OUTLINE, closest_cosine, lighting_normalised
-from engine._grouping.likeness import SubspaceLikeness
-from engine._grouping.neighbours import row_blocks
-from engine._grouping.samples import Samples
+from engine.grouping import (
+    DETAILS,
+    OUTLINE,
+    Groups,
+    Samples,
+    SubspaceLikeness,
+    closest_cosine,
+    lighting_normalised,
+    row_blocks,
+    unit_rows,
+)
 from ncviewer.media.faces.scanning import Photo
 from ncviewer.workflows.cluster.grouping import Grouping, PixelFit
 from ncviewer.workflows.progress import Progress, Work

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine._threads import core_count
+from engine.running import core_count
 from ncviewer.errors import InputError
 from ncviewer.media.faces.crops import Crops
 from ncviewer.media.faces.records import Reader

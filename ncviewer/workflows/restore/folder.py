@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from engine._completion_rows import lift_rows
-from engine._rpca import RobustPCAResult, robust_pca_steps
-from engine._steps import Step
+from engine.solvers import RobustPCAResult, Step, lift_rows, robust_pca_steps
 from ncviewer.errors import InputError
 from ncviewer.media.depth import from_float, to_float
 from ncviewer.workflows.progress import Progress, Work, solving

@@ -6,9 +6,7 @@ from typing import Any, Protocol
 import cv2
 import numpy as np
 
-from engine._completion import complete_matrix_steps
-from engine._rpca import robust_pca_steps
-from engine._steps import Iteration, Spectrum, Step
+from engine.solvers import Iteration, Spectrum, Step, complete_matrix_steps, robust_pca_steps
 from ncviewer.errors import InputError
 from ncviewer.media.depth import from_float, to_float
 from ncviewer.workflows.outcome import convergence_warnings
@@ -98,8 +96,12 @@ def _by_patches(
     source: Source, pixels: np.ndarray, missing: np.ndarray | None, arguments: dict[str, Any], stage: str
 ) -> Work[_Report]:
     yield Progress(stage)
-    from engine._patches.solver import Parameters  # numba is slow to import
-    from engine._patches.tiles import PatchStep, denoise_steps, fill_steps
+    from engine.restoration import (
+        Parameters,  # numba is slow to import
+        PatchStep,
+        denoise_steps,
+        fill_steps,
+    )
 
     def describe(step: PatchStep) -> Progress:
         preview = preview_of(pixels, source.white)

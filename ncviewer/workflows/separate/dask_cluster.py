@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.errors import InputError, UserError
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work, relay
@@ -25,7 +25,7 @@ from ncviewer.workflows.separate.machines import Machines, WindowSolver
 from ncviewer.workflows.separate.rendering import Rendered, Request, render_frames
 from ncviewer.workflows.separate.separation import Scene, Separation
 from ncviewer.workflows.separate.spill import release
-from ncviewer.workflows.separate.windows import Solved, Task
+from ncviewer.workflows.separate.windows import Solved, WindowJob
 
 CONNECT_SECONDS = 10
 MOST_INPUTS_AT_ONCE = 8
@@ -57,7 +57,7 @@ class DaskCluster(Machines):
         return min(self._slots, MOST_INPUTS_AT_ONCE)
 
     def solve(
-        self, solver: WindowSolver, task: Task, windows: Sequence[range]
+        self, solver: WindowSolver, task: WindowJob, windows: Sequence[range]
     ) -> Generator[Work[list[Solved]], None, None]:
         for future in self._ahead(self._submit(_solve, solver, task, window) for window in windows):
             yield relay(self._result(future, task.footage), lambda _: Progress("Solving on the cluster"))
@@ -118,7 +118,7 @@ def _held(value: Any) -> Any:
     return value
 
 
-def _solve(solver: WindowSolver, task: Task, window: range) -> list[Solved]:
+def _solve(solver: WindowSolver, task: WindowJob, window: range) -> list[Solved]:
     return finish(solver(task, window))
 
 

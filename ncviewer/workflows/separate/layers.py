@@ -6,11 +6,11 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from engine._video.levels import DEPTHS
-from engine._video.mattes import enlarged_mask, matte
-from engine._video.model import Fit, Fitter
-from engine._video.noise import rough_mask
-from engine._video.pictures import Size, resized, resized_mask, working_size
+from engine.video.levels import DEPTHS
+from engine.video.mattes import enlarged_mask, matte
+from engine.video.model import Fit, Fitter
+from engine.video.noise import rough_mask
+from engine.video.pictures import Size, resized, resized_mask, working_size
 from ncviewer.workflows.separate.selection import Frame
 from ncviewer.workflows.separate.separation import Scene, Separation
 from ncviewer.workflows.separate.spill import release
@@ -68,7 +68,7 @@ class FittedFrame:
         if len(weights) < len(self._fits):
             mask = rough_mask(self._small, background, sensitivity)
         else:
-            from engine._video.masks import find_mask
+            from engine.video.masks import find_mask
 
             mask = find_mask(self._small, background, self._blend(weights), sensitivity)
         if self.compositor.ignored is not None:

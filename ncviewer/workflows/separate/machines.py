@@ -7,9 +7,9 @@ from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Work
 from ncviewer.workflows.separate.rendering import Rendered, Request, render_frames
 from ncviewer.workflows.separate.separation import Separation
-from ncviewer.workflows.separate.windows import Solved, Task
+from ncviewer.workflows.separate.windows import Solved, WindowJob
 
-WindowSolver: TypeAlias = Callable[[Task, range], Work[list[Solved]]]
+WindowSolver: TypeAlias = Callable[[WindowJob, range], Work[list[Solved]]]
 
 
 class Machines:
@@ -19,7 +19,7 @@ class Machines:
         return 1
 
     def solve(
-        self, solver: WindowSolver, task: Task, windows: Sequence[range]
+        self, solver: WindowSolver, task: WindowJob, windows: Sequence[range]
     ) -> Generator[Work[list[Solved]], None, None]:
         """For each window in order, the work that gives its scenes."""
         for window in windows:

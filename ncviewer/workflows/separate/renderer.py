@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from engine._video.pictures import Size
+from engine.video import Size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.separate.layers import Compositor, FittedFrame, Layers
 from ncviewer.workflows.separate.selection import Frame, Selection

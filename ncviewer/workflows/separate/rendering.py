@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine._threads import single_threaded_blas
-from engine._video.parallel import in_order
+from engine.running import in_order, single_threaded_blas
 from ncviewer.media.depth import from_float, to_rgb
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.separate.layers import Compositor, FittedFrame, Layers

@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine._steps import Iteration
-from engine._video.pictures import resized
-from engine._video.registration import canvas_size
+from engine.solvers import Iteration
+from engine.video import canvas_size, resized
 from ncviewer.media.footage import Footage
 from ncviewer.media.tables import write_table
 from ncviewer.workflows.separate.separation import Separation

@@ -5,10 +5,7 @@ from contextlib import closing
 
 import numpy as np
 
-from engine._video.finishing import Sample, draft_model
-from engine._video.levels import find_levels
-from engine._video.model import BackgroundModel
-from engine._video.pictures import evenly, working_size
+from engine.video import BackgroundModel, Sample, draft_model, evenly, find_levels, working_size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.selection import Selection

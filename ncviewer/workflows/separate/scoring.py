@@ -22,7 +22,7 @@ SHADOW, UNSURE = 50, 170  # truth up to the first is background, above the secon
 
 
 @dataclass(frozen=True)
-class Score:
+class MaskScore:
     """Counts of pixels. With nothing to find and nothing found, every measure is 1."""
 
     hits: int = 0
@@ -42,10 +42,10 @@ class Score:
     def recall(self) -> float:
         return _share(self.hits, self.misses)
 
-    def including(self, mask: np.ndarray, truth: np.ndarray) -> "Score":
+    def including(self, mask: np.ndarray, truth: np.ndarray) -> "MaskScore":
         found = cv2.resize(mask, truth.shape[::-1], interpolation=cv2.INTER_NEAREST) > 0
         moving = truth > UNSURE
-        return Score(
+        return MaskScore(
             self.hits + int(np.count_nonzero(found & moving)),
             self.false_alarms + int(np.count_nonzero(found & (truth <= SHADOW))),
             self.misses + int(np.count_nonzero(~found & moving)),
@@ -53,13 +53,13 @@ class Score:
         )
 
 
-def score(footage: Footage, separation: Separation, truth_folder: Path, sensitivity: float) -> Work[Score]:
+def score(footage: Footage, separation: Separation, truth_folder: Path, sensitivity: float) -> Work[MaskScore]:
     """The number that ends a true mask's name says which frame it belongs to. Frames without one are left out."""
     selection, by_frame = separation.selection, match_truth(footage, truth_folder)
     paths = {place: by_frame[number] for place, number in enumerate(selection.frame_numbers) if number in by_frame}
     if not paths:
         raise InputError(f"{truth_folder} holds no masks numbered like the chosen frames, such as gt000123.png.")
-    total = Score()
+    total = MaskScore()
     with closing(render_frames(footage, separation, Request(("mask",), sensitivity), list(paths))) as rendered:
         for path, frame in zip(paths.values(), rendered, strict=True):
             total = total.including(frame.pictures[0], _read_truth(path, footage, selection.crop))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine._video.pictures import Size, working_size
+from engine.video import Size, working_size
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage, FrameReader
 from ncviewer.workflows.separate.settings import SeparateSettings

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine._steps import Iteration
-from engine._video.model import BackgroundModel
+from engine.solvers import Iteration
+from engine.video import BackgroundModel
 from ncviewer.workflows.outcome import Outcome
 from ncviewer.workflows.separate.selection import Selection
 

@@ -16,7 +16,7 @@ from ncviewer.workflows.separate.separation import NO_HINTS, Hints, Scene, Separ
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.spill import Spill
 from ncviewer.workflows.separate.whole_matrix import solve_whole_matrix
-from ncviewer.workflows.separate.windows import Solved, Task, plan_windows, solve_window
+from ncviewer.workflows.separate.windows import Solved, WindowJob, plan_windows, solve_window
 
 SCENES_IN_MEMORY = 2
 FRAMES_A_PREVIEW = 50
@@ -36,7 +36,7 @@ def solve(
     previews: bool = False,
 ) -> Work[Separation]:
     """`separate` without the activity, which an export measures as it goes."""
-    task = Task(footage, select(footage, settings), settings, hints, previews)
+    task = WindowJob(footage, select(footage, settings), settings, hints, previews)
     solver: WindowSolver = solve_window
     windows = plan_windows(task.selection.count, settings.window)
     if settings.whole_matrix:
@@ -70,14 +70,14 @@ def measure_activity(footage: Footage, separation: Separation, sensitivity: floa
     return replace(separation, activity=activity)
 
 
-def _preview(task: Task, solved: Sequence[Solved], draft: Scene) -> Separation:
+def _preview(task: WindowJob, solved: Sequence[Solved], draft: Scene) -> Separation:
     scenes = (*(each.scene for each in solved), draft)
     return Separation(
         history=(), spectrum=None, converged=False, selection=task.selection, scenes=scenes, hints=task.hints
     )
 
 
-def _assembled(task: Task, solved: list[Solved]) -> Separation:
+def _assembled(task: WindowJob, solved: list[Solved]) -> Separation:
     cuts = tuple(sorted({each.scene.start for each in solved if each.follows_cut}))
     # A cut inside an overlap leaves a scrap of a scene that the neighbouring window has whole.
     kept: list[Solved] = []
@@ -97,7 +97,7 @@ def _assembled(task: Task, solved: list[Solved]) -> Separation:
     )
 
 
-def _warnings(task: Task, solved: list[Solved]) -> list[str]:
+def _warnings(task: WindowJob, solved: list[Solved]) -> list[str]:
     found, numbers = [], task.selection.frame_numbers
     if moving := [each.scene for each in solved if each.camera_travels]:
         found.append(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine._video.model import BackgroundModel
+from engine.video import BackgroundModel
 from ncviewer.folders import cache_folder
 from ncviewer.media.output import writing
 

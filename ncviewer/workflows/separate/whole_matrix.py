@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine._threads import single_threaded_blas
-from engine._video.pictures import Size, resized
-from engine._video.whole import learn_whole_matrix, matrix_bytes
+from engine.running import single_threaded_blas
+from engine.video import Size, learn_whole_matrix, matrix_bytes, resized
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Work
@@ -16,7 +15,7 @@ from ncviewer.workflows.separate.sampling import read_sample, sampled_positions
 from ncviewer.workflows.separate.selection import Selection, select
 from ncviewer.workflows.separate.separation import Scene
 from ncviewer.workflows.separate.settings import SeparateSettings
-from ncviewer.workflows.separate.windows import Solved, Task, as_scenes, as_work
+from ncviewer.workflows.separate.windows import Solved, WindowJob, as_scenes, as_work
 
 _BESIDES_THE_MATRIX = 500_000_000  # bytes: the program and the sample
 
@@ -35,7 +34,7 @@ def describe_memory(footage: Footage, settings: SeparateSettings) -> str:
     return f"The whole matrix, {selection.count} frames at {width}×{height}, needs about {needed:.1f} GB of memory."
 
 
-def solve_whole_matrix(task: Task, span: range) -> Work[list[Solved]]:
+def solve_whole_matrix(task: WindowJob, span: range) -> Work[list[Solved]]:
     footage, selection, settings = task.footage, task.selection, task.settings
     available = _memory_available()
     if memory_needed(footage, settings) > available:

@@ -7,12 +7,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine._steps import Spectrum
-from engine._threads import single_threaded_blas
-from engine._video.learning import Learned, Learning, Lesson, learn_background
-from engine._video.levels import find_levels
-from engine._video.model import BackgroundModel
-from engine._video.shots import camera_travels, find_cuts, thumbnail
+from engine.running import single_threaded_blas
+from engine.solvers import Spectrum
+from engine.video import (
+    BackgroundModel,
+    Learned,
+    Learning,
+    Lesson,
+    camera_travels,
+    find_cuts,
+    find_levels,
+    learn_background,
+    thumbnail,
+)
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.sampling import read_sample
@@ -26,7 +33,7 @@ OVERLAP = 0.1  # of a window's length
 
 
 @dataclass(frozen=True)
-class Task:
+class WindowJob:
     footage: Footage
     selection: Selection
     settings: SeparateSettings
@@ -51,7 +58,7 @@ def plan_windows(count: int, length: int) -> list[range]:
     return [range(start, following + overlap) for start, following in itertools.pairwise(starts)]
 
 
-def solve_window(task: Task, window: range) -> Work[list[Solved]]:
+def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
     """A scene for each view in the window. Previews are `Scene`s."""
     footage, selection, hints = task.footage, task.selection, task.hints
     small: list[np.ndarray] = []

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from engine._checks import ProblemError
-from engine._grouping.affinity import affinity_matrix, unit_rows
-from engine._grouping.cut import normalised_cut
-from engine._grouping.neighbours import neighbour_graph
-from engine._grouping.reduction import principal_components
-from engine._grouping.splitting import bisect
-from engine._lrr import low_rank_representation
-from engine._steps import finish
+from engine.grouping.affinity import affinity_matrix, unit_rows
+from engine.grouping.cut import normalised_cut
+from engine.grouping.neighbours import neighbour_graph
+from engine.grouping.reduction import principal_components
+from engine.grouping.splitting import bisect
+from engine.running import finish
+from engine.solvers.checks import ProblemError
+from engine.solvers.lrr import low_rank_representation
 
 
 def test_the_affinities_follow_their_equations():

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine._checks import ProblemError
-from engine._grouping.affinity import unit_rows
-from engine._grouping.groups import group_samples
-from engine._grouping.likeness import OUTLIER_THRESHOLD, EmbeddingLikeness, SubspaceLikeness
-from engine._grouping.samples import Samples
-from engine._steps import finish
-from engine._surrogates import SURROGATES
+from engine.grouping.affinity import unit_rows
+from engine.grouping.groups import group_samples
+from engine.grouping.likeness import OUTLIER_THRESHOLD, EmbeddingLikeness, SubspaceLikeness
+from engine.grouping.samples import Samples
+from engine.running import finish
+from engine.solvers.checks import ProblemError
+from engine.solvers.surrogates import SURROGATES
 
 LIKENESSES = [EmbeddingLikeness, SubspaceLikeness]
 

@@ -4,11 +4,11 @@ import cv2
 import numpy as np
 import pytest
 
-from engine._steps import finish
-from engine._video.lifting import centred, lift
-from engine._video.mattes import matte
-from engine._video.pictures import median_over_time
-from engine._video.registration import Tracker, shaking_map, shifts, steadying_map, warped
+from engine.running import finish
+from engine.video.lifting import centred, lift
+from engine.video.mattes import matte
+from engine.video.pictures import median_over_time
+from engine.video.registration import Aligner, shaking_map, shifts, stabilising_map, warped
 from tests.workflows.separate.scenes import RED, texture
 
 
@@ -17,7 +17,7 @@ def test_the_tracker_finds_a_turn_and_a_jolt_despite_an_object_and_the_light():
     move = cv2.getRotationMatrix2D((100, 75), 1.5, 1.01) + np.array([[0, 0, 9.3], [0, 0, -6.6]])
     frame = 0.7 * cv2.warpAffine(scene, move, (200, 150), borderMode=cv2.BORDER_REFLECT)
     frame[40:100, 60:100] = RED
-    motion, _ = Tracker(scene.clip(0, 255).astype(np.uint8)).motion(frame.clip(0, 255).astype(np.uint8))
+    motion, _ = Aligner(scene.clip(0, 255).astype(np.uint8)).motion(frame.clip(0, 255).astype(np.uint8))
     points = np.array([[30.0, 30], [170, 30], [100, 75], [30, 120], [170, 120]])
     assert points + shifts(motion, points, (200, 150)) == pytest.approx(points @ move[:, :2].T + move[:, 2], abs=0.3)
 
@@ -25,7 +25,7 @@ def test_the_tracker_finds_a_turn_and_a_jolt_despite_an_object_and_the_light():
 def test_steadying_and_shaking_undo_each_other():
     motion, size, margins = np.random.default_rng(0).normal(0, 0.01, (6, 2)), (101, 75), (0.11, 0.13)
     places = np.dstack(np.meshgrid(np.arange(101, dtype=np.float32), np.arange(75, dtype=np.float32)))
-    back = warped(warped(places, steadying_map(motion, size, margins)), shaking_map(motion, size, margins))
+    back = warped(warped(places, stabilising_map(motion, size, margins)), shaking_map(motion, size, margins))
     assert np.abs(back - places)[2:-2, 2:-2].max() < 0.1
 
 

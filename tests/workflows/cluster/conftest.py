@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.media.faces import models
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.demo import make_demo

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.errors import InputError
 from ncviewer.workflows.cluster.affinity import affinity, affinity_picture, arrange
 from ncviewer.workflows.cluster.clustering import cluster

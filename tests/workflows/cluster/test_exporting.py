@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.errors import InputError
 from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.cluster.clustering import cluster

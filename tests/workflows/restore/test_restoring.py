@@ -6,7 +6,7 @@ from PIL import Image, ImageCms
 from skimage import data
 
 from benchmarks.photos import psnr, with_noise
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.errors import InputError
 from ncviewer.media.pictures import read_picture, write_picture
 from ncviewer.workflows.restore import folder, restoring

@@ -6,7 +6,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.separation import NO_HINTS

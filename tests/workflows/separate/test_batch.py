@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.errors import InputError
 from ncviewer.workflows.separate.batch import Recipe, State, separate_batch
 from ncviewer.workflows.separate.dask_cluster import connect

@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.errors import InputError, OutputError
 from ncviewer.media.footage import open_footage
 from ncviewer.media.formats import LAYER_FORMATS

@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 import pytest
 
-from engine._steps import finish
-from engine._video.shots import camera_travels, thumbnail
+from engine.running import finish
+from engine.video.shots import camera_travels, thumbnail
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.demo import demo_frames, make_demo
 from ncviewer.workflows.separate.renderer import Renderer
-from ncviewer.workflows.separate.scoring import Score, score
+from ncviewer.workflows.separate.scoring import MaskScore, score
 from ncviewer.workflows.separate.separation import Hints
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import solve
@@ -174,7 +174,7 @@ def test_the_whole_matrix_gives_full_size_layers(tmp_path):
 
 
 def test_the_demo_separates(tmp_path):
-    footage, total = open_footage(make_demo(tmp_path)), Score()
+    footage, total = open_footage(make_demo(tmp_path)), MaskScore()
     result = finish(solve(footage, SeparateSettings()))
     with Renderer(footage, result.selection) as renderer:
         for position, (_, truth) in enumerate(demo_frames()):

@@ -9,7 +9,7 @@ import threading
 import numpy as np
 import pytest
 
-from engine._steps import finish
+from engine.running import finish
 from ncviewer.errors import InputError
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate import whole_matrix

@@ -1,1 +1,0 @@
-"""From low-rank coefficients to groups of samples and outliers."""

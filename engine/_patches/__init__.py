@@ -1,1 +1,0 @@
-"""Restoration of pictures by the low-rank solver on groups of similar patches."""

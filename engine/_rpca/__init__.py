@@ -1,5 +1,0 @@
-"""Robust PCA: Algorithms 1 and 3."""
-
-from engine._rpca.solver import RobustPCAResult, robust_pca, robust_pca_steps
-
-__all__ = ["RobustPCAResult", "robust_pca", "robust_pca_steps"]

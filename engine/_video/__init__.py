@@ -1,1 +1,0 @@
-"""Private. Footage as arrays: the low-rank background model, registration, masks and mattes."""

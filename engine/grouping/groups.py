@@ -1,0 +1,125 @@
+"""From feature vectors to people and outliers, by way of a low-rank representation."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.grouping.affinity import affinity_points, unit_rows
+from engine.grouping.bursts import BURST_COSINE, COPY_COSINE, find_bursts
+from engine.grouping.likeness import OUTLIER_THRESHOLD, Likeness
+from engine.grouping.merging import Hints, join_groups
+from engine.grouping.neighbours import Ticks, membership, neighbour_graph, renumbered
+from engine.grouping.outliers import nearest_people
+from engine.grouping.recount import recount
+from engine.grouping.reduction import principal_components
+from engine.grouping.samples import Samples, as_shots
+from engine.grouping.splitting import split_mixed
+from engine.solvers import LowRankRepresentationResult, ProblemError, Step, low_rank_representation_steps, price_of_rank
+
+# The affinity needs Z's leading directions, not its last digits.
+SOLVER_DEFAULTS: dict[str, Any] = {"tol": 1e-3, "kappa": 1.3}
+_NEIGHBOURS = 15
+_PASSES = 3
+_LOOSE_BURST_COSINE = 0.7
+_FEW_DIRECTIONS = 16
+
+
+@dataclass(frozen=True)
+class Groups:
+    labels: np.ndarray  # every sample's nearest person, outliers too; the largest person is 0
+    scores: np.ndarray  # above OUTLIER_THRESHOLD for an outlier
+    shots: np.ndarray  # every sample's column in the solve, which copies and bursts share
+    solved: np.ndarray  # the sample that stood for each column
+    points: np.ndarray  # Ũ, one row a column
+    representation: LowRankRepresentationResult
+    anyone_repeated: bool  # if false, no two shots were alike, and each was made a person
+
+
+def group_samples(samples: Samples, count: int | None = None, **solver: Any) -> Generator[Step | None, None, Groups]:
+    """Yields the solver's steps, and None at other places to pause. `count` is the number of people, if known."""
+    bursts = yield from find_bursts(samples.coarse, BURST_COSINE)
+    groups = yield from _group(samples, bursts, count, solver)
+    too_few = (count or 0) > len(groups.solved)
+    if too_few or _is_made_of_bursts(groups, bursts, np.arange(len(bursts))):
+        copies = yield from find_bursts(samples.evidence, COPY_COSINE)
+        if too_few or _is_made_of_bursts(groups, bursts, np.unique(copies, return_index=True)[1]):
+            groups = yield from _group(samples, copies, count, solver)
+    if (count or 0) > len(groups.solved):
+        raise ProblemError(f"{count} people were asked for, but only {len(groups.solved)} of the faces differ.")
+    return groups
+
+
+def _is_made_of_bursts(groups: Groups, bursts: np.ndarray, counted: np.ndarray) -> bool:
+    """A lone burst is an oddity only where people mostly vary more. Otherwise it is all there is of its person."""
+    bursts, labels, flagged = bursts[counted], groups.labels[counted], groups.scores[counted] > OUTLIER_THRESHOLD
+    burst_sizes, person_sizes = np.bincount(bursts)[bursts], np.bincount(labels, ~flagged)[labels]
+    lone = (burst_sizes > 1) & (flagged | (3 * burst_sizes > person_sizes))
+    return bool(lone.sum() > 2 * np.count_nonzero(~lone & ~flagged))
+
+
+def _group(
+    samples: Samples, bursts: np.ndarray, count: int | None, solver: dict[str, Any]
+) -> Generator[Step | None, None, Groups]:
+    shots, solved, hints = as_shots(samples, bursts)
+    # A slice makes no copy.
+    columns = slice(None) if len(solved) == len(shots) else solved
+    reduced = samples.features[columns]
+    # The L1 norm counts single pixels, which principal components would mix.
+    if solver.get("error_norm") != "l1":
+        reduced = yield from principal_components(reduced)
+        if samples.error_price is not None:
+            solver = {"lam": samples.error_price * price_of_rank(solver.get("surrogate", "piecewise"))} | solver
+    representation = yield from low_rank_representation_steps(reduced.T, **(SOLVER_DEFAULTS | solver))
+    points = affinity_points(representation.left).astype(np.float32)
+    if points.shape[1] < _FEW_DIRECTIONS:
+        # Of a handful of samples the solver may write off all, and they still need neighbours.
+        points = unit_rows(np.hstack([points, 0.3 * reduced]))
+    likeness = samples.likeness(samples.evidence[columns], (yield from neighbour_graph(points, _NEIGHBOURS)))
+    yield from likeness.prepare()
+
+    labels, scores, anyone_repeated = yield from _find_people(points, likeness, hints)
+    if count is not None:
+        labels, scores = yield from recount(count, labels, scores, points, likeness, hints)
+    labels = renumbered(labels)[shots]
+    sizes = np.bincount(labels, scores[shots] <= OUTLIER_THRESHOLD)
+    places = np.argsort(np.argsort(-sizes, kind="stable"))
+    return Groups(places[labels], scores[shots], shots, solved, points, representation, anyone_repeated)
+
+
+def _find_people(points: np.ndarray, likeness: Likeness, hints: Hints) -> Ticks[tuple[np.ndarray, np.ndarray, bool]]:
+    """Alternates between joining groups and moving each sample to the person who explains it best."""
+    labels = hints.pins
+    for _ in range(_PASSES):
+        before = labels
+        labels = yield from join_groups(labels, points, likeness, hints)
+        likeness.learn_from(_only_people(labels, hints))
+        labels = yield from split_mixed(labels, points, likeness, hints.pins_of_groups(labels) >= 0)
+        labels = _only_people(labels, hints)
+        if labels.max() < 0:
+            break
+        nearest, scores = yield from nearest_people(labels, points, likeness, hints)
+        belongs = ((scores <= OUTLIER_THRESHOLD) | (hints.pins >= 0)) & ~hints.barred
+        labels = _only_people(np.where(belongs, nearest, -1), hints)
+        if np.array_equal(labels, before):
+            break
+    anyone_repeated = labels.max() >= 0
+    if not anyone_repeated:
+        labels = renumbered(np.where(hints.barred, -1, np.arange(len(points))))
+    nearest, scores = yield from nearest_people(labels, points, likeness, hints)
+    return nearest, scores, bool(anyone_repeated)
+
+
+def _only_people(labels: np.ndarray, hints: Hints) -> np.ndarray:
+    """Dissolves the groups of a single shot, unless the user made them."""
+    sizes = np.bincount(labels[labels >= 0])
+    lone = sizes < 2
+    if hints.outlines is not None and len(sizes):
+        # A burst that moved too much to be found shot by shot: a small group whose outlines hardly differ.
+        lengths = np.linalg.norm(membership(labels) @ hints.outlines, axis=1)
+        cohesion = (lengths**2 - sizes) / np.maximum(sizes * (sizes - 1), 1)
+        usual_size, usual_cohesion = (np.median(each[labels[labels >= 0]]) for each in (sizes, cohesion))
+        lone |= (cohesion > max(_LOOSE_BURST_COSINE, usual_cohesion + 0.25)) & (sizes < 0.2 * usual_size)
+    lone &= hints.pins_of_groups(labels) < 0
+    return renumbered(np.where(np.isin(labels, np.flatnonzero(lone)), -1, labels))

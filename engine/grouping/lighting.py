@@ -1,0 +1,72 @@
+"""Features of small aligned grey pictures, given as a stack with brightness from 0 to 1."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.grouping.affinity import unit_rows
+
+_GAMMA = 0.2
+_ASKED = 200
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How fine a texture the lighting normalisation keeps."""
+
+    side: int  # pictures are averaged down to this
+    blur: float  # what a Gaussian of this width keeps is taken away,
+    passes: int  # this many times
+    chance: float  # the closest stranger's cosine, times the square root of the number of pixels
+    lined_up: float  # pictures line up at this detail if their `closest_cosine` reaches this
+
+    def stranger_cosine(self, pixels: int) -> float:
+        return min(self.chance / math.sqrt(pixels), 0.55)
+
+
+# Finest first. Fine texture tells people apart best, but only where the pictures line up that well.
+DETAILS = (Detail(64, 0.8, 2, 6, 0.53), Detail(64, 0.8, 1, 7, 0.53), Detail(24, 1.8, 1, 11, 0.88))
+OUTLINE = Detail(20, 1.2, 1, 10, 0.88)
+
+
+def lighting_normalised(pictures: np.ndarray, detail: Detail) -> np.ndarray:
+    """Gamma, a high-pass filter and contrast equalisation, after Tan and Triggs. Each picture gets unit length."""
+    height, width = pictures.shape[1:]
+    values = (_averaging(height, detail.side) @ pictures @ _averaging(width, detail.side).T + 1 / 255) ** _GAMMA
+    down, across = (_blurring(length, detail.blur) for length in values.shape[1:])
+    for _ in range(detail.passes):
+        values -= down @ values @ across.T
+    contrast = np.sqrt(np.abs(values)).mean(axis=(1, 2), keepdims=True) ** 2
+    values = np.tanh(values / (1.6 * contrast + 1e-6))
+    values -= values.mean(axis=(1, 2), keepdims=True)
+    return unit_rows(values.reshape(len(values), -1)).reshape(values.shape)
+
+
+def closest_cosine(features: np.ndarray) -> float:
+    """How close a typical row's closest other is, copies aside. Outliers cannot pull it down until they are 60%."""
+    rows = features.reshape(len(features), -1)
+    cosines = rows[np.random.default_rng(0).permutation(len(rows))[:_ASKED]] @ rows.T
+    cosines[cosines > 0.995] = 0
+    return float(np.percentile(cosines.max(axis=1), 60))
+
+
+def light_varies(pictures: np.ndarray) -> bool:
+    """Whether the coarse pattern of light and shade differs as only a moving lamp makes it."""
+    height, width = pictures.shape[1:]
+    shading = unit_rows((_averaging(height, 6) @ pictures @ _averaging(width, 6).T).reshape(len(pictures), -1))
+    return bool(np.median(shading @ unit_rows(shading.mean(axis=0, keepdims=True))[0]) < 0.95)
+
+
+def _averaging(length: int, most: int) -> np.ndarray:
+    """The matrix that shrinks an axis to at most `most`, by area."""
+    edges = np.linspace(0, length, min(length, most) + 1)
+    overlap = np.diff(np.clip(edges[:, None] - np.arange(length), 0, 1), axis=0)
+    return (overlap / overlap.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+def _blurring(length: int, sigma: float) -> np.ndarray:
+    distances = np.subtract.outer(np.arange(length), np.arange(length))
+    # The far tails would be subnormal numbers, which are slow to multiply.
+    weights = np.exp(-(distances**2) / (2 * sigma**2)) * (np.abs(distances) < 4 * sigma)
+    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)

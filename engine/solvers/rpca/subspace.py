@@ -1,0 +1,104 @@
+"""The leading singular triplets of a matrix that is seen only through a thin, warm-started basis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.solvers.shrinkage import shrink_spectrum
+from engine.solvers.surrogates import Surrogate
+
+_SPARE = 6  # directions tracked beyond the rank, so that new components are seen before they matter
+_TAIL_ITERATIONS = 5  # structure arrives within fewer, even if it has many components
+_TAIL_GAIN = 2  # new components an iteration, lately; weak but distinct ones come more slowly
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """With M̄ = M/`unit`: `image` = M̄·`basis` and `back` = M̄ᵀ·`image`."""
+
+    basis: np.ndarray
+    image: np.ndarray
+    back: np.ndarray
+    unit: float
+
+
+class Triplets:
+    """The SVD of M projected on the sketch's image. It is M's own SVD when the basis is complete."""
+
+    def __init__(self, sketch: Sketch) -> None:
+        # The basis is near M's singular vectors, so scaling the columns makes this Gram matrix well conditioned.
+        # That keeps singular values which a plain float32 Gram matrix would lose.
+        gram = sketch.back.T @ sketch.basis
+        precision = float(np.finfo(sketch.image.dtype).eps)
+        lengths = np.sqrt(np.maximum(np.diag(gram), (10 * precision) ** 2))
+        order = np.argsort(-lengths)
+        # Of two mirrored entries, the one made from the shorter column has the smaller rounding error.
+        shorter = np.argsort(order)[:, None] >= np.argsort(order)
+        squares, axes = np.linalg.eigh(np.where(shorter, gram, gram.T) / np.outer(lengths, lengths))
+        sound = squares > 30 * precision * max(squares[-1], 1.0)
+        whitening = axes / lengths[:, None] * np.where(sound, squares, np.inf) ** -0.5
+        self.vectors, values, turn = np.linalg.svd(sketch.back @ whitening, full_matrices=False)
+        self.values = values * sketch.unit
+        self._image, self._to_left = sketch.image, whitening @ turn.T
+
+    def factors(self, shrunk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """U·diag(`shrunk`) and Vᵀ, without the components that were shrunk away."""
+        kept, dtype = np.flatnonzero(shrunk), self._image.dtype
+        left = self._image @ (self._to_left[:, kept] * shrunk[kept]).astype(dtype)
+        return left, np.ascontiguousarray(self.vectors[:, kept].T, dtype)
+
+
+class SubspaceTracker:
+    """Keeps the basis a little wider than L's rank.
+
+    Real data has a long tail of small components, which is noise. When the rank keeps creeping up although the
+    threshold has fallen below `negligible`, the tracker is `exhausted` and its basis grows no more.
+    """
+
+    def __init__(
+        self, look: Callable[[np.ndarray], Sketch], size: int, complete: bool, negligible: float, max_rank: int | None
+    ) -> None:
+        self._look, self._size, self._complete, self._negligible = look, size, complete, negligible
+        self._max_rank = max_rank or size
+        self._random = np.random.default_rng(0)
+        self._ranks: list[int] = []
+        self.exhausted = False
+        self._start_from(self._resized(np.ones((size, 1)) / np.sqrt(size), self._width_for(0)))
+
+    def shrink(self, surrogate: Surrogate, amount: float) -> np.ndarray:
+        """(12), after widening the basis until it holds every component that matters."""
+        self.exhausted |= amount * surrogate.strength < self._negligible and self._is_in_a_tail()
+        while True:
+            shrunk = shrink_spectrum(self.triplets.values, surrogate, amount)
+            shrunk[self._max_rank :] = 0
+            if self.exhausted or len(shrunk) == self._size or not shrunk[-2]:
+                self._ranks.append(int(np.count_nonzero(shrunk)))
+                return shrunk
+            self._start_from(self._resized(self.triplets.vectors, self._width_for(3 * len(shrunk) // 2)))
+
+    def next_basis(self, rank: int) -> np.ndarray:
+        vectors = self.triplets.vectors
+        return vectors if self.exhausted else self._resized(vectors, self._width_for(rank))
+
+    def follow(self, sketch: Sketch) -> None:
+        self.triplets = Triplets(sketch)
+
+    def _is_in_a_tail(self) -> bool:
+        gains = np.diff(self._ranks)
+        lasting = np.count_nonzero(gains > 0) >= _TAIL_ITERATIONS
+        return bool(not self._complete and lasting and gains[-1] > 0 and gains[-3:].mean() >= _TAIL_GAIN)
+
+    def _start_from(self, basis: np.ndarray) -> None:
+        # Random directions need a step of power iteration before their values can be trusted.
+        self.follow(self._look(Triplets(self._look(basis)).vectors))
+
+    def _width_for(self, rank: int) -> int:
+        # Matrix products are quickest with multiples of 8.
+        return self._size if self._complete else min(-(-(rank + _SPARE) // 8) * 8, self._size)
+
+    def _resized(self, vectors: np.ndarray, width: int) -> np.ndarray:
+        missing = width - vectors.shape[1]
+        if missing <= 0:
+            return vectors[:, :width]
+        return np.linalg.qr(np.hstack([vectors, self._random.standard_normal((self._size, missing))]))[0]

@@ -1,0 +1,62 @@
+"""The paper's way: robust PCA on one matrix that holds every frame, with nothing left out and no limit on rank."""
+
+from dataclasses import replace
+from typing import Any
+
+import cv2
+import numpy as np
+
+from engine.solvers import Step, robust_pca_steps
+from engine.video.finishing import Sample, draft_model, finish_model, redrafted
+from engine.video.learning import Learned, Learning, during
+from engine.video.levels import find_levels
+from engine.video.lifting import Factors, centred
+from engine.video.model import BackgroundModel
+from engine.video.outlines import differing
+from engine.video.pictures import Size, disc, resized, size_of
+from engine.video.plate import LEAST_DIFFERENCE
+
+# For the frames, the matrix, the solver's state and the factors. A tight tolerance makes the solver use float64.
+BYTES_AN_ENTRY, PRECISE_BYTES_AN_ENTRY, TIGHT = 24, 48, 1e-5
+DRAFT_RANK = 12
+
+
+def matrix_bytes(size: Size, channels: int, frame_count: int, tol: float | None) -> int:
+    """The most memory that the solve takes."""
+    rows = size[0] * size[1] * channels
+    entry = PRECISE_BYTES_AN_ENTRY if tol is not None and tol < TIGHT else BYTES_AN_ENTRY
+    return entry * rows * frame_count + 40 * min(rows, frame_count) * frame_count
+
+
+def learn_whole_matrix(
+    frames: np.ndarray, sample: Sample, sampled: np.ndarray, solver_arguments: dict[str, Any]
+) -> Learning[Learned]:
+    """`sample` holds the frames numbered `sampled` at a larger size, for the detail that the matrix lacks."""
+    levels = find_levels(sample.frames, sample.white)
+    size, first_draft = size_of(frames[0]), draft_model(frames[0], levels)
+    shape = (size[1], size[0], 1 if frames.ndim == 3 else 3)
+
+    def factors_of(left: np.ndarray, right: np.ndarray) -> Factors:
+        found = centred(left.astype(np.float32), right.astype(np.float32), shape, faintest=0.01)
+        mean, basis = (np.repeat(each, 3 // shape[2], axis=-1) for each in (found.mean, found.basis))
+        return Factors(mean, basis, found.courses)
+
+    def draft(step: Step) -> BackgroundModel:
+        factors = factors_of(step.left[:, :DRAFT_RANK], step.right[:DRAFT_RANK])
+        return replace(redrafted(first_draft, factors), coefficients=factors.courses.T)
+
+    matrix = levels.scaled(frames).reshape(len(frames), -1).T
+    solved = yield from during("Solving", robust_pca_steps(matrix, **solver_arguments), draft)
+    factors = factors_of(solved.left, solved.right)
+    history, spectrum, converged = solved.history, solved.spectrum, solved.converged
+    del matrix, solved
+
+    at_sample = replace(factors, courses=factors.courses[:, sampled])
+    pictures = np.stack([levels.as_rgb_bytes(frame) for frame in sample.frames])
+    objects = (
+        differing(resized(picture, size).astype(np.float32), at_sample.background(number), 2 * LEAST_DIFFERENCE)
+        for number, picture in enumerate(pictures)
+    )
+    hidden = np.stack([cv2.dilate(each, disc(1)) for each in objects]).view(bool)
+    model = yield from during("Adding detail", finish_model(sample, pictures, hidden, at_sample, levels, None))
+    return Learned(replace(model, coefficients=factors.courses.T.copy()), history, spectrum, converged)
