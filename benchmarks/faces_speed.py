@@ -14,15 +14,12 @@ import numpy as np
 
 from benchmarks.faces_accuracy import SETS, load
 from benchmarks.measuring import measure_process, parser_with_data, print_table
+from engine.grouping import OUTLIER_THRESHOLD, Samples, group_samples, pixel_samples
 from engine.grouping.affinity import unit_rows
 from engine.grouping.cut import normalised_cut
-from engine.grouping.groups import group_samples
-from engine.grouping.likeness import OUTLIER_THRESHOLD
-from engine.grouping.samples import Samples
 from engine.running import finish
 from ncviewer.media.faces.records import PixelReader
 from ncviewer.workflows.cluster.drawing import lit, portrait
-from ncviewer.workflows.cluster.pixels import pixel_samples
 from ncviewer.workflows.cluster.scoring import score_labels
 
 SIZES = (2_000, 20_000)

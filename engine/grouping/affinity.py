@@ -5,6 +5,10 @@ from numpy.typing import ArrayLike
 
 from engine.solvers import ProblemError, as_matrix
 
+_NEGLIGIBLE = 1e-6  # of the largest length or singular value: float32's rounding
+_ASKED = 50  # samples; enough for a median
+_WEAKEST_STRONG = 0.01  # an affinity; where nobody is alike, a picture scaled to less would show only noise
+
 
 def affinity_matrix(coefficients: ArrayLike, normalised: bool = True) -> np.ndarray:
     """The affinity W between the samples that a square Z represents.
@@ -16,7 +20,7 @@ def affinity_matrix(coefficients: ArrayLike, normalised: bool = True) -> np.ndar
     if matrix.shape[0] != matrix.shape[1]:
         raise ProblemError(f"The coefficients must be square, as they are with no dictionary, not {matrix.shape}.")
     vectors, sigma, _ = np.linalg.svd(matrix)
-    kept = sigma > 1e-6 * sigma[0]
+    kept = sigma > _NEGLIGIBLE * sigma[0]
     points = affinity_points(vectors[:, kept] * sigma[kept], normalised)
     return affinity_between(points, points, normalised)
 
@@ -28,6 +32,7 @@ def affinity_points(left: np.ndarray, normalised: bool = True) -> np.ndarray:
 
 
 def affinity_between(rows: np.ndarray, columns: np.ndarray, normalised: bool = True) -> np.ndarray:
+    """A block of W, from the points of its rows (m, rank) and of its columns (n, rank)."""
     block = rows @ columns.T
     block *= block
     if normalised:
@@ -35,7 +40,13 @@ def affinity_between(rows: np.ndarray, columns: np.ndarray, normalised: bool = T
     return block
 
 
+def strong_affinity(points: np.ndarray) -> float:
+    """A typical sample's affinity with its closest other."""
+    strongest = np.sort(affinity_between(points[:: len(points) // _ASKED + 1], points), axis=1)[:, -2:]
+    return max(float(np.median(strongest[:, 0])), _WEAKEST_STRONG)
+
+
 def unit_rows(matrix: np.ndarray) -> np.ndarray:
     """Rows that are zero, to rounding, stay zero."""
     lengths = np.linalg.norm(matrix, axis=1, keepdims=True)
-    return matrix / np.where(lengths > 1e-6 * lengths.max(initial=0), lengths, np.inf)
+    return matrix / np.where(lengths > _NEGLIGIBLE * lengths.max(initial=0), lengths, np.inf)

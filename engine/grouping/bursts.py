@@ -6,9 +6,9 @@ from scipy import sparse
 from engine.grouping.affinity import unit_rows
 from engine.grouping.neighbours import Ticks, membership, renumbered, row_blocks
 
-BURST_COSINE = 0.925
-COPY_COSINE = 0.9995
-_SKETCH = 384
+BURST_COSINE = 0.925  # shots seconds apart reach this, and one person's separate photos seldom do
+COPY_COSINE = 0.9995  # just below 1, to allow for rounding
+_SKETCH = 384  # numbers a row; all pairs are compared, so long rows are shortened to this first
 
 
 def find_bursts(features: np.ndarray, cosine: float) -> Ticks[np.ndarray]:

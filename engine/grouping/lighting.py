@@ -7,55 +7,61 @@ import numpy as np
 
 from engine.grouping.affinity import unit_rows
 
-_GAMMA = 0.2
-_ASKED = 200
+_GAMMA = 0.2  # an exponent, Tan and Triggs's: nearly a logarithm, which turns the lamp's factor into an offset
+_BLACK = 1 / 255  # brightness added first, since the power is infinitely steep at 0 and would magnify noise
+_SATURATION = 1.6  # times a picture's contrast; larger values, such as shadows' edges, are flattened
+_SHADING_SIDE = 6  # cells; so coarse that the light shows and the person does not
+_ASKED = 200  # rows, whose closest others stand for the whole set's
+_COPY_COSINE = 0.995  # a row this close is the same picture, and says nothing of how different ones line up
+_TYPICAL_PERCENTILE = 60  # above the median, so that a set may be half outliers
+_MOST_STRANGER_COSINE = 0.55  # in tiny pictures the chance level would otherwise leave no room for a person
 
 
 @dataclass(frozen=True)
 class Detail:
     """How fine a texture the lighting normalisation keeps."""
 
-    side: int  # pictures are averaged down to this
-    blur: float  # what a Gaussian of this width keeps is taken away,
+    side: int  # pixels, that pictures are averaged down to
+    blur: float  # pixels; what a Gaussian of this σ keeps is taken away,
     passes: int  # this many times
     chance: float  # the closest stranger's cosine, times the square root of the number of pixels
     lined_up: float  # pictures line up at this detail if their `closest_cosine` reaches this
 
     def stranger_cosine(self, pixels: int) -> float:
-        return min(self.chance / math.sqrt(pixels), 0.55)
+        return min(self.chance / math.sqrt(pixels), _MOST_STRANGER_COSINE)
 
 
 # Finest first. Fine texture tells people apart best, but only where the pictures line up that well.
 DETAILS = (Detail(64, 0.8, 2, 6, 0.53), Detail(64, 0.8, 1, 7, 0.53), Detail(24, 1.8, 1, 11, 0.88))
-OUTLINE = Detail(20, 1.2, 1, 10, 0.88)
+OUTLINE = Detail(20, 1.2, 1, 10, 0.88)  # coarse enough to survive the shifts within a burst
 
 
 def lighting_normalised(pictures: np.ndarray, detail: Detail) -> np.ndarray:
     """Gamma, a high-pass filter and contrast equalisation, after Tan and Triggs. Each picture gets unit length."""
     height, width = pictures.shape[1:]
-    values = (_averaging(height, detail.side) @ pictures @ _averaging(width, detail.side).T + 1 / 255) ** _GAMMA
+    values = (_averaging(height, detail.side) @ pictures @ _averaging(width, detail.side).T + _BLACK) ** _GAMMA
     down, across = (_blurring(length, detail.blur) for length in values.shape[1:])
     for _ in range(detail.passes):
         values -= down @ values @ across.T
     contrast = np.sqrt(np.abs(values)).mean(axis=(1, 2), keepdims=True) ** 2
-    values = np.tanh(values / (1.6 * contrast + 1e-6))
+    values = np.tanh(values / (_SATURATION * contrast + 1e-6))
     values -= values.mean(axis=(1, 2), keepdims=True)
     return unit_rows(values.reshape(len(values), -1)).reshape(values.shape)
 
 
 def closest_cosine(features: np.ndarray) -> float:
-    """How close a typical row's closest other is, copies aside. Outliers cannot pull it down until they are 60%."""
+    """How close a typical row's closest other is, copies aside."""
     rows = features.reshape(len(features), -1)
     cosines = rows[np.random.default_rng(0).permutation(len(rows))[:_ASKED]] @ rows.T
-    cosines[cosines > 0.995] = 0
-    return float(np.percentile(cosines.max(axis=1), 60))
+    cosines[cosines > _COPY_COSINE] = 0
+    return float(np.percentile(cosines.max(axis=1), _TYPICAL_PERCENTILE))
 
 
-def light_varies(pictures: np.ndarray) -> bool:
-    """Whether the coarse pattern of light and shade differs as only a moving lamp makes it."""
-    height, width = pictures.shape[1:]
-    shading = unit_rows((_averaging(height, 6) @ pictures @ _averaging(width, 6).T).reshape(len(pictures), -1))
-    return bool(np.median(shading @ unit_rows(shading.mean(axis=0, keepdims=True))[0]) < 0.95)
+def shading_cosine(pictures: np.ndarray) -> float:
+    """How close a typical picture's coarse pattern of light and shade is to the mean one."""
+    down, across = (_averaging(length, _SHADING_SIDE) for length in pictures.shape[1:])
+    shading = unit_rows((down @ pictures @ across.T).reshape(len(pictures), -1))
+    return float(np.median(shading @ unit_rows(shading.mean(axis=0, keepdims=True))[0]))
 
 
 def _averaging(length: int, most: int) -> np.ndarray:

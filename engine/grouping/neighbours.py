@@ -9,8 +9,9 @@ from scipy import sparse
 T = TypeVar("T")
 Ticks: TypeAlias = Generator[None, None, T]  # long work, which yields wherever it can be paused
 
-_BLOCK_ENTRIES = 4_000_000
-_RUN = 32
+_BLOCK_ENTRIES = 4_000_000  # 16 MB of float32: the bound on a temporary, and on the work between two pauses
+CACHE_BLOCKS = 16  # parts of a block, of 1 MB each, so that gathered rows are multiplied while still in the cache
+_RUN = 32  # columns a comb; a maximum is far cheaper than a partition, which then sees this many times fewer
 
 
 def row_blocks(rows: int, width: int) -> list[slice]:
@@ -20,7 +21,10 @@ def row_blocks(rows: int, width: int) -> list[slice]:
 
 
 def neighbour_graph(points: np.ndarray, neighbours: int) -> Ticks[sparse.csr_array]:
-    """A symmetric graph in which each sample shares one unit of weight among its closest neighbours."""
+    """A symmetric graph in which each sample shares one unit of weight among its closest neighbours.
+
+    scikit-learn's `kneighbors_graph` cannot pause, and none of its fast metrics ignores the cosine's sign as W does.
+    """
     count = len(points)
     neighbours = min(neighbours, count - 1)
     if neighbours < 1:
@@ -70,7 +74,7 @@ def members_by_label(labels: np.ndarray, count: int) -> list[np.ndarray]:
 def paired_products(vectors: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The dot product of each pair of rows."""
     products = np.empty(len(first), np.float32)
-    for pairs in row_blocks(len(first), 16 * vectors.shape[1]):
+    for pairs in row_blocks(len(first), CACHE_BLOCKS * vectors.shape[1]):
         products[pairs] = np.einsum("ij,ij->i", vectors[first[pairs]], vectors[second[pairs]])
     return products
 

@@ -1,12 +1,17 @@
-"""Shortens long feature vectors before the solve, whose cost grows with the square of their length."""
+"""Shortens long feature vectors before the solve, whose cost grows with the square of their length.
+
+scikit-learn's `TruncatedSVD` cannot pause, and its `IncrementalPCA` centres the rows, which would move every subspace
+off the origin.
+"""
 
 import numpy as np
 
 from engine.grouping.neighbours import Ticks, row_blocks
 
-_COMPONENTS = (200, 500)  # the fewest and the most
+_COMPONENTS = (200, 500)  # the fewest and the most; each person needs a few, and the solve pays for their square
 _MOST_ENTRIES = 6_000_000  # the solver holds about twenty matrices of this size
-_SAMPLE = 1400
+_SAMPLE = 1400  # rows; their eigenproblem cannot pause, and its cost grows with their cube
+_NEGLIGIBLE = 1e-6  # of the largest eigenvalue: float32's rounding
 
 
 def principal_components(features: np.ndarray) -> Ticks[np.ndarray]:
@@ -40,5 +45,5 @@ def principal_components(features: np.ndarray) -> Ticks[np.ndarray]:
 
 def _strongest(gram: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
     squares, vectors = np.linalg.eigh(gram)
-    kept = np.flatnonzero(squares > 1e-6 * squares[-1])[::-1][:most]
+    kept = np.flatnonzero(squares > _NEGLIGIBLE * squares[-1])[::-1][:most]
     return vectors[:, kept], np.sqrt(squares[kept])

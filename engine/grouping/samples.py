@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from engine.grouping.likeness import EmbeddingLikeness, Likeness
-from engine.grouping.merging import Hints
 from engine.grouping.neighbours import membership, renumbered
+from engine.grouping.side_information import SideInformation
 
-_BARRED = -2
+_EXCLUDED = -2
 # A third of an embedding is peculiar to its photo. Cheap errors keep that out of Z, and the blocks of W stand out.
-_EMBEDDING_ERROR_PRICE = 0.1
+_EMBEDDING_LAM = 0.1  # in units of g(1)
 
 
 @dataclass(frozen=True)
@@ -24,35 +24,36 @@ class Samples:
     evidence: np.ndarray  # what `likeness` judges; usually the same array
     likeness: Callable[[np.ndarray, sparse.csr_array], Likeness]
     photos: np.ndarray | None = None  # equal for samples from one photo
-    pins: np.ndarray | None = None  # see Hints
-    barred: np.ndarray | None = None
+    must_link: np.ndarray | None = None  # see SideInformation
+    excluded: np.ndarray | None = None
     outlines: np.ndarray | None = None  # what tells a burst, if `evidence` is too fine to survive a small shift
     clarity: np.ndarray | None = None  # below 1 for a sample so noisy that less of it can be explained
-    error_price: float | None = None  # the default λ of the L2,1 norm, in units of g(1), if not the solver's own
+    lam: float | None = None  # the default λ of the L2,1 norm, in units of g(1), if not the solver's own
 
     @classmethod
     def of_embeddings(cls, embeddings: np.ndarray, photos: np.ndarray | None = None) -> Self:
-        return cls(embeddings, embeddings, EmbeddingLikeness, photos, error_price=_EMBEDDING_ERROR_PRICE)
+        """For a recognition network's embeddings, (n, length) at unit length, and each one's photo, (n,)."""
+        return cls(embeddings, embeddings, EmbeddingLikeness, photos, lam=_EMBEDDING_LAM)
 
     @property
     def coarse(self) -> np.ndarray:
         return self.evidence if self.outlines is None else self.outlines
 
 
-def as_shots(samples: Samples, bursts: np.ndarray) -> tuple[np.ndarray, np.ndarray, Hints]:
-    """Each sample's shot, each shot's most central sample, and the hints by shot.
+def as_shots(samples: Samples, bursts: np.ndarray) -> tuple[np.ndarray, np.ndarray, SideInformation]:
+    """Each sample's shot, each shot's most central sample, and the side information by shot.
 
     A shot is a burst, or a part of one where the user decided differently about its members.
     """
     count = len(bursts)
-    decided = np.full(count, -1) if samples.pins is None else samples.pins
-    if samples.barred is not None:
-        decided = np.where(samples.barred, _BARRED, decided)
+    decided = np.full(count, -1) if samples.must_link is None else samples.must_link
+    if samples.excluded is not None:
+        decided = np.where(samples.excluded, _EXCLUDED, decided)
     # A new copy of a decided face shares its fate.
     latest = np.full(count, -1)
     latest[bursts[decided != -1]] = decided[decided != -1]
     decided = np.where(decided == -1, latest[bursts], decided)
-    if (decided == _BARRED).all():
+    if (decided == _EXCLUDED).all():
         decided[:] = -1
     shots = np.unique(np.column_stack([bursts, decided]), axis=0, return_inverse=True)[1].ravel()
     centrality = np.einsum("ij,ij->i", samples.coarse, (membership(shots) @ samples.coarse)[shots])
@@ -65,4 +66,8 @@ def as_shots(samples: Samples, bursts: np.ndarray) -> tuple[np.ndarray, np.ndarr
     together = ((upper + upper.T) > 0).astype(np.float32)
     outlines = None if samples.outlines is None else samples.outlines[solved]
     clarity = np.ones(len(solved)) if samples.clarity is None else samples.clarity[solved]
-    return shots, solved, Hints(renumbered(decided[solved]), decided[solved] == _BARRED, together, outlines, clarity)
+    return (
+        shots,
+        solved,
+        SideInformation(renumbered(decided[solved]), decided[solved] == _EXCLUDED, together, outlines, clarity),
+    )

@@ -7,16 +7,16 @@ from engine.grouping.cut import normalised_cut
 from engine.grouping.likeness import Likeness
 from engine.grouping.neighbours import Ticks, members_by_label
 
-_MOST_CUT = 400
-_DEEPEST = 4
+_MOST_CUT = 400  # samples; a cut holds their whole affinity and cannot pause
+_DEEPEST = 4  # cuts within cuts, which part up to 16 people in one pass
+_REGULARISATION = 0.02  # of the mean affinity, added everywhere, so that a cut does not merely lop off a stray sample
 
 
 def bisect(points: np.ndarray) -> np.ndarray:
     """Which side each of two or more samples falls on. Of many, a spread is cut and the rest follow their affinity."""
     spread = np.linspace(0, len(points) - 1, min(len(points), _MOST_CUT)).astype(int)
     weights = affinity_between(points[spread], points[spread])
-    # A little weight everywhere keeps the cut from merely lopping off one stray sample.
-    sides = normalised_cut(weights + 0.02 * weights.mean() + 1e-12, 2)
+    sides = normalised_cut(weights + _REGULARISATION * weights.mean() + 1e-12, 2)
     if len(spread) == len(points):
         return sides.astype(bool)
     pull = affinity_between(points, points[spread]) @ np.where(sides, 1 / sides.sum(), -1 / (1 - sides).sum())

@@ -11,7 +11,7 @@ from ncviewer.ui.cluster.review import Review
 from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.theme import colours
 from ncviewer.ui.widgets.basic import ElidedLabel, column, row
-from ncviewer.workflows.cluster.pixels import Decomposition, decompose
+from ncviewer.workflows.cluster.decomposition import Decomposition, decompose
 
 _CAPTION = 18
 

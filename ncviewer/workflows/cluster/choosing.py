@@ -6,18 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.grouping import DETAILS, closest_cosine, light_varies, lighting_normalised
+from engine.grouping import light_varies, share_fine_detail, stack_greys
 from ncviewer.media.faces.records import FaceReader, PixelReader
 from ncviewer.media.faces.scanning import Photo
-from ncviewer.workflows.cluster.pixels import brightness, stacked_greys
 from ncviewer.workflows.cluster.reading import read_photos, spread
 from ncviewer.workflows.progress import Work
 
 _STAGE = "Looking at the photos"
-_SEARCHED = 40
-_COMPARED = 600
-_TIGHT = 0.6  # of a crop's width is face
-_LARGEST_CROP = 400  # pixels a side
+_SEARCHED = 40  # photos; few, since finding faces is slow and may prove needless
+_COMPARED = 600  # photos; many, since pixels are cheap to read and a person must turn up more than once
+_FEWEST_FOUND = 0.25  # of the photos have a face; low, since the detector misses faces in deep shadow
+_TIGHT = 0.6  # of a picture's width is face, if it was cropped to it
+_LARGEST_CROP = 400  # pixels a side; a larger picture is an everyday photo, even if it shows nobody
 NO_MODELS = "The face models are not installed, so pixels are compared, which sorts only aligned crops well."
 
 
@@ -39,16 +39,16 @@ def choose_features(paths: Sequence[Path], wanted: str, face_reader: FaceReader 
     found = len(with_face) / max(len(searched), 1)
     is_tight = bool(with_face) and np.median([_face_share(photo) for photo in with_face]) >= _TIGHT
     are_large = bool(searched) and np.median([max(photo.record.size) for photo in searched]) > _LARGEST_CROP
-    if not is_tight and (found >= 0.25 or are_large):
+    if not is_tight and (found >= _FEWEST_FOUND or are_large):
         return Choice("faces", "These are everyday photos, so the faces in them are found and recognised.")
 
     pictures = yield from _pictures(spread(paths, _COMPARED))
-    if found < 0.25:
+    if found < _FEWEST_FOUND:
         return Choice(
             _pixel_features(pictures), "The face detector finds few faces here, so whole pictures are compared."
         )
     faces_only = yield from _pictures([photo.path for photo in with_face])
-    if len(faces_only) and light_varies(faces_only) and _share_fine_detail(pictures):
+    if len(faces_only) and light_varies(faces_only) and share_fine_detail(pictures):
         return Choice("lighting", "These are aligned crops under changing light, which is evened out to compare them.")
     return Choice("faces", "These crops differ in more than their light, so the faces are recognised.")
 
@@ -63,12 +63,7 @@ def _pixel_features(pictures: np.ndarray) -> str:
 
 def _pictures(paths: Sequence[Path]) -> Work[np.ndarray]:
     photos = (yield from read_photos(_STAGE, paths, PixelReader())).photos
-    return brightness(stacked_greys(photos)) if photos else np.zeros((0, 1, 1))
-
-
-def _share_fine_detail(pictures: np.ndarray) -> bool:
-    """The bar is lower than for a whole set, since a sample holds few pictures of each person."""
-    return closest_cosine(lighting_normalised(pictures, DETAILS[0])) >= 0.3
+    return stack_greys([photo.record.values for photo in photos]) if photos else np.zeros((0, 1, 1))
 
 
 def _face_share(photo: Photo) -> float:

@@ -6,7 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.grouping import OUTLIER_THRESHOLD, Groups, Samples, group_samples
+from engine.grouping import (
+    OUTLIER_THRESHOLD,
+    Groups,
+    Samples,
+    fit_pixels,
+    group_samples,
+    has_contrast,
+    pixel_samples,
+    stack_greys,
+)
 from engine.solvers import ProblemError, Step
 from ncviewer.errors import InputError
 from ncviewer.media.faces.models import find_models
@@ -16,7 +25,6 @@ from ncviewer.media.sources import Skipped
 from ncviewer.workflows.cluster.choosing import Choice, choose_features, pixel_features_for
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS, Decisions, Verdict
 from ncviewer.workflows.cluster.grouping import Grouping
-from ncviewer.workflows.cluster.pixels import pixel_fit, pixel_samples, stacked_greys
 from ncviewer.workflows.cluster.reading import faces_of, list_photos, read_photos
 from ncviewer.workflows.cluster.settings import ClusterSettings
 from ncviewer.workflows.outcome import convergence_warnings
@@ -42,17 +50,22 @@ def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_D
         embeddings = np.vstack([photo.record.values for photo in scan.photos])
         samples = Samples.of_embeddings(embeddings, faces.photo_numbers[usable])
     else:
-        greys = stacked_greys(scan.photos)
-        usable = np.ptp(greys, axis=(1, 2)) > 1
+        greys = stack_greys([photo.record.values for photo in scan.photos])
+        usable = has_contrast(greys)
         if not usable.any():
             raise InputError(f"Every picture in {folder} is one flat colour, so there is nobody to tell apart.")
-        pixels = yield from pixel_samples(greys[usable], normalise=choice.features == "lighting")
+        preparing = pixel_samples(greys[usable], normalise=choice.features == "lighting")
+        pixels = yield from relay(preparing, lambda at: Progress("Preparing pixels", *at))
         samples = pixels.samples
         if not pixels.line_up and len(greys) > _FEW:
             warnings.append(_NOT_LINED_UP)
     people, verdicts = decisions.about(faces.keys[usable])
-    samples = replace(samples, pins=people, barred=verdicts == Verdict.REJECTED)
+    samples = replace(samples, must_link=people, excluded=verdicts == Verdict.REJECTED)
     groups = yield from _group(folder, samples, settings)
+    pixel_fit = None
+    if choice.features != "faces":
+        fitting = fit_pixels(greys, usable, pixels, groups)
+        pixel_fit = yield from relay(fitting, lambda at: Progress("Keeping the result", *at))
 
     def for_all_faces(values: np.ndarray, otherwise: float, dtype: type) -> np.ndarray:
         full: np.ndarray = np.full(len(faces), otherwise, dtype)
@@ -73,7 +86,7 @@ def cluster(folder: Path, settings: ClusterSettings, decisions: Decisions = NO_D
         features=choice.features,
         features_reason=choice.reason,
         lacked_models=choice.lacked_models,
-        pixel_fit=None if choice.features == "faces" else (yield from pixel_fit(greys, usable, pixels, groups)),
+        pixel_fit=pixel_fit,
         skipped=skipped,
     )
 

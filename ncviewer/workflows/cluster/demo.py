@@ -18,14 +18,14 @@ _SIDE = 144
 
 
 @dataclass(frozen=True)
-class Demo:
+class PhotosDemo:
     photos: Path
     labels: Path  # the truth, for `score`
 
 
-def make_demo(folder: Path) -> Demo:
+def make_demo(folder: Path) -> PhotosDemo:
     """Writes into `folder`, unless the demo is there already."""
-    demo = Demo(folder / "Drawn faces", folder / "Drawn faces.csv")
+    demo = PhotosDemo(folder / "Drawn faces", folder / "Drawn faces.csv")
     if demo.photos.is_dir() and demo.labels.is_file():
         return demo
     random = np.random.default_rng(0)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.grouping import bisect
 from ncviewer.workflows.cluster.decisions import NOBODY, Decisions, Identity, Verdict
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.people import People, resolve
@@ -61,8 +62,6 @@ def split_off(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisi
 
 def split_in_two(result: Grouping, decisions: Decisions, person: int) -> Decisions:
     """By a normalised cut. The larger part keeps the name."""
-    from engine.grouping import bisect
-
     now = resolve(result, decisions)
     faces = now.by_id[person].faces
     if len(faces) < 2:

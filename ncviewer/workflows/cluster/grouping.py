@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.grouping import affinity_between
+from engine.grouping import PixelFit, strong_affinity
 from ncviewer.media.faces.crops import Crops
 from ncviewer.media.sources import Skipped
 from ncviewer.workflows.outcome import Outcome
@@ -31,18 +31,6 @@ class Faces:
         return self.photos[self.photo_numbers[face]]
 
 
-@dataclass(frozen=True, eq=False)
-class PixelFit:
-    """With pixel features, enough to show any face's part in D = DZ + E."""
-
-    greys: np.ndarray  # one a face, as `PixelReader` gives them
-    detail: int | None  # a place in DETAILS, or None for plain pixels
-    basis: np.ndarray  # D·U·Σ, one row a direction
-    weights: np.ndarray  # Vᵀ, one row a shot
-    own_weights: np.ndarray  # Z's diagonal
-    solved: np.ndarray  # the face that stood for each shot
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Grouping(Outcome):
     faces: Faces
@@ -60,9 +48,7 @@ class Grouping(Outcome):
     @cached_property
     def strong_affinity(self) -> float:
         """A typical shot's affinity with its closest other."""
-        points = self.points.astype(np.float32)
-        strongest = np.sort(affinity_between(points[:: len(points) // 50 + 1], points), axis=1)[:, -2:]
-        return max(float(np.median(strongest[:, 0])), 0.01)
+        return strong_affinity(self.points.astype(np.float32))
 
     def points_of(self, faces: np.ndarray) -> np.ndarray:
         """Zeros where there is no face."""

@@ -14,7 +14,7 @@ from ncviewer.workflows.cluster.people import resolve
 
 
 @dataclass(frozen=True)
-class Score:
+class ClusteringScore:
     photos: int  # that the labels list; each is judged by its most prominent face
     accuracy: float  # over the photos of a person, under the best matching of clusters to people; flagging one is wrong
     people: int  # that those photos were sorted into
@@ -22,7 +22,7 @@ class Score:
     outlier_f1: float | None
 
 
-def score(result: Grouping, labels: Path, decisions: Decisions = NO_DECISIONS) -> Score:
+def score(result: Grouping, labels: Path, decisions: Decisions = NO_DECISIONS) -> ClusteringScore:
     """`labels` is a CSV with the columns file and person, where an outlier's person is empty."""
     matched = match_labels(read_labels(labels), map(Path, result.faces.photos))
     if not any(matched):
@@ -33,7 +33,7 @@ def score(result: Grouping, labels: Path, decisions: Decisions = NO_DECISIONS) -
     return score_labels(truth, resolve(result, decisions).person_of[faces], result.scores[faces])
 
 
-def score_labels(truth: np.ndarray, found: np.ndarray, scores: np.ndarray) -> Score:
+def score_labels(truth: np.ndarray, found: np.ndarray, scores: np.ndarray) -> ClusteringScore:
     """An outlier is "" in `truth` and NOBODY in `found`."""
     is_outlier, flagged = truth == "", found == NOBODY
     placed = ~is_outlier & ~flagged
@@ -42,10 +42,10 @@ def score_labels(truth: np.ndarray, found: np.ndarray, scores: np.ndarray) -> Sc
     np.add.at(table, (true, ours), 1)
     accuracy = float(table[linear_sum_assignment(-table)].sum() / np.count_nonzero(~is_outlier))
     if not is_outlier.any():
-        return Score(len(truth), accuracy, table.shape[1], None, None)
+        return ClusteringScore(len(truth), accuracy, table.shape[1], None, None)
     inliers = np.sort(scores[~is_outlier])
     beaten = np.searchsorted(inliers, scores[is_outlier], "left") + np.searchsorted(
         inliers, scores[is_outlier], "right"
     )
     f1 = 2 * np.count_nonzero(flagged & is_outlier) / (flagged.sum() + is_outlier.sum())
-    return Score(len(truth), accuracy, table.shape[1], float(beaten.mean() / (2 * len(inliers))), float(f1))
+    return ClusteringScore(len(truth), accuracy, table.shape[1], float(beaten.mean() / (2 * len(inliers))), float(f1))

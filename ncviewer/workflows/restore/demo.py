@@ -14,20 +14,20 @@ _WALLS = ((214, 96, 77), (240, 190, 104), (86, 140, 160), (236, 222, 200), (120,
 
 
 @dataclass(frozen=True)
-class Demo:
+class PrintDemo:
     picture: Path
     mask: Path
     reference: Path
 
 
-def make_demo(folder: Path) -> Demo:
+def make_demo(folder: Path) -> PrintDemo:
     """Writes the demo's files into `folder`, replacing earlier ones."""
     random = np.random.default_rng(4)
     clean = cv2.resize(_harbour(random), None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
     mask = _scratches(random, clean.shape[:2])
     paper = (np.array([246, 240, 226]) - random.integers(0, 30, (*mask.shape, 1))).astype(np.uint8)
     scratched = np.where(mask[..., None] > 0, paper, clean)
-    demo = Demo(folder / "Scratched print.png", folder / "Scratches.png", folder / "Undamaged print.png")
+    demo = PrintDemo(folder / "Scratched print.png", folder / "Scratches.png", folder / "Undamaged print.png")
     with Staging(overwrite=True) as staging:
         for path, pixels in ((demo.picture, scratched), (demo.mask, mask), (demo.reference, clean)):
             write_picture(staging.file(path), pixels)

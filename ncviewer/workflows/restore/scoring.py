@@ -16,7 +16,7 @@ from ncviewer.workflows.restore.source import Source
 
 
 @dataclass(frozen=True)
-class Score:
+class Psnr:
     """PSNR in dB, from the mean squared error over all pictures. It is infinite for a perfect match."""
 
     before: float
@@ -39,14 +39,14 @@ def read_reference(path: Path, source: Source) -> tuple[Picture, ...]:
     return tuple(pictures[each] for each in paths)
 
 
-def score(source: Source, result: Restoration, reference: tuple[Picture, ...]) -> Score:
+def score(source: Source, result: Restoration, reference: tuple[Picture, ...]) -> Psnr:
     check_belongs(source, result)
 
     def psnr(pictures: list[np.ndarray]) -> float:
         errors = [_squared_error(each, source.white, truth) for each, truth in zip(pictures, reference, strict=True)]
         return -10 * math.log10(sum(errors) / len(errors)) if any(errors) else math.inf
 
-    return Score(psnr([each.pixels for each in source.pictures]), psnr(list(result.restored)))
+    return Psnr(psnr([each.pixels for each in source.pictures]), psnr(list(result.restored)))
 
 
 def _squared_error(pixels: np.ndarray, white: float, reference: Picture) -> float:

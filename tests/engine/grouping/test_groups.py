@@ -1,5 +1,6 @@
 import tracemalloc
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -29,9 +30,10 @@ def faces(likeness, sizes, strangers=0, seed=0):
     return unit_rows(np.vstack(parts)).astype(np.float32), truth
 
 
-def sort(rows, likeness=EmbeddingLikeness, count=None, solver=None, **hints):
-    samples = Samples.of_embeddings(rows) if likeness is EmbeddingLikeness else Samples(rows, rows, likeness)
-    groups = finish(group_samples(replace(samples, **hints), count, **solver or {}))
+def sort(rows, likeness=EmbeddingLikeness, count=None, solver=None, **known):
+    pixels = Samples(rows, rows, partial(SubspaceLikeness, stranger_cosine=0.1))
+    samples = Samples.of_embeddings(rows) if likeness is EmbeddingLikeness else pixels
+    groups = finish(group_samples(replace(samples, **known), count, **solver or {}))
     assert np.isfinite(groups.scores).all() and groups.labels.min() >= 0
     return np.where(groups.scores > OUTLIER_THRESHOLD, -1, groups.labels)
 
@@ -70,8 +72,8 @@ def test_in_a_set_made_of_bursts_each_is_a_person(likeness):
     rows, _ = faces(likeness, [], 8)
     truth = np.array([*np.repeat(range(6), 10), -1, -1])
     shaken = rows[[*truth[:-2], 6, 7]] + 0.2 * unit_rows(np.random.default_rng(1).normal(size=(62, rows.shape[1])))
-    for pins in (None, np.where(np.arange(62) < 7, 0, -1), np.where(truth < 5, truth, -1)):
-        assert_same_groups(sort(unit_rows(shaken).astype(np.float32), likeness, pins=pins), truth)
+    for must_link in (None, np.where(np.arange(62) < 7, 0, -1), np.where(truth < 5, truth, -1)):
+        assert_same_groups(sort(unit_rows(shaken).astype(np.float32), likeness, must_link=must_link), truth)
 
 
 @pytest.mark.parametrize("likeness", LIKENESSES)
@@ -102,11 +104,11 @@ def test_a_collage_does_not_split_its_person():
     assert_same_groups(sort(rows, photos=np.maximum(np.arange(40), 1)), truth)
 
 
-def test_pins_join_and_part_and_barred_samples_found_nobody():
+def test_must_links_join_and_part_and_excluded_samples_found_nobody():
     rows, truth = faces(EmbeddingLikeness, [10, 10, 10, 4])
-    pins = np.full(34, -1)
-    pins[[*range(7), *range(10, 17)]], pins[20:23], pins[23:26] = 7, 8, 9
-    found = sort(rows, pins=pins, barred=truth == 3)
+    must_link = np.full(34, -1)
+    must_link[[*range(7), *range(10, 17)]], must_link[20:23], must_link[23:26] = 7, 8, 9
+    found = sort(rows, must_link=must_link, excluded=truth == 3)
     assert len(set(found[:20])) == 1 and found[0] >= 0
     assert found[20] == found[22] != found[23] == found[25] and set(found[26:30]) <= {found[20], found[23]}
     assert set(found[30:]) == {-1}
@@ -119,7 +121,7 @@ def test_any_handful_of_samples_gets_an_answer(likeness, chosen, data):
     found = sort(rows, likeness, count)
     assert found.max() >= 0 and count in (None, found.max() + 1)
     marks = np.array(data.draw(st.lists(st.integers(-2, 2), min_size=len(chosen), max_size=len(chosen))))
-    sort(rows, likeness, count, pins=np.maximum(marks, -1), barred=marks == -2)
+    sort(rows, likeness, count, must_link=np.maximum(marks, -1), excluded=marks == -2)
 
 
 def test_no_dense_matrix_is_held():

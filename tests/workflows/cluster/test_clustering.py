@@ -10,13 +10,13 @@ from ncviewer.errors import InputError
 from ncviewer.workflows.cluster.affinity import affinity, affinity_picture, arrange
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS
+from ncviewer.workflows.cluster.decomposition import decompose
 from ncviewer.workflows.cluster.models import models_available
 from ncviewer.workflows.cluster.people import resolve
-from ncviewer.workflows.cluster.pixels import decompose
-from ncviewer.workflows.cluster.scoring import Score, score, score_labels
+from ncviewer.workflows.cluster.scoring import ClusteringScore, score, score_labels
 from ncviewer.workflows.cluster.settings import ClusterSettings
 
-PERFECT = Score(photos=120, accuracy=1, people=6, outlier_auc=1, outlier_f1=1)
+PERFECT = ClusteringScore(photos=120, accuracy=1, people=6, outlier_auc=1, outlier_f1=1)
 ALL_FEATURES = ["auto", "pixels", "lighting", "faces"]
 
 
@@ -137,7 +137,7 @@ def test_the_affinity_shows_a_block_a_person_at_any_zoom(grouping):
 
 def test_scores_of_a_known_mistake():
     truth, found = np.array(["a", "a", "a", "b", "b", "", ""]), np.array([5, 5, -1, 5, 2, -1, 2])
-    assert score_labels(truth, found, np.array([0, 0, 8, 0, 0, 9, 0])) == Score(7, 0.6, 2, 0.7, 0.5)
+    assert score_labels(truth, found, np.array([0, 0, 8, 0, 0, 9, 0])) == ClusteringScore(7, 0.6, 2, 0.7, 0.5)
 
 
 def test_labels_of_other_photos_are_refused(grouping, tmp_path):
