@@ -36,12 +36,20 @@ class Fit:
     motion: np.ndarray | None
 
 
+def clean_still(model: BackgroundModel, size: Size) -> np.ndarray:
+    """The scene with nothing in it, in its average light, for frames of `size`."""
+    canvas = resized(model.plate, canvas_size(size, model.margins))
+    top, left = (canvas.shape[0] - size[1]) // 2, (canvas.shape[1] - size[0]) // 2
+    return np.ascontiguousarray(canvas[top : top + size[1], left : left + size[0]])
+
+
 class Fitter:
     """A model made ready for frames of `size`. A fit depends on its own frame alone; threads may share a fitter."""
 
     def __init__(self, model: BackgroundModel, size: Size, ignored: np.ndarray | None = None) -> None:
-        self.model = model
+        self.model, self.frame_size = model, size
         self._size = working_size(size)
+        self.ignored = None if ignored is None else resized_mask(ignored != 0, self._size)
         self._tracker = None if model.reference is None else Aligner(model.reference)
         self._sized_plate: tuple[Size, np.ndarray] | None = None
         self._working_plate = as_rgb(self._plate(self._size))
@@ -53,7 +61,7 @@ class Fitter:
         plate = resized(self._working_plate, self._grid)
         gains = np.broadcast_to(USUAL_GAIN * np.eye(3, dtype=np.float32)[:, None, None], (3, *plate.shape))
         self._basis = np.concatenate([model.basis, gains, USUAL_FLARE / plate[None]]).reshape(-1, plate.size)
-        self._points = self._choose_points(ignored)
+        self._points = self._choose_points(self.ignored)
         self._plate_values = plate.reshape(-1, 3)[self._points].T.ravel()
         at_points = self._basis.reshape(len(self._basis), -1, 3)[:, self._points]
         self._design = at_points.transpose(0, 2, 1).reshape(len(self._basis), -1) * self._plate_values

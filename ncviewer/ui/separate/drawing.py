@@ -9,13 +9,14 @@ import cv2
 import numpy as np
 
 from engine.running import single_threaded_blas
+from engine.video import Layers
 from ncviewer.media.footage import Footage
 from ncviewer.project.marks import Stroke, painted
 from ncviewer.ui.pane_view import Drawn
 from ncviewer.ui.pictures import faded, for_screen, tinted
 from ncviewer.ui.separate.previews import Previews
 from ncviewer.ui.theme import MARK, SECOND_MARK
-from ncviewer.workflows.separate.layers import Compositor, FittedFrame, Layers
+from ncviewer.workflows.separate.compositor import Compositor
 from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Separation
@@ -82,7 +83,7 @@ def draw_from_preview(previews: Previews, *state: Any) -> Drawn | None:
     if wanted.separation is None or (frame := previews.frame(wanted.frame)) is None:
         return None
     with single_threaded_blas():
-        fitted = FittedFrame(_compositor(wanted.separation, wanted.footage.white), frame)
+        fitted = _compositor(wanted.separation, wanted.footage.white).fit(frame)
         return _from_layers(wanted, Layers(fitted, wanted.sensitivity, wanted.size))
 
 

@@ -2,9 +2,9 @@
 
 from typing import Self
 
-from engine.video import Size
+from engine.video import FittedFrame, Layers, Size
 from ncviewer.media.footage import Footage
-from ncviewer.workflows.separate.layers import Compositor, FittedFrame, Layers
+from ncviewer.workflows.separate.compositor import Compositor
 from ncviewer.workflows.separate.selection import Frame, Selection
 from ncviewer.workflows.separate.separation import Separation
 
@@ -25,7 +25,7 @@ class Renderer:
         if self._compositor is None or not self._compositor.serves(separation):
             self._compositor, self._fitted = Compositor(separation, self._white), None
         if self._fitted is None:
-            self._fitted = FittedFrame(self._compositor, self._frame)
+            self._fitted = self._compositor.fit(self._frame)
         return Layers(self._fitted, sensitivity, size)
 
     def close(self) -> None:

@@ -8,9 +8,10 @@ import cv2
 import numpy as np
 
 from engine.running import in_order, single_threaded_blas
+from engine.video import Layers
 from ncviewer.media.depth import from_float, to_rgb
 from ncviewer.media.footage import Footage
-from ncviewer.workflows.separate.layers import Compositor, FittedFrame, Layers
+from ncviewer.workflows.separate.compositor import Compositor
 from ncviewer.workflows.separate.selection import Frame
 from ncviewer.workflows.separate.separation import Separation
 
@@ -35,7 +36,7 @@ def render_frames(
     width, height = separation.selection.size
 
     def render(frame: Frame) -> Rendered:
-        layers = Layers(FittedFrame(compositor, frame), request.sensitivity)
+        layers = Layers(compositor.fit(frame), request.sensitivity)
         pictures = (
             _cut_out(layers) if name == "foreground" and request.with_alpha else getattr(layers, name)
             for name in request.layers

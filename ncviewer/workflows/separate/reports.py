@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from engine import video
 from engine.solvers import Iteration
-from engine.video import canvas_size, resized
 from ncviewer.media.footage import Footage
 from ncviewer.media.tables import write_table
 from ncviewer.workflows.separate.separation import Separation
@@ -27,10 +27,7 @@ class Event:
 
 def clean_still(separation: Separation) -> np.ndarray:
     """The longest scene with nothing in it, in its average light."""
-    model, (width, height) = separation.main_scene.model, separation.selection.size
-    canvas = resized(model.plate, canvas_size((width, height), model.margins))
-    top, left = (canvas.shape[0] - height) // 2, (canvas.shape[1] - width) // 2
-    return np.ascontiguousarray(canvas[top : top + height, left : left + width])
+    return video.clean_still(separation.main_scene.model, separation.selection.size)
 
 
 def find_events(activity: np.ndarray, seconds: np.ndarray) -> list[Event]:

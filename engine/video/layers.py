@@ -1,6 +1,7 @@
-"""One frame's layers. They depend on that frame and the separation alone, so scrubbing and export agree."""
+"""One frame's whole algorithm: arrays in, layers out. No other frame has a say, so scrubbing and export agree."""
 
-import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import cv2
@@ -10,50 +11,34 @@ from engine.video.levels import DEPTHS
 from engine.video.mattes import enlarged_mask, matte
 from engine.video.model import Fit, Fitter
 from engine.video.noise import rough_mask
-from engine.video.pictures import Size, resized, resized_mask, working_size
-from ncviewer.workflows.separate.selection import Frame
-from ncviewer.workflows.separate.separation import Scene, Separation
-from ncviewer.workflows.separate.spill import release
-
-_READY_SCENES = 3
+from engine.video.pictures import Size, resized, resized_mask
 
 
-class Compositor:
-    """Keeps the scenes in use ready. Threads may share one."""
+@dataclass(frozen=True)
+class Share:
+    """A model's part in a frame's background. Two models share a frame where their windows overlap."""
 
-    def __init__(self, separation: Separation, white: float) -> None:
-        self.separation, self.white = separation, white
-        ignored, size = separation.hints.ignored, working_size(separation.selection.size)
-        self.ignored = None if ignored is None else resized_mask(ignored != 0, size)
-        self.empty_frames = frozenset(separation.hints.empty_frames)
-        self._fitters: dict[Scene, Fitter] = {}
-        self._lock = threading.Lock()
-
-    def serves(self, separation: Separation) -> bool:
-        """True too for a later preview that only has more of the activity."""
-        return separation.scenes is self.separation.scenes and separation.hints is self.separation.hints
-
-    def fitter(self, scene: Scene) -> Fitter:
-        with self._lock:
-            fitter = self._fitters.pop(scene, None) or Fitter(scene.model, self.separation.selection.size, self.ignored)
-            self._fitters[scene] = fitter
-            if len(self._fitters) > _READY_SCENES:
-                release(self._fitters.pop(next(iter(self._fitters))).model)
-            return fitter
+    fitter: Fitter
+    number: int  # the frame's place in the model's scene
+    weight: float
 
 
 class FittedFrame:
-    """A frame with its background found. What follows from here is quick to do again at another sensitivity."""
+    """A frame with its background found. What follows from here is quick to do again at another sensitivity.
 
-    def __init__(self, compositor: Compositor, frame: Frame) -> None:
-        self.compositor, self.frame = compositor, frame
-        position, small = frame.position, frame.small
-        self._fits: list[tuple[Fitter, Fit, float]] = []
-        for scene, weight in compositor.separation.scenes_at(position):
-            fitter = compositor.fitter(scene)
-            fit = fitter.fit(scene.model.levels.as_rgb_bytes(small), position - scene.start)
-            self._fits.append((fitter, fit, weight))
-        self.levels = self._fits[0][0].model.levels
+    `small` is the frame at the working size and `full` at its own, both in the footage's depth and channels.
+    """
+
+    def __init__(
+        self, small: np.ndarray, full: np.ndarray | None, white: float, shares: Sequence[Share], is_empty: bool = False
+    ) -> None:
+        self.small, self.full, self.white, self._is_empty = small, full, white, is_empty
+        self._fits = [
+            (each.fitter, each.fitter.fit(each.fitter.model.levels.as_rgb_bytes(small), each.number), each.weight)
+            for each in shares
+        ]
+        main = shares[0].fitter
+        self.levels, self.size, self.ignored = main.model.levels, main.frame_size, main.ignored
         self._small = self.levels.as_rgb_bytes(small)
 
     def background(self, size: Size) -> np.ndarray:
@@ -61,7 +46,7 @@ class FittedFrame:
 
     def mask(self, sensitivity: float) -> np.ndarray:
         """0 or 1, at the working size."""
-        if self.compositor.separation.selection.frame_numbers[self.frame.position] in self.compositor.empty_frames:
+        if self._is_empty:
             return np.zeros(self._small.shape[:2], np.uint8)
         background = self._blend([self._working_background(fitter, fit) for fitter, fit, _ in self._fits])
         weights = [each for fitter, fit, _ in self._fits if (each := fitter.weights(fit)) is not None]
@@ -71,8 +56,8 @@ class FittedFrame:
             from engine.video.masks import find_mask
 
             mask = find_mask(self._small, background, self._blend(weights), sensitivity)
-        if self.compositor.ignored is not None:
-            mask[self.compositor.ignored] = 0
+        if self.ignored is not None:
+            mask[self.ignored] = 0
         return mask
 
     def _working_background(self, fitter: Fitter, fit: Fit) -> np.ndarray:
@@ -96,12 +81,12 @@ class Layers:
 
     def __init__(self, fitted: FittedFrame, sensitivity: float, size: Size | None = None) -> None:
         self._fitted, self._sensitivity = fitted, sensitivity
-        self.position, self.white = fitted.frame.position, fitted.compositor.white
-        self.size = size or fitted.compositor.separation.selection.size
+        self.white = fitted.white
+        self.size = size or fitted.size
 
     @cached_property
     def input(self) -> np.ndarray:
-        frame = self._fitted.frame
+        frame = self._fitted
         return resized(
             frame.small if frame.full is None or self.size[0] <= frame.small.shape[1] else frame.full, self.size
         )
@@ -156,5 +141,5 @@ class Layers:
         return np.minimum(picture, int(self.white)) if picture.dtype == np.uint16 else picture
 
     def _unless_ignored(self, picture: np.ndarray) -> np.ndarray:
-        ignored = self._fitted.compositor.ignored
+        ignored = self._fitted.ignored
         return picture if ignored is None else picture * ~resized_mask(ignored, self.size)
