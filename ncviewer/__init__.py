@@ -3,5 +3,6 @@
 Everything in this package is private. Programs use the command line, or the names in `engine.__all__`.
 """
 
-__version__ = "0.1.0"
+from ncviewer.version import __version__ as __version__
+
 __all__: list[str] = []

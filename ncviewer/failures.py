@@ -5,8 +5,8 @@ import time
 import traceback
 from pathlib import Path
 
-from ncviewer import __version__
 from ncviewer.errors import UserError
+from ncviewer.version import __version__
 
 _LOG_LIMIT = 1_000_000  # bytes; a longer log is set aside as .old
 

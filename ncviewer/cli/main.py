@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from ncviewer import __version__
 from ncviewer.cli.console import tell
 from ncviewer.errors import InputError
 from ncviewer.failures import explain
+from ncviewer.version import __version__
 
 # Each names a module here with `add_arguments(parser)` and `run(arguments) -> int`.
 COMMANDS = {

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ncviewer.project.history import History
-from ncviewer.project.model import AnyProject
+from ncviewer.project.model import AnyProject, AnyRun
 
 
 class Document:
@@ -35,6 +35,12 @@ class Document:
         if edits is not self.project.edits:
             self.history.record(title, self.project.edits, edits)
             self.change(edits=edits)
+
+    def refresh_run(self, old: AnyRun, new: AnyRun) -> None:
+        """What the app measured by itself is saved with the rest, but is nobody's unsaved work."""
+        self.project = self.project.with_run_replaced(old, new)
+        if self._saved is not None:
+            self._saved = self._saved.with_run_replaced(old, new)
 
     def undo(self) -> None:
         self.change(edits=self.history.undo())

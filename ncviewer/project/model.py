@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
+from ncviewer.project.tasks import task_named
+from ncviewer.version import __version__
 from ncviewer.workflows.outcome import Outcome
 from ncviewer.workflows.solver_settings import SolverSettings
 
@@ -17,6 +19,9 @@ class Run(Generic[S, R]):
     number: int
     settings: S
     result: R
+    app_version: str  # of the ncviewer that solved it
+    method: int  # its task's `method` at that time
+    measured_by: int  # the method that measured what follows from the result, which is a video's activity
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +52,18 @@ class Project(Generic[S, R, E]):
         return max((each.number for each in self.runs), default=0) + 1
 
     def with_run(self, settings: S, result: R) -> Self:
-        return replace(self, runs=(*self.runs, Run(self.next_number, settings, result)), shown=self.next_number)
+        """With a result that has just been solved, on show."""
+        method = task_named(self.task).method
+        run = Run(self.next_number, settings, result, __version__, method, measured_by=method)
+        return replace(self, runs=(*self.runs, run), shown=run.number)
+
+    def with_run_replaced(self, old: Run[S, R], new: Run[S, R]) -> Self:
+        return replace(self, runs=tuple(new if each is old else each for each in self.runs))
 
     def without_run(self, number: int) -> Self:
         runs = tuple(each for each in self.runs if each.number != number)
         return replace(self, runs=runs, shown=self.shown if number != self.shown or not runs else runs[-1].number)
 
 
+AnyRun = Run[Any, Any]
 AnyProject = Project[Any, Any, Any]

@@ -3,11 +3,11 @@
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ncviewer import __version__
 from ncviewer.failures import log_path
 from ncviewer.ui import dialogs
 from ncviewer.ui.actions import MENUS
 from ncviewer.ui.widgets.basic import button, column, emblem, holder, label, row, set_up
+from ncviewer.version import __version__
 
 _MOUSE = (
     ("Zoom", "Wheel"),

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from ncviewer.project.files import SUFFIX, save_project
+from ncviewer.project.files import SUFFIX, save_project, with_project_suffix
 from ncviewer.project.opening import demo_folder
 from ncviewer.project.recovery import Autosave
 from ncviewer.ui import dialogs, preferences
@@ -45,8 +45,7 @@ class Saving(QObject):
             file = dialogs.ask_new_file(self._widget, "Save project", suggestion, f"ncviewer project (*{SUFFIX})")
         if file is None:
             return
-        # Only the suffix tells a project from other files, so one that is not a project is never replaced.
-        target = file if file.suffix.lower() == SUFFIX else file.with_name(file.name + SUFFIX)
+        target = with_project_suffix(file)
 
         def done(_: None) -> None:
             document.mark_saved(project, target)

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.solvers import Iteration, Spectrum
 from ncviewer.project.document import Document
-from ncviewer.project.model import AnyProject
+from ncviewer.project.model import AnyProject, AnyRun
 from ncviewer.project.tasks.base import Task
 from ncviewer.ui.jobs import JobRunner
 from ncviewer.workflows.progress import Progress
@@ -34,6 +34,10 @@ class Session(QObject):
         self.engine.progressed.connect(self._advance)
         self.engine.changed.connect(self._engine_changed)
         self.engine.failed.connect(self.failed)
+        self.measurer = JobRunner(self)
+        self.measurer.failed.connect(self.failed)
+        self.measurer.changed.connect(self.changed)
+        self._measuring: AnyRun | None = None  # also after a cancel or a failure, so that it does not start again
         self._scorer = JobRunner(self)
         self._scorer.failed.connect(self._drop_truth)
         self._scores: dict[object, str] = {}
@@ -48,8 +52,15 @@ class Session(QObject):
     def result(self) -> Any:
         return None if self.document is None else self.project.result
 
+    @property
+    def is_stale(self) -> bool:
+        """Of the run on show."""
+        return self.document is not None and self.project.run is not None and self.task.is_stale(self.project.run)
+
     def open(self, document: Document | None, source: Any) -> None:
         self._scorer.cancel()
+        self.measurer.cancel()
+        self._measuring = None
         self.document, self.source, self._scores = document, source, {}
         self.preview = None
         self.opened.emit()
@@ -107,6 +118,7 @@ class Session(QObject):
         return self._scores.get(self._score_key(run))
 
     def _announce(self) -> None:
+        self._measure_if_stale()
         self._score_next()
         self.changed.emit()
 
@@ -124,6 +136,23 @@ class Session(QObject):
             self.live_spectrum = report.spectrum or self.live_spectrum
             self.preview = self.preview if report.preview is None else report.preview
         self.advanced.emit()
+
+    def _measure_if_stale(self) -> None:
+        """Only the run on show, and only while the engine rests."""
+        run = self.project.run if self.is_stale and self.source is not None and not self.engine.busy else None
+        if run is self._measuring:
+            return
+        self._measuring = run
+        if run is None:
+            self.measurer.cancel()
+            return
+
+        def keep(measured: AnyRun) -> None:
+            assert self.document is not None
+            self.document.refresh_run(run, measured)
+            self._announce()
+
+        self.measurer.start(self.task.measure_again(self.source, self.project, run), keep)
 
     def _score_key(self, run: Any) -> object:
         return run, self.project.truth, tuple(self.project.settings.live_values().values())

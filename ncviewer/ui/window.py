@@ -248,7 +248,7 @@ class MainWindow(QMainWindow):
             self._offer_recovery()
 
     def _connect(self, workspace: "Workspace") -> None:
-        self.progress.watch(workspace.session.engine, workspace.saving.runner)
+        self.progress.watch(workspace.session.engine, workspace.session.measurer, workspace.saving.runner)
         workspace.changed.connect(self.refresh)
         workspace.view.read_out.connect(self.read_out.setText)
 

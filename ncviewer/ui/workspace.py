@@ -11,6 +11,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
 
+from ncviewer.project.model import AnyRun
 from ncviewer.project.opening import Opened, demo_folder
 from ncviewer.ui import dialogs
 from ncviewer.ui.export_dialog import Destination, ExportDialog
@@ -40,7 +41,7 @@ class Workspace(QStackedWidget):
         self._export_choices = session.task.export_type()
         self._plot_writer = JobRunner(self)
         self._drawn: object = None
-        self._warned_of: object = None
+        self._warned_of: int | None = None  # a run's number
         self.addWidget(invitation)
         self._working = self._lay_out(session.task.name)
         self.addWidget(self._working)
@@ -52,7 +53,7 @@ class Workspace(QStackedWidget):
             failed.connect(self.notices.warn)
         for changed in (self.view.facts_changed, self.saving.saved, self.saving.runner.changed):
             changed.connect(self.changed)
-        session.opened.connect(self.notices.clear)
+        session.opened.connect(self._forget_notices)
         session.changed.connect(self._refresh)
         session.advanced.connect(self._draw_plots)
 
@@ -66,7 +67,7 @@ class Workspace(QStackedWidget):
             "result": session.result is not None,
             "runs": len(document.project.runs) > 1,
             "solving": session.engine.busy,
-            "busy": session.engine.busy or self.saving.runner.busy,
+            "busy": session.engine.busy or session.measurer.busy or self.saving.runner.busy,
             "idle": not session.engine.busy,
             "pause": session.engine.paused,
             "undo": document.history.undo_title is not None,
@@ -106,6 +107,7 @@ class Workspace(QStackedWidget):
 
     def cancel_work(self) -> None:
         self.session.engine.cancel()
+        self.session.measurer.cancel()
         self.saving.runner.cancel()
 
     def undo(self) -> None:
@@ -188,7 +190,7 @@ class Workspace(QStackedWidget):
         if problem := self.form.commit():
             self.notices.warn(problem)
         elif self.view.confirm_run():
-            self.notices.dismiss("failure", "stale")
+            self.notices.dismiss("failure", "stale", "method")
             self.session.solve(queue_for(self.session.project.settings))
 
     def _suggested_output(self) -> Path:
@@ -200,11 +202,22 @@ class Workspace(QStackedWidget):
         self.setCurrentIndex(int(session.document is not None))
         if session.document is not None and session.project.settings != self.form.settings:
             self.form.set_settings(session.project.settings)
-        if session.result is not self._warned_of:
-            self._warned_of = session.result
-            self.notices.tell_all("warnings", session.result.warnings if session.result else ())
+        run = session.project.run if session.document else None
+        if (number := run.number if run else None) != self._warned_of:
+            self._warned_of = number
+            self._warn_of(run)
         self._draw_plots()
         self.changed.emit()
+
+    def _forget_notices(self) -> None:
+        self.notices.clear()
+        self._warned_of = None
+
+    def _warn_of(self, run: AnyRun | None) -> None:
+        self.notices.tell_all("warnings", run.result.warnings if run else ())
+        self.notices.dismiss("method")
+        if run and self.session.source is not None and (notice := self.session.task.older_method_notice(run)):
+            self.notices.tell("method", notice, ("Run again", self.view.commands["run"].trigger), alert=True)
 
     def _draw_plots(self) -> None:
         session = self.session

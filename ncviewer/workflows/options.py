@@ -1,4 +1,4 @@
-"""Settings as dataclass fields. The form, the flags and the saved project are all made from them.
+"""Settings as dataclass fields. The form, the flags and a script's keywords are all made from them.
 
 This module and every `settings` module import only the standard library, which keeps `--help` quick.
 """

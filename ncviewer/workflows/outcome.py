@@ -17,11 +17,7 @@ def convergence_warnings(converged: bool, history: Sequence[Iteration]) -> list[
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Outcome:
-    """Subclasses are saved in projects field by field.
-
-    So a field is a scalar, a str, a Path, an array, a tuple, a dict with str keys or a dataclass of those, or None,
-    and renaming one changes the file format.
-    """
+    """A new field, here or in a subclass, also needs its place in `ncviewer/project/records`."""
 
     history: tuple[Iteration, ...]
     spectrum: Spectrum | None

@@ -5,7 +5,7 @@ import pytest
 from engine.running import finish
 from ncviewer.project.marks import Stroke
 from ncviewer.project.tasks import task_named
-from ncviewer.project.tasks.restore import Damage
+from ncviewer.project.tasks.restore import MissingPixels
 from ncviewer.project.tasks.separate import Marks
 from ncviewer.workflows.cluster import edits
 from tests import scenes
@@ -29,7 +29,7 @@ def make_projects(folder):
             "separate", scenes.write_clip(folder / "clip.mkv"), Marks((Stroke(((5.0, 5.0),), 6),), (0,))
         ),
         "cluster": replace(people, edits=edits.reject(people.result, named, [len(people.result.faces) - 1])),
-        "restore": solved("restore", scenes.write_scratched(folder / "print.png"), Damage(strokes=(stroke,))),
+        "restore": solved("restore", scenes.write_scratched(folder / "print.png"), MissingPixels(strokes=(stroke,))),
     }
 
 

@@ -1,10 +1,7 @@
-import dataclasses
 import io
-import json
 import random
 import subprocess
 import sys
-import zipfile
 
 import numpy as np
 import pytest
@@ -12,7 +9,10 @@ import pytest
 from engine.running import finish
 from ncviewer.errors import InputError
 from ncviewer.project.files import open_project, save_project
+from ncviewer.project.migrations import FORMAT_VERSION
 from ncviewer.project.tasks import TASK_NAMES
+from tests.project.helpers import assert_same, rewrite
+from tests.project.make_fixtures import read_document
 
 KILLED_WHILE_SAVING = """
 import os, sys
@@ -24,35 +24,10 @@ finish(save_project(finish(open_project(file)), file), lambda progress: os._exit
 """
 
 
-def assert_same(first, second):
-    if dataclasses.is_dataclass(first):
-        assert type(first) is type(second)
-        for field in dataclasses.fields(first):
-            assert_same(getattr(first, field.name), getattr(second, field.name))
-    elif isinstance(first, np.ndarray):
-        np.testing.assert_array_equal(first, second, strict=True)
-    elif isinstance(first, tuple):
-        assert isinstance(second, tuple)
-        for pair in zip(first, second, strict=True):
-            assert_same(*pair)
-    else:
-        assert first == second
-
-
 @pytest.fixture
 def file(projects, tmp_path):
     finish(save_project(projects["cluster"], tmp_path / "work.ncviewer"))
     return tmp_path / "work.ncviewer"
-
-
-def rewrite(file, change):
-    with zipfile.ZipFile(file) as archive:
-        entries = {name: archive.read(name) for name in archive.namelist()}
-    document = json.loads(entries.pop("project.json"))
-    change(document, entries)
-    with zipfile.ZipFile(file, "w") as archive:
-        for name, data in ({"project.json": json.dumps(document)} | entries).items():
-            archive.writestr(name, data)
 
 
 @pytest.mark.parametrize("task", TASK_NAMES)
@@ -61,12 +36,64 @@ def test_a_project_comes_back_whole(projects, tmp_path, task):
     assert_same(projects[task], finish(open_project(tmp_path / "a.ncviewer")))
 
 
-def test_a_newer_file_is_explained_and_left_alone(file):
-    rewrite(file, lambda document, _: document.update(version=2))
+def first_run(document):
+    return document["content"]["project"]["runs"][0]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda document, _: document.update(version=FORMAT_VERSION + 1),
+        lambda document, _: first_run(document).update(method=99),
+    ],
+)
+def test_a_newer_file_is_explained_and_left_alone(file, change):
+    rewrite(file, change)
     before = file.read_bytes()
     with pytest.raises(InputError, match=r"work\.ncviewer was saved by a newer ncviewer"):
         finish(open_project(file))
     assert file.read_bytes() == before
+
+
+def dictionaries(node):
+    if isinstance(node, dict):
+        yield node
+    for child in node.values() if isinstance(node, dict) else node[:1] if isinstance(node, list) else ():
+        yield from dictionaries(child)
+
+
+@pytest.mark.parametrize("task", TASK_NAMES)
+def test_an_unknown_key_is_named_wherever_it_is(projects, tmp_path, task):
+    finish(save_project(projects[task], file := tmp_path / "a.ncviewer"))
+    original, count = file.read_bytes(), len(list(dictionaries(read_document(file))))
+    assert count > 10
+    for place in range(count):
+        file.write_bytes(original)
+        rewrite(file, lambda document, _, place=place: list(dictionaries(document))[place].update(surprise=1))
+        with pytest.raises(InputError, match=r"a\.ncviewer holds 'surprise'"):
+            finish(open_project(file))
+
+
+def test_an_array_that_nothing_refers_to_is_named(file):
+    rewrite(file, lambda _, entries: entries.update({"arrays/extra.npy": entries["arrays/0.npy"]}))
+    with pytest.raises(InputError, match=r"holds 'arrays/extra\.npy'"):
+        finish(open_project(file))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda run: run["result"].pop("warnings"),
+        lambda run: run["result"].update(converged="no"),
+        lambda run: run["result"].update(labels=run["result"]["points"], points=run["result"]["labels"]),
+        lambda run: run["settings"].update(clusters=2.5),
+        lambda run: run["settings"].update(clusters=-1),
+    ],
+)
+def test_a_missing_or_impossible_value_is_not_guessed(file, change):
+    rewrite(file, lambda document, _: change(first_run(document)))
+    with pytest.raises(InputError, match=r"work\.ncviewer is damaged"):
+        finish(open_project(file))
 
 
 def test_a_pickled_array_is_refused(file):

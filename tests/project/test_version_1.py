@@ -1,10 +1,11 @@
-"""The files in version-1/ were saved by the first release. They are never made again."""
+"""Projects of the first release export what they did. The files in version-1/ are never made again."""
 
 import csv
 import shutil
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from engine.running import finish
 from ncviewer.media.footage import open_footage
@@ -13,6 +14,7 @@ from ncviewer.project.marks import Stroke
 from ncviewer.project.opening import open_path
 from ncviewer.project.tasks import task_named
 from tests import scenes
+from tests.project.helpers import assert_holds_all_of
 
 
 def exported(name, folder, out, **choices):
@@ -44,3 +46,42 @@ def test_a_restore_project(tmp_path):
     project = exported("restore", tmp_path, "out.png")
     assert len(project.edits.strokes) == 1
     assert np.abs(read_picture(tmp_path / "out.png").pixels.astype(int) - scenes.texture()).max() < 20
+
+
+@pytest.fixture
+def real(real_data, tmp_path):
+    """Opens and exports a project that was made in the window, on public data."""
+
+    def export(name, out, **choices):
+        file = shutil.copytree(real_data / "projects" / name, tmp_path / name) / f"{name}.ncviewer"
+        opened = finish(open_path(file))
+        project, task = opened.document.project, task_named(opened.document.project.task)
+        assert_holds_all_of(project, file)
+        finish(task.export(opened.source, project, task.export_type(**choices), tmp_path / out, False))
+        return project
+
+    return export
+
+
+def test_the_real_video_project(real, tmp_path):
+    project = real("video", "out", layers=("background",), format="npy")
+    assert (len(project.runs), project.shown, project.result.selection.crop) == (2, 2, (1, 4, 46, 41))
+    assert [each.width for each in project.edits.ignored] == [3] and project.edits.empty_frames == (25,)
+    then, now = np.load(tmp_path / "video/exported_background.npy"), np.load(tmp_path / "out/background.npy")
+    np.testing.assert_allclose(now, then, atol=1)  # another processor may round otherwise
+
+
+def test_the_real_people_project(real, tmp_path):
+    real("people", "out")
+    then, now = (
+        list(csv.reader((tmp_path / name).read_text(encoding="utf-8-sig").splitlines()))
+        for name in ("people/exported_clusters.csv", "out/clusters.csv")
+    )
+    assert [row[: len(then[0])] for row in now] == then
+
+
+def test_the_real_restore_project(real, tmp_path):
+    project = real("restore", "out.png")
+    assert [(each.width, each.erases) for each in project.edits.strokes] == [(5, False), (5, True)]
+    then, now = (read_picture(tmp_path / name).pixels for name in ("restore/exported.png", "out.png"))
+    np.testing.assert_array_equal(now, then, strict=True)

@@ -20,7 +20,7 @@ Size: TypeAlias = tuple[int, int]  # width, height
 
 
 @dataclass(frozen=True)
-class View:
+class Framing:
     """How frames are wanted: cropped, then scaled, and perhaps grey."""
 
     crop: Crop
@@ -36,9 +36,9 @@ class View:
 class FrameReader(ABC):
     """Gives any frame, and the next one cheaply. Use each reader from one thread at a time."""
 
-    def __init__(self, footage: "Footage", view: View) -> None:
+    def __init__(self, footage: "Footage", framing: Framing) -> None:
         self._count = footage.frame_count
-        self._view = view
+        self._framing = framing
 
     def frame(self, index: int) -> np.ndarray:
         self._check_index(index)
@@ -111,7 +111,7 @@ class Footage(ABC):
                 f"which is {self.width} × {self.height} pixels."
             )
         scaled = (int(size[0]), int(size[1])) if size else (width, height)
-        return self._reader(View((x, y, width, height), scaled, grey))
+        return self._reader(Framing((x, y, width, height), scaled, grey))
 
     def frames(
         self,
@@ -135,7 +135,7 @@ class Footage(ABC):
             return reader.frame(index)
 
     @abstractmethod
-    def _reader(self, view: View) -> FrameReader: ...
+    def _reader(self, framing: Framing) -> FrameReader: ...
 
 
 def spread_over(count: int, most: int = 12) -> list[int]:

@@ -10,7 +10,7 @@ import numpy as np
 from ncviewer.errors import InputError
 from ncviewer.media.depth import from_float, guess_white, to_float, to_rgb, white_of
 from ncviewer.media.finding import Found, finding_pictures
-from ncviewer.media.footage.base import Footage, FrameReader, View, resized, spread_over
+from ncviewer.media.footage.base import Footage, FrameReader, Framing, resized, spread_over
 from ncviewer.media.pictures import Header, Picture, read_header, read_picture
 from ncviewer.media.sources import Counting, Skipped, check_unchanged, stamp_of
 from ncviewer.media.timing import Timing
@@ -28,19 +28,19 @@ class FolderFootage(Footage):
     def files(self) -> list[Path]:
         return [self.folder / name for name in self.names]
 
-    def _reader(self, view: View) -> FrameReader:
-        return _FolderReader(self, view)
+    def _reader(self, framing: Framing) -> FrameReader:
+        return _FolderReader(self, framing)
 
 
 class _FolderReader(FrameReader):
-    def __init__(self, footage: FolderFootage, view: View) -> None:
-        super().__init__(footage, view)
+    def __init__(self, footage: FolderFootage, framing: Framing) -> None:
+        super().__init__(footage, framing)
         self._footage = footage
 
     def _read(self, index: int) -> np.ndarray:
         path = self._footage.folder / self._footage.names[index]
         check_unchanged(path, self._footage.stamps[index])
-        return self._view.apply(conform(read_picture(path), self._footage))
+        return self._framing.apply(conform(read_picture(path), self._footage))
 
 
 def conform(picture: Picture, footage: Footage) -> np.ndarray:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ncviewer.media.depth import guess_white
-from ncviewer.media.footage.base import Footage, FrameReader, View, spread_over
+from ncviewer.media.footage.base import Footage, FrameReader, Framing, spread_over
 from ncviewer.media.footage.folder import conform
 from ncviewer.media.pictures import open_pages, picture_from
 from ncviewer.media.signatures import Content
@@ -19,13 +19,13 @@ from ncviewer.media.timing import DEFAULT_RATE
 class PagedFootage(Footage):
     pages: tuple[int, ...]
 
-    def _reader(self, view: View) -> FrameReader:
-        return _PageReader(self, view)
+    def _reader(self, framing: Framing) -> FrameReader:
+        return _PageReader(self, framing)
 
 
 class _PageReader(FrameReader):
-    def __init__(self, footage: PagedFootage, view: View) -> None:
-        super().__init__(footage, view)
+    def __init__(self, footage: PagedFootage, framing: Framing) -> None:
+        super().__init__(footage, framing)
         self._footage = footage
         check_unchanged(footage.path, footage.stamp)
         with reading(footage.path, "a stack of pictures"):
@@ -38,7 +38,7 @@ class _PageReader(FrameReader):
         path, page = self._footage.path, self._footage.pages[index]
         check_unchanged(path, self._footage.stamp)
         with reading(path, "a stack of pictures"):
-            return self._view.apply(conform(picture_from(self._file, page), self._footage))
+            return self._framing.apply(conform(picture_from(self._file, page), self._footage))
 
 
 def opening_pages(path: Path, content: Content) -> Counting[Footage]:

@@ -8,7 +8,7 @@ import numpy as np
 from ncviewer.errors import InputError
 from ncviewer.media.depth import as_depth, depth_for, guess_white
 from ncviewer.media.footage.array_files import ArraySlices, find_stack
-from ncviewer.media.footage.base import Footage, FrameReader, View, spread_over
+from ncviewer.media.footage.base import Footage, FrameReader, Framing, spread_over
 from ncviewer.media.limits import check_picture_count, check_pixels
 from ncviewer.media.signatures import Content
 from ncviewer.media.sources import Counting, check_unchanged, reading, stamp_of
@@ -23,20 +23,20 @@ class StackFootage(Footage):
     slices: ArraySlices
     axes: str  # such as "THWC": time, height, width, channel
 
-    def _reader(self, view: View) -> FrameReader:
-        return _StackReader(self, view)
+    def _reader(self, framing: Framing) -> FrameReader:
+        return _StackReader(self, framing)
 
 
 class _StackReader(FrameReader):
-    def __init__(self, footage: StackFootage, view: View) -> None:
-        super().__init__(footage, view)
+    def __init__(self, footage: StackFootage, framing: Framing) -> None:
+        super().__init__(footage, framing)
         self._footage = footage
 
     def _read(self, index: int) -> np.ndarray:
         footage = self._footage
         check_unchanged(footage.path, footage.stamp)
         with reading(footage.path, "an array"):
-            return self._view.apply(as_depth(_frame(footage.slices, footage.axes, index), footage.dtype))
+            return self._framing.apply(as_depth(_frame(footage.slices, footage.axes, index), footage.dtype))
 
 
 def opening_stack(path: Path, content: Content) -> Counting[Footage]:

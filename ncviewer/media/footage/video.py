@@ -12,7 +12,7 @@ import numpy as np
 
 from ncviewer.errors import InputError
 from ncviewer.media.depth import guess_white
-from ncviewer.media.footage.base import Footage, FrameReader, Size, View, spread_over
+from ncviewer.media.footage.base import Footage, FrameReader, Framing, Size, spread_over
 from ncviewer.media.footage.video_decoder import VideoDecoder
 from ncviewer.media.footage.video_index import Survey, VideoIndex, open_video, surveying
 from ncviewer.media.footage.video_pixels import Converter, Turn
@@ -28,13 +28,13 @@ class VideoFootage(Footage):
     index: VideoIndex
     turn: Turn
 
-    def _reader(self, view: View) -> FrameReader:
-        return _VideoReader(self, view)
+    def _reader(self, framing: Framing) -> FrameReader:
+        return _VideoReader(self, framing)
 
 
 class _VideoReader(FrameReader):
-    def __init__(self, footage: VideoFootage, view: View) -> None:
-        super().__init__(footage, view)
+    def __init__(self, footage: VideoFootage, framing: Framing) -> None:
+        super().__init__(footage, framing)
         self._path, self._stamp = footage.path, footage.stamp
         size = (footage.width, footage.height)
         self._converter = cache(partial(Converter, size, footage.turn, footage.is_colour, footage.dtype == np.uint16))
@@ -54,11 +54,11 @@ class _VideoReader(FrameReader):
         check_unchanged(self._path, self._stamp)
         with reading(self._path, "a video"):
             frame = self._decoder.frame(int(index))
-            pixels = {size: self._converter(replace(self._view, size=size)).convert(frame) for size in set(sizes)}
+            pixels = {size: self._converter(replace(self._framing, size=size)).convert(frame) for size in set(sizes)}
         return [pixels[size] for size in sizes]
 
     def _read(self, index: int) -> np.ndarray:
-        return self.frame_at_sizes(index, [self._view.size])[0]
+        return self.frame_at_sizes(index, [self._framing.size])[0]
 
 
 def opening_video(path: Path) -> Counting[Footage]:

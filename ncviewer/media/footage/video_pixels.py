@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from av.video.reformatter import ColorRange, Interpolation, VideoReformatter
 
-from ncviewer.media.footage.base import View, resized
+from ncviewer.media.footage.base import Framing, resized
 
 # The weights of red and blue in luma, by H.273 matrix code. The others, and untagged video, are BT.601.
 _LUMA_WEIGHTS = {1: (0.2126, 0.0722), 4: (0.30, 0.11), 7: (0.212, 0.087), 9: (0.2627, 0.0593), 10: (0.2627, 0.0593)}
@@ -48,24 +48,24 @@ class Turn:
 
 
 class Converter:
-    def __init__(self, size: tuple[int, int], turn: Turn, is_colour: bool, is_deep: bool, view: View) -> None:
+    def __init__(self, size: tuple[int, int], turn: Turn, is_colour: bool, is_deep: bool, framing: Framing) -> None:
         self._stored_size = turn.size(*size)
         self._turn = turn
         self._is_deep = is_deep
-        self._view = view
+        self._framing = framing
         self._format = (("gray", "gray16le"), ("rgb24", "rgb48le"))[is_colour][is_deep]
-        self._shrinks_whole = view.crop == (0, 0, *size) and view.size[0] < size[0]
+        self._shrinks_whole = framing.crop == (0, 0, *size) and framing.size[0] < size[0]
         self._scaler = VideoReformatter()
 
     def convert(self, frame: av.VideoFrame) -> np.ndarray:
         if self._shrinks_whole and not self._is_deep:
-            small = self._turn.apply(self._shrunk(frame, self._turn.size(*self._view.size)))
-            return View((0, 0, *self._view.size), self._view.size, self._view.grey).apply(small)
+            small = self._turn.apply(self._shrunk(frame, self._turn.size(*self._framing.size)))
+            return Framing((0, 0, *self._framing.size), self._framing.size, self._framing.grey).apply(small)
         pixels = self._whole(frame)
         if frame.interlaced_frame:
             # Unlike a temporal filter, this gives the same frame however it was reached.
             pixels = cv2.filter2D(pixels, -1, _FIELD_BLEND)
-        return self._view.apply(self._turn.apply(resized(pixels, self._stored_size)))
+        return self._framing.apply(self._turn.apply(resized(pixels, self._stored_size)))
 
     def _shrunk(self, frame: av.VideoFrame, size: tuple[int, int]) -> np.ndarray:
         is_halvable = frame.width % (2 * size[0]) == frame.height % (2 * size[1]) == 0

@@ -1,4 +1,4 @@
-"""What the window needs of a workflow."""
+"""What the window and the command line need of a workflow."""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -17,10 +17,12 @@ class Task(ABC, Generic[L, S, R, E]):
 
     name: str
     settings_type: type[S]
-    result_type: type[R]
     edits_type: type[E]
     export_type: type[Settings]
     output_word: str
+    # Goes up when the same input would give another result, or a saved result would be drawn in another way.
+    method: int
+    older_method_effect: str  # what that means for a saved run, as a sentence
 
     def new_project(self, source: Path) -> Project[S, R, E]:
         return Project(self.name, source, self.settings_type(), self.edits_type())
@@ -32,19 +34,54 @@ class Task(ABC, Generic[L, S, R, E]):
             replace(settings, surrogate=name, momentum=on) for name in ("nuclear", nonconvex) for on in (False, True)
         ]
 
+    def older_method_notice(self, run: Run[S, R]) -> str | None:
+        if run.method >= self.method:
+            return None
+        return (
+            f"Run {run.number} was made by an older method, in ncviewer {run.app_version}. {self.older_method_effect}"
+        )
+
+    def is_stale(self, run: Run[S, R]) -> bool:
+        """Whether something that was measured from the result no longer agrees with what is drawn from it."""
+        return False
+
+    def measure_again(self, source: L, project: Project[S, R, E], run: Run[S, R]) -> Work[Run[S, R]]:
+        """The same run, no longer stale."""
+        yield from ()
+        return run
+
+    def load(self, project: Project[S, R, E]) -> Work[L]:
+        """Opens the source, and refuses one that the project's results or edits cannot belong to."""
+        source = yield from self.open_source(project.source)
+        for run in project.runs:
+            self.check_run(source, run)
+        self.check_edits(source, project.edits)
+        return source
+
+    def check_run(self, source: L, run: Run[S, R]) -> None:
+        """Refuses a run that cannot have come from this source."""
+
+    def check_edits(self, source: L, edits: E) -> None:
+        """Refuses edits that do not fit this source."""
+
     @abstractmethod
     def demo(self, folder: Path) -> Work[Project[S, R, E]]:
         """Generates a source in `folder`."""
 
     @abstractmethod
-    def load(self, project: Project[S, R, E]) -> Work[L]:
-        """Opens the source, and refuses one that the project's results cannot belong to."""
+    def open_source(self, path: Path) -> Work[L]: ...
 
     @abstractmethod
     def solve(self, source: L, settings: S, edits: E) -> Work[R]: ...
 
     @abstractmethod
     def score(self, source: L, project: Project[S, R, E], run: Run[S, R], truth: Path) -> Work[str]: ...
+
+    @abstractmethod
+    def check_export(
+        self, source: L, project: Project[S, R, E], choices: Any, out: Path, overwrite: bool
+    ) -> list[Path]:
+        """Refuses what `export` would, before the long work. Gives the files and folders that it would replace."""
 
     @abstractmethod
     def export(self, source: L, project: Project[S, R, E], choices: Any, out: Path, overwrite: bool) -> Work[object]:

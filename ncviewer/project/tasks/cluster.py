@@ -10,7 +10,7 @@ from ncviewer.project.tasks.base import Task
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.decisions import Decisions
 from ncviewer.workflows.cluster.demo import make_demo
-from ncviewer.workflows.cluster.exporting import export
+from ncviewer.workflows.cluster.exporting import check_export, export, export_targets
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.scoring import score
 from ncviewer.workflows.cluster.settings import ClusterExport, ClusterSettings
@@ -21,19 +21,21 @@ PeopleProject = Project[ClusterSettings, Grouping, Decisions]
 
 class _Cluster(Task[Path, ClusterSettings, Grouping, Decisions]):
     name, output_word = "cluster", "sorted"
-    settings_type, result_type, edits_type, export_type = ClusterSettings, Grouping, Decisions, ClusterExport
+    settings_type, edits_type, export_type = ClusterSettings, Decisions, ClusterExport
+    method = 1
+    older_method_effect = "A new run may sort the faces better, and keeps your names and decisions."
 
     def demo(self, folder: Path) -> Work[PeopleProject]:
         yield Progress("Making the demo")
         demo = make_demo(folder)
         return replace(self.new_project(demo.photos), truth=demo.labels)
 
-    def load(self, project: PeopleProject) -> Work[Path]:
+    def open_source(self, path: Path) -> Work[Path]:
         # Photos may have been added, removed or renamed: decisions know a face by its file's content.
         yield Progress("Opening")
-        if not project.source.is_dir():
-            raise InputError(f"The folder of photos {project.source} cannot be found.")
-        return project.source
+        if not path.is_dir():
+            raise InputError(f"The folder of photos {path} cannot be found.")
+        return path
 
     def solve(self, source: Path, settings: ClusterSettings, edits: Decisions) -> Work[Grouping]:
         return cluster(source, settings, edits)
@@ -45,6 +47,12 @@ class _Cluster(Task[Path, ClusterSettings, Grouping, Decisions]):
         found = score(run.result, truth)
         outliers = "" if found.outlier_f1 is None else f", outlier F1 {found.outlier_f1:.2f}"
         return f"accuracy {found.accuracy:.3f}{outliers}"
+
+    def check_export(
+        self, source: Path, project: PeopleProject, choices: Any, out: Path, overwrite: bool
+    ) -> list[Path]:
+        check_export(source, out, choices, overwrite)
+        return export_targets(out, choices)
 
     def export(self, source: Path, project: PeopleProject, choices: Any, out: Path, overwrite: bool) -> Work[object]:
         assert project.result is not None

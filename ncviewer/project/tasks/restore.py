@@ -11,7 +11,7 @@ from ncviewer.project.model import Project, Run
 from ncviewer.project.tasks.base import Task
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.restore.demo import make_demo
-from ncviewer.workflows.restore.exporting import export
+from ncviewer.workflows.restore.exporting import check_export, export
 from ncviewer.workflows.restore.masks import check_mask, read_mask
 from ncviewer.workflows.restore.restoring import restore
 from ncviewer.workflows.restore.result import Restoration, check_belongs
@@ -21,8 +21,8 @@ from ncviewer.workflows.restore.source import Source, open_source
 
 
 @dataclass(frozen=True, eq=False)
-class Damage:
-    """The missing pixels: a mask that was loaded, and strokes on top of it."""
+class MissingPixels:
+    """A mask that was loaded, and strokes on top of it."""
 
     mask: np.ndarray | None = None
     mask_file: Path | None = None
@@ -30,7 +30,7 @@ class Damage:
 
     def missing(self, source: Source, settings: RestoreSettings) -> np.ndarray | None:
         if source.is_folder:
-            return None
+            return self.mask  # which `restore` refuses
         base = source.transparent() if self.mask is None and settings.fill_transparent else self.mask
         if not self.strokes:
             return base
@@ -38,28 +38,32 @@ class Damage:
         return missing if missing.any() else None
 
 
-RestoreProject = Project[RestoreSettings, Restoration, Damage]
+RestoreProject = Project[RestoreSettings, Restoration, MissingPixels]
 
 
-class _Restore(Task[Source, RestoreSettings, Restoration, Damage]):
+class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
     name, output_word = "restore", "restored"
-    settings_type, result_type, edits_type, export_type = RestoreSettings, Restoration, Damage, RestoreExport
+    settings_type, edits_type, export_type = RestoreSettings, MissingPixels, RestoreExport
+    method = 1
+    older_method_effect = "A new run may restore it better."
 
     def demo(self, folder: Path) -> Work[RestoreProject]:
         demo = make_demo(folder)
         source = yield from open_source(demo.picture)
-        damage = Damage(read_mask(demo.mask, source), demo.mask)
-        return replace(self.new_project(demo.picture), edits=damage, truth=demo.reference)
+        missing = MissingPixels(read_mask(demo.mask, source), demo.mask)
+        return replace(self.new_project(demo.picture), edits=missing, truth=demo.reference)
 
-    def load(self, project: RestoreProject) -> Work[Source]:
-        source = yield from open_source(project.source)
-        for run in project.runs:
-            check_belongs(source, run.result)
-        if project.edits.mask is not None:
-            check_mask(project.edits.mask, source)
-        return source
+    def open_source(self, path: Path) -> Work[Source]:
+        return open_source(path)
 
-    def solve(self, source: Source, settings: RestoreSettings, edits: Damage) -> Work[Restoration]:
+    def check_run(self, source: Source, run: Run[RestoreSettings, Restoration]) -> None:
+        check_belongs(source, run.result)
+
+    def check_edits(self, source: Source, edits: MissingPixels) -> None:
+        if edits.mask is not None:
+            check_mask(edits.mask, source)
+
+    def solve(self, source: Source, settings: RestoreSettings, edits: MissingPixels) -> Work[Restoration]:
         return (yield from restore(source, settings, edits.missing(source, settings)))
 
     def score(
@@ -69,15 +73,24 @@ class _Restore(Task[Source, RestoreSettings, Restoration, Damage]):
         psnr = score(source, run.result, read_reference(truth, source))
         return f"PSNR {psnr.after:.2f} dB, from {psnr.before:.2f}"
 
+    def check_export(
+        self, source: Source, project: RestoreProject, choices: Any, out: Path, overwrite: bool
+    ) -> list[Path]:
+        return check_export(source, out, choices, overwrite, _other_inputs(project))
+
     def export(self, source: Source, project: RestoreProject, choices: Any, out: Path, overwrite: bool) -> Work[object]:
         assert project.result is not None
-        spared = tuple(path for path in (project.truth, project.edits.mask_file) if path)
-        return export(source, project.result, out, choices, overwrite, spared)
+        return export(source, project.result, out, choices, overwrite, _other_inputs(project))
 
     def suggested_output(self, project: RestoreProject) -> Path:
         folder = super().suggested_output(project)
         is_folder = project.result is not None and project.result.task == "folder"
         return folder if is_folder else folder.with_suffix(".png")
+
+
+def _other_inputs(project: RestoreProject) -> tuple[Path, ...]:
+    references = project.truth.iterdir() if project.truth and project.truth.is_dir() else ()
+    return (*filter(None, (project.truth, project.edits.mask_file)), *references)
 
 
 TASK = _Restore()

@@ -1,8 +1,10 @@
 """Separating footage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage, opening_footage
@@ -11,55 +13,83 @@ from ncviewer.project.model import Project, Run
 from ncviewer.project.tasks.base import Task
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.demo import make_demo
-from ncviewer.workflows.separate.export import export
+from ncviewer.workflows.separate.export import check_export, export
+from ncviewer.workflows.separate.hints import hints_from
 from ncviewer.workflows.separate.scoring import score
 from ncviewer.workflows.separate.selection import select
 from ncviewer.workflows.separate.separation import Hints, Separation
 from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
-from ncviewer.workflows.separate.solving import separate
+from ncviewer.workflows.separate.solving import measure_activity, separate
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Marks:
     """In the whole picture's pixels and the footage's own frame numbers, so they outlast a new crop or range."""
 
     ignored: tuple[Stroke, ...] = ()
     empty_frames: tuple[int, ...] = ()
+    mask: np.ndarray | None = None  # a loaded region to ignore, which the strokes add to and erase from
+    mask_file: Path | None = None
+
+    @property
+    def ignores(self) -> bool:
+        return bool(self.ignored) or self.mask is not None
+
+    def region(self, width: int, height: int) -> np.ndarray:
+        """True where nothing is foreground."""
+        return painted(self.ignored, (height, width), self.mask)
 
     def hints(self, footage: Footage, settings: SeparateSettings) -> Hints:
-        if not self.ignored:
-            return Hints(None, self.empty_frames)
-        x, y, width, height = settings.crop or (0, 0, footage.width, footage.height)
-        ignored = painted(self.ignored, (footage.height, footage.width))[y : y + height, x : x + width]
-        return Hints(ignored.copy() if ignored.any() else None, self.empty_frames)
+        region = self.region(footage.width, footage.height) if self.ignores else None
+        return hints_from(region, self.empty_frames, settings)
 
 
 VideoProject = Project[SeparateSettings, Separation, Marks]
+VideoRun = Run[SeparateSettings, Separation]
 
 
 class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
     name, output_word = "separate", "layers"
-    settings_type, result_type, edits_type, export_type = SeparateSettings, Separation, Marks, ExportSettings
+    settings_type, edits_type, export_type = SeparateSettings, Marks, ExportSettings
+    method = 1
+    older_method_effect = "Its masks may differ from those that you saw then, and a new run may be better."
 
     def demo(self, folder: Path) -> Work[VideoProject]:
         yield Progress("Making the demo")
         return self.new_project(make_demo(folder))
 
-    def load(self, project: VideoProject) -> Work[Footage]:
-        footage = yield from relay(opening_footage(project.source), lambda counts: Progress("Opening", *counts))
+    def open_source(self, path: Path) -> Work[Footage]:
+        footage = yield from relay(opening_footage(path), lambda counts: Progress("Opening", *counts))
         select(footage, SeparateSettings())
-        if any(select(footage, run.settings) != run.result.selection for run in project.runs):
-            raise InputError(f"{footage.path} differs in size or length from the footage that this project separated.")
         return footage
+
+    def check_run(self, source: Footage, run: VideoRun) -> None:
+        if select(source, run.settings) != run.result.selection:
+            raise InputError(f"{source.path} differs in size or length from the footage that this project separated.")
+
+    def check_edits(self, source: Footage, edits: Marks) -> None:
+        if edits.mask is not None and edits.mask.shape != (source.height, source.width):
+            raise InputError(f"{source.path} differs in size from this project's mask of what to ignore.")
+
+    def is_stale(self, run: VideoRun) -> bool:
+        """Masks are drawn by today's method, whichever made the model."""
+        return run.measured_by != self.method or len(run.result.activity) < run.result.selection.count
+
+    def measure_again(self, source: Footage, project: VideoProject, run: VideoRun) -> Work[VideoRun]:
+        measured = yield from measure_activity(source, run.result, project.settings.sensitivity)
+        return replace(run, result=measured, measured_by=self.method)
 
     def solve(self, source: Footage, settings: SeparateSettings, edits: Marks) -> Work[Separation]:
         return separate(source, settings, edits.hints(source, settings))
 
-    def score(
-        self, source: Footage, project: VideoProject, run: Run[SeparateSettings, Separation], truth: Path
-    ) -> Work[str]:
+    def score(self, source: Footage, project: VideoProject, run: VideoRun, truth: Path) -> Work[str]:
         found = yield from score(source, run.result, truth, project.settings.sensitivity)
         return f"F-measure {found.f_measure:.3f}"
+
+    def check_export(
+        self, source: Footage, project: VideoProject, choices: Any, out: Path, overwrite: bool
+    ) -> list[Path]:
+        return check_export(source, out, choices, overwrite)
 
     def export(self, source: Footage, project: VideoProject, choices: Any, out: Path, overwrite: bool) -> Work[object]:
         assert project.result is not None

@@ -11,7 +11,7 @@ from PySide6.QtGui import QAction
 
 from ncviewer.media.depth import to_grey
 from ncviewer.project.marks import Stroke
-from ncviewer.project.tasks.restore import Damage
+from ncviewer.project.tasks.restore import MissingPixels
 from ncviewer.ui import dialogs
 from ncviewer.ui.jobs import JobRunner, at_once
 from ncviewer.ui.pane_view import Drawn, PaneView
@@ -99,10 +99,10 @@ class RestoreView(PaneView):
     def load_mask(self) -> None:
         if (path := dialogs.ask_file(self, "Load a mask that is white where pixels are missing")) is not None:
             work = at_once(read_mask, path, self.session.source)
-            self._mask_reader.start(work, lambda mask: self.session.edit("loading the mask", Damage(mask, path)))
+            self._mask_reader.start(work, lambda mask: self.session.edit("loading the mask", MissingPixels(mask, path)))
 
     def clear_mask(self) -> None:
-        self.session.edit("clearing the mask", Damage())
+        self.session.edit("clearing the mask", MissingPixels())
 
     def turn(self, by: int) -> None:
         self.session.change(position=(self.session.project.position + by) % len(self.session.source.paths))
@@ -121,7 +121,7 @@ class RestoreView(PaneView):
 def _draw(
     source: Source,
     place: int,
-    damage: Damage,
+    damage: MissingPixels,
     settings: RestoreSettings,
     result: Restoration | None,
     preview: np.ndarray | None,

@@ -11,7 +11,7 @@ import numpy as np
 from engine.running import single_threaded_blas
 from engine.video import Layers
 from ncviewer.media.footage import Footage
-from ncviewer.project.marks import Stroke, painted
+from ncviewer.project.tasks.separate import Marks
 from ncviewer.ui.pane_view import Drawn
 from ncviewer.ui.pictures import faded, for_screen, tinted
 from ncviewer.ui.separate.previews import Previews
@@ -32,7 +32,7 @@ class _Wanted:
     separation: Separation | None
     frame: int
     sensitivity: int
-    ignored: tuple[Stroke, ...]
+    marks: Marks
     scale: float
 
     @property
@@ -103,8 +103,8 @@ def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
 
 
 def _marked(wanted: _Wanted, pictures: list[Any], values: dict[str, np.ndarray]) -> Drawn:
-    if wanted.ignored:
-        region = _ignored_region(wanted.ignored, wanted.footage.width, wanted.footage.height, wanted.area, wanted.size)
+    if wanted.marks.ignores:
+        region = _ignored_region(wanted.marks, wanted.footage.width, wanted.footage.height, wanted.area, wanted.size)
         for place in (0, 3):
             if pictures[place] is not None:
                 pictures[place] = tinted(pictures[place], region, SECOND_MARK)
@@ -113,7 +113,7 @@ def _marked(wanted: _Wanted, pictures: list[Any], values: dict[str, np.ndarray])
 
 @lru_cache(maxsize=1)
 def _ignored_region(
-    strokes: tuple[Stroke, ...], width: int, height: int, area: tuple[int, int, int, int], size: tuple[int, int]
+    marks: Marks, width: int, height: int, area: tuple[int, int, int, int], size: tuple[int, int]
 ) -> np.ndarray:
-    whole = painted(strokes, (height, width)).view(np.uint8) * np.uint8(255)
+    whole = marks.region(width, height).view(np.uint8) * np.uint8(255)
     return cv2.resize(whole[area[1] :, area[0] :][: area[3], : area[2]], size, interpolation=cv2.INTER_AREA)

@@ -12,7 +12,6 @@ from PySide6.QtGui import QAction, QHideEvent
 from ncviewer.errors import InputError
 from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.project.marks import Stroke
-from ncviewer.project.tasks.separate import Marks
 from ncviewer.ui import dialogs
 from ncviewer.ui.jobs import Fetcher, JobRunner
 from ncviewer.ui.pane_view import Drawn, PaneView
@@ -73,7 +72,7 @@ class VideoView(PaneView):
         holding = {
             "play": self.timeline.playing,
             "mark_empty": self.timeline.frame in marks.empty_frames,
-            "marks": marks != Marks(),
+            "marks": marks.ignores or bool(marks.empty_frames),
         }
         return super().facts() | {name for name, holds in holding.items() if holds}
 
@@ -102,7 +101,7 @@ class VideoView(PaneView):
         project = self.session.project
         # Cropping needs the whole picture, which a cropped result does not cover.
         separation = None if self.tool == "crop" else self.separation
-        state = self.timeline.frame, project.settings.sensitivity, project.edits.ignored, self.panes.scale
+        state = self.timeline.frame, project.settings.sensitivity, project.edits, self.panes.scale
         return self._draughtsman.draw, (self.session.source, separation, *state)
 
     def use_tool(self, tool: str | None) -> None:
@@ -135,7 +134,7 @@ class VideoView(PaneView):
         self._mark("marking the frame", empty_frames=tuple(sorted(frames)))
 
     def clear_marks(self) -> None:
-        self._mark("clearing the marks", ignored=(), empty_frames=())
+        self._mark("clearing the marks", ignored=(), empty_frames=(), mask=None, mask_file=None)
 
     def confirm_run(self) -> bool:
         if self.tool == "crop":
@@ -156,6 +155,7 @@ class VideoView(PaneView):
     def extra_flags(self) -> tuple[list[str], str]:
         marks = self.session.project.edits
         words = [f"--empty-frames={','.join(map(str, marks.empty_frames))}"] if marks.empty_frames else []
+        words += [f"--ignore={marks.mask_file}"] if marks.mask_file else []
         return words, "The painted region is not part of it; --ignore takes a mask picture." if marks.ignored else ""
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -226,7 +226,8 @@ class VideoView(PaneView):
         numbers = separation.selection.frame_numbers if separation else range(footage.frame_count if footage else 1)
         self.timeline.set_numbers(numbers)
         empty = self.session.project.edits.empty_frames if footage else ()
-        activity = separation.activity if separation else np.zeros(0)
+        is_stale = separation is self.session.result and self.session.is_stale
+        activity = separation.activity if separation and not is_stale else np.zeros(0)
         state = numbers, empty, separation if len(activity) else None
         if state != self._plotted:
             self._plotted = state

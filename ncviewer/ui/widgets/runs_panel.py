@@ -51,6 +51,8 @@ class RunsPanel(QWidget):
         others = [each for each in settings.changed_options() if each.name not in ("surrogate", "momentum")]
         if shown := [f"{each.label} {each.format(getattr(settings, each.name))}" for each in others if not each.live]:
             lines.append("; ".join(shown))
+        if self._session.task.older_method_notice(run):
+            lines.append(f"older method, from ncviewer {run.app_version}")
         if not run.result.converged:
             lines.append(f"not converged in {len(history)} iterations")
         if self._session.project.truth is not None and self._session.source is not None:

@@ -17,11 +17,12 @@ from ncviewer.workflows.restore.source import Source
 
 def check_export(
     source: Source, out: Path, choices: RestoreExport, overwrite: bool = False, spared: tuple[Path, ...] = ()
-) -> None:
-    """Refuses what `export` would, before the long work."""
-    for pair in _targets(source, out, choices):
-        for target in filter(None, pair):
-            check_target(target, overwrite, (*source.paths, *spared))
+) -> list[Path]:
+    """Refuses what `export` would, before the long work. Gives the files that it would write."""
+    targets = [target for pair in _targets(source, out, choices) for target in pair if target]
+    for target in targets:
+        check_target(target, overwrite, (*source.paths, *spared))
+    return targets
 
 
 def export(

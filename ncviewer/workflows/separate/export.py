@@ -9,7 +9,7 @@ import numpy as np
 from ncviewer.media.footage import Footage
 from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.media.layers import open_layer
-from ncviewer.media.output import Staging
+from ncviewer.media.output import Staging, check_target
 from ncviewer.media.pictures import write_picture
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
@@ -26,6 +26,14 @@ def export_targets(folder: Path, choices: ExportSettings) -> dict[str, Path]:
     layers = {name: LAYER_FORMATS[choices.format].target(folder, name) for name in choices.layers}
     files = [*([STILL] if choices.still else ()), *(TABLES if choices.tables else ())]
     return layers | {name: folder / name for name in files}
+
+
+def check_export(footage: Footage, folder: Path, choices: ExportSettings, overwrite: bool = False) -> list[Path]:
+    """Refuses what `export` would, before the long work. Gives what it would write."""
+    targets = list(export_targets(folder, choices).values())
+    for target in targets:
+        check_target(target, overwrite, [footage.path])
+    return targets
 
 
 def export(

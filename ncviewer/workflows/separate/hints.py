@@ -24,6 +24,14 @@ def read_hints(
     return Hints(ignored, tuple(sorted({number for span in empty_spans for number in span})))
 
 
+def hints_from(region: np.ndarray | None, empty_frames: tuple[int, ...], settings: SeparateSettings) -> Hints:
+    """`region` covers the whole picture."""
+    if region is not None and settings.crop is not None:
+        x, y, width, height = settings.crop
+        region = region[y : y + height, x : x + width].copy()
+    return Hints(region if region is not None and region.any() else None, empty_frames)
+
+
 def _read_ignored(path: Path, footage: Footage, settings: SeparateSettings) -> np.ndarray:
     """The mask may cover the whole picture or only the crop."""
     picture, selection = read_picture(path), select(footage, settings)

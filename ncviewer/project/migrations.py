@@ -1,0 +1,33 @@
+"""Brings the content of an older project file up to the present format, one version at a time.
+
+A step works on the plain JSON and spells out its own values, so that it means the same whatever the code becomes.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+Content = dict[str, Any]
+
+
+def _from_1_to_2(content: Content) -> None:
+    """Runs say what made them, and a video's marks may hold a loaded mask. Only 0.1.0 wrote version 1."""
+    project = content["project"]
+    for run in project["runs"]:
+        _add(run, app_version="0.1.0", method=1, measured_by=1)
+    if project["task"] == "separate":
+        _add(project["edits"], mask=None, mask_file=None)
+
+
+_STEPS: tuple[Callable[[Content], None], ...] = (_from_1_to_2,)
+FORMAT_VERSION = len(_STEPS) + 1
+
+
+def migrate(content: Content, version: int) -> None:
+    for step in _STEPS[version - 1 :]:
+        step(content)
+
+
+def _add(node: dict[str, Any], **values: Any) -> None:
+    if node.keys() & values.keys():
+        raise ValueError("a key from a later version")
+    node.update(values)

@@ -1,0 +1,222 @@
+"""The records of a video project."""
+
+from pathlib import Path
+from typing import Any, Self, get_type_hints
+
+import numpy as np
+
+from engine.video import BackgroundModel
+from ncviewer.project.records.common import (
+    IterationRecord,
+    OutcomeRecord,
+    SolverSettingsRecord,
+    StrokeRecord,
+    TaskRecords,
+    all_revived,
+    is_mask,
+    record,
+    require,
+)
+from ncviewer.project.tasks.separate import Marks
+from ncviewer.workflows.separate.selection import Selection
+from ncviewer.workflows.separate.separation import Hints, Scene, Separation
+from ncviewer.workflows.separate.settings import SeparateSettings
+
+
+@record
+class SeparateSettingsRecord(SolverSettingsRecord):
+    sensitivity: int
+    first_frame: int
+    last_frame: int | None
+    step: int
+    crop: tuple[int, ...] | None
+    grey: bool
+    window: int
+    whole_matrix: int | None
+
+    def revived(self) -> SeparateSettings:
+        return SeparateSettings(**vars(self))
+
+
+@record
+class SelectionRecord:
+    first_frame: int
+    step: int
+    count: int
+    crop: tuple[int, int, int, int] | None
+    size: tuple[int, int]
+    grey: bool
+
+    @classmethod
+    def of(cls, selection: Selection) -> Self:
+        return cls(
+            first_frame=selection.first_frame,
+            step=selection.step,
+            count=selection.count,
+            crop=selection.crop,
+            size=selection.size,
+            grey=selection.grey,
+        )
+
+    def revived(self) -> Selection:
+        return Selection(
+            first_frame=self.first_frame,
+            step=self.step,
+            count=self.count,
+            crop=self.crop,
+            size=self.size,
+            grey=self.grey,
+        )
+
+
+@record
+class LevelsRecord:
+    black: float
+    white: float
+
+    @classmethod
+    def of(cls, levels: Any) -> Self:
+        return cls(black=levels.black, white=levels.white)
+
+    def revived(self) -> Any:
+        require(self.black < self.white, "black below white")
+        return get_type_hints(BackgroundModel)["levels"](black=self.black, white=self.white)
+
+
+@record
+class BackgroundModelRecord:
+    plate: np.ndarray
+    basis: np.ndarray  # relative to the plate plus FLARE, which belongs to the run's method
+    noise: np.ndarray | None  # in the channels of OPPONENT, which does too
+    levels: LevelsRecord
+    reference: np.ndarray | None
+    margins: tuple[float, float]
+    coefficients: np.ndarray | None
+
+    @classmethod
+    def of(cls, model: BackgroundModel) -> Self:
+        return cls(
+            plate=model.plate,
+            basis=model.basis,
+            noise=model.noise,
+            levels=LevelsRecord.of(model.levels),
+            reference=model.reference,
+            margins=model.margins,
+            coefficients=model.coefficients,
+        )
+
+    def revived(self) -> BackgroundModel:
+        require(self.plate.ndim in (2, 3) and self.basis.ndim == 4, "a picture and a stack of its components")
+        require(self.noise is None or self.noise.ndim == 3, "a picture of the noise")
+        require(self.reference is None or self.reference.ndim in (2, 3), "a picture to align to")
+        require(self.coefficients is None or self.coefficients.shape[1:] == self.basis.shape[:1], "one a component")
+        return BackgroundModel(
+            plate=self.plate,
+            basis=self.basis,
+            noise=self.noise,
+            levels=self.levels.revived(),
+            reference=self.reference,
+            margins=self.margins,
+            coefficients=self.coefficients,
+        )
+
+
+@record
+class SceneRecord:
+    start: int
+    stop: int
+    model: BackgroundModelRecord
+    history: tuple[IterationRecord, ...]
+
+    @classmethod
+    def of(cls, scene: Scene) -> Self:
+        return cls(
+            start=scene.start,
+            stop=scene.stop,
+            model=BackgroundModelRecord.of(scene.model),
+            history=tuple(map(IterationRecord.of, scene.history)),
+        )
+
+    def revived(self) -> Scene:
+        return Scene(
+            start=self.start,
+            stop=self.stop,
+            model=self.model.revived(),
+            history=all_revived(self.history),
+        )
+
+
+@record
+class HintsRecord:
+    ignored: np.ndarray | None
+    empty_frames: tuple[int, ...]
+
+    @classmethod
+    def of(cls, hints: Hints) -> Self:
+        return cls(ignored=hints.ignored, empty_frames=hints.empty_frames)
+
+    def revived(self) -> Hints:
+        require(self.ignored is None or self.ignored.ndim == 2, "a mask")
+        return Hints(ignored=self.ignored, empty_frames=self.empty_frames)
+
+
+@record
+class SeparationRecord(OutcomeRecord):
+    selection: SelectionRecord
+    scenes: tuple[SceneRecord, ...]
+    hints: HintsRecord
+    cuts: tuple[int, ...]
+    activity: np.ndarray
+
+    @classmethod
+    def of(cls, separation: Separation) -> Self:
+        return cls(
+            **cls.outcome_of(separation),
+            selection=SelectionRecord.of(separation.selection),
+            scenes=tuple(map(SceneRecord.of, separation.scenes)),
+            hints=HintsRecord.of(separation.hints),
+            cuts=separation.cuts,
+            activity=separation.activity,
+        )
+
+    def revived(self) -> Separation:
+        count = self.selection.count
+        require(self.scenes and all(0 <= each.start < each.stop <= count for each in self.scenes), "scenes in range")
+        require(self.activity.ndim == 1 and len(self.activity) <= count, "at most one activity a frame")
+        return Separation(
+            **self.revived_outcome(),
+            selection=self.selection.revived(),
+            scenes=all_revived(self.scenes),
+            hints=self.hints.revived(),
+            cuts=self.cuts,
+            activity=self.activity,
+        )
+
+
+@record
+class MarksRecord:
+    ignored: tuple[StrokeRecord, ...]
+    empty_frames: tuple[int, ...]
+    mask: np.ndarray | None
+    mask_file: Path | None
+
+    @classmethod
+    def of(cls, marks: Marks) -> Self:
+        return cls(
+            ignored=tuple(map(StrokeRecord.of, marks.ignored)),
+            empty_frames=marks.empty_frames,
+            mask=marks.mask,
+            mask_file=marks.mask_file,
+        )
+
+    def revived(self) -> Marks:
+        require(is_mask(self.mask), "a mask")
+        return Marks(
+            ignored=all_revived(self.ignored),
+            empty_frames=self.empty_frames,
+            mask=self.mask,
+            mask_file=self.mask_file,
+        )
+
+
+RECORDS = TaskRecords(SeparateSettingsRecord, SeparationRecord, MarksRecord)

@@ -1,0 +1,117 @@
+"""Every saved value arrives, from every version of the format, and means what it meant."""
+
+import dataclasses
+import shutil
+from importlib import import_module
+from typing import get_type_hints
+
+import numpy as np
+import pytest
+
+from engine.grouping import DETAILS
+from engine.running import finish
+from engine.video.noise import OPPONENT
+from engine.video.plate import FLARE
+from ncviewer.project.files import open_project, save_project
+from ncviewer.project.migrations import FORMAT_VERSION
+from ncviewer.project.tasks import TASK_NAMES, task_named
+from tests.project.helpers import assert_holds_all_of, assert_same, unpacked
+from tests.project.make_fixtures import CASES, HERE, drawn, solved, write_source
+
+FIXTURES = sorted(HERE.glob("version-*/*.ncviewer"))
+
+# What a saved model is relative to, for each method. Raising a method adds a row; a row never changes.
+CONSTANTS = {
+    "separate": {
+        1: {"FLARE": 8.0, "OPPONENT": [[1 / 3, 1 / 3, 1 / 3], [0.5, 0, -0.5], [-0.25, 0.5, -0.25]]},
+    },
+    "cluster": {
+        1: {"DETAILS": [(64, 0.8, 2), (64, 0.8, 1), (24, 1.8, 1)]},
+    },
+}
+IN_THE_ENGINE = {
+    "FLARE": FLARE,
+    "OPPONENT": OPPONENT,
+    "DETAILS": [(each.side, each.blur, each.passes) for each in DETAILS],
+}
+
+
+def named(file):
+    return f"{file.parent.name}/{file.stem}"
+
+
+def records():
+    modules = [import_module(f"ncviewer.project.records.{name}") for name in ("common", "project", *TASK_NAMES)]
+    return [
+        each
+        for module in modules
+        for each in vars(module).values()
+        if hasattr(each, "revived") and each.__module__ == module.__name__
+    ]
+
+
+@pytest.mark.parametrize("record", records(), ids=lambda each: each.__name__)
+def test_a_record_has_a_key_for_each_field_of_its_class(record):
+    kind = get_type_hints(record.revived)["return"]
+    if record.__name__ == "LevelsRecord":
+        kind = get_type_hints(import_module("engine.video").BackgroundModel)["levels"]
+    assert len(dataclasses.fields(record)) == len(dataclasses.fields(getattr(kind, "__origin__", kind)))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_new_result_comes_back_whole(name, tmp_path):
+    project = solved(name, tmp_path)
+    finish(save_project(project, tmp_path / "a.ncviewer"))
+    assert_same(project, finish(open_project(tmp_path / "a.ncviewer")))
+
+
+@pytest.mark.parametrize("file", FIXTURES, ids=named)
+def test_a_saved_project_opens_whole_and_survives_saving_again(file, tmp_path):
+    project = finish(open_project(file))
+    assert_holds_all_of(project, file)
+    finish(save_project(project, tmp_path / "again.ncviewer"))
+    assert_holds_all_of(finish(open_project(tmp_path / "again.ncviewer")), file)
+
+
+def test_the_present_format_has_its_fixtures():
+    versions = {file.stem: unpacked(file)[0]["version"] for file in FIXTURES if file.parent.name != "version-1"}
+    assert versions == dict.fromkeys(CASES, FORMAT_VERSION), "run python -m tests.project.make_fixtures"
+
+
+def test_the_first_release_filled_the_fields_that_are_usually_empty():
+    def run_of(name):
+        return finish(open_project(HERE / "version-1" / f"{name}.ncviewer")).run
+
+    shaking, whole, cut = (run_of(name).result for name in ("shaking", "whole-matrix", "scenes"))
+    assert shaking.main_scene.model.reference.any() and min(shaking.main_scene.model.margins) > 0
+    assert len(whole.main_scene.model.coefficients) == 24
+    assert [(each.start, each.stop) for each in cut.scenes] == [(0, 28), (28, 48)] and cut.cuts == (28,)
+    pixels, lighting = run_of("pixels"), run_of("lighting")
+    assert (pixels.result.pixel_fit.detail, lighting.result.pixel_fit.detail) == (None, 2)
+    assert [each.path.name for each in pixels.result.skipped] == ["notes.txt"]
+    assert (pixels.app_version, pixels.method, pixels.measured_by) == ("0.1.0", 1, 1)
+
+
+@pytest.mark.parametrize("file", [each for each in FIXTURES if each.with_suffix(".npz").exists()], ids=named)
+def test_a_saved_model_draws_what_it_drew(file, tmp_path):
+    write_source(file.stem, tmp_path)
+    shutil.copy(file, tmp_path)
+    project = finish(open_project(tmp_path / file.name))
+    now = drawn(project)
+    with np.load(file.with_suffix(".npz")) as then:
+        # The margins allow for another processor's rounding.
+        assert np.abs(np.subtract(now["backgrounds"], then["backgrounds"], dtype=int)).mean() < 0.05
+        differing = np.mean(now["masks"] != then["masks"])
+    if project.run.method == task_named("separate").method:
+        assert differing < 2e-4, "other masks from the same model: raise `method` in project/tasks/separate.py"
+    else:
+        assert differing < 0.02
+
+
+@pytest.mark.parametrize("task", CONSTANTS)
+def test_the_engine_has_the_constants_of_every_method_that_it_opens(task):
+    """To change one, store it in the model, with the old value as the record's default, and take it out of here."""
+    assert list(CONSTANTS[task]) == list(range(1, task_named(task).method + 1))
+    for constants in CONSTANTS[task].values():
+        for name, value in constants.items():
+            np.testing.assert_allclose(IN_THE_ENGINE[name], value, rtol=1e-6, err_msg=name)
