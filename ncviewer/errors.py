@@ -5,7 +5,7 @@ class UserError(Exception):
     """An expected failure."""
 
 
-class InputError(UserError):
+class InputError(UserError, ValueError):
     """A wrong call or an unusable input. The command line exits with 2."""
 
 

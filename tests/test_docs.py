@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import engine
+import ncviewer
 from ncviewer.cli import main
 from ncviewer.media.pictures import write_picture
 from tests import scenes
@@ -23,15 +24,9 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("ncviewer ")]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
-def test_python_examples_run(page):
-    source = "\n".join(blocks(page, "python"))
-    assert "assert" in source
-    exec(compile(source, page, "exec"), {})
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
-def test_command_examples_run(page, tmp_path, monkeypatch):
+@pytest.fixture
+def examples(tmp_path, monkeypatch):
+    """A working folder with the files that the pages speak of."""
     monkeypatch.chdir(tmp_path)
     for name in ("clip.mp4", "other.mp4"):
         scenes.write_clip(tmp_path / name)
@@ -40,9 +35,20 @@ def test_command_examples_run(page, tmp_path, monkeypatch):
     scenes.write_scratched(tmp_path / "scratched.png")
     write_picture(tmp_path / "original.png", scenes.texture())
     write_picture(tmp_path / "mask.png", np.uint8(255) * (np.indices((scenes.HEIGHT, scenes.WIDTH))[0] // 2 == 15))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+def test_python_examples_run(page, examples):
+    source = "\n".join(blocks(page, "python"))
+    assert "assert" in source
+    exec(compile(source, page, "exec"), {})
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
+def test_command_examples_run(page, examples):
     for words in commands(page):
         assert main(words) == 0, words
-        assert Path(words[words.index("-o") + 1]).exists()
+        assert Path(words[words.index("-o" if "-o" in words else "--save") + 1]).exists()
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -57,4 +63,4 @@ def test_links_lead_somewhere(page):
 
 def test_the_api_page_names_all_that_is_public():
     text = PAGES["docs/python-api.md"].read_text(encoding="utf-8")
-    assert [name for name in engine.__all__ if name not in text] == []
+    assert [name for name in (*engine.__all__, *ncviewer.__all__) if name not in text] == []

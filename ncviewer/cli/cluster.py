@@ -1,11 +1,13 @@
 """`ncviewer cluster`."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ncviewer.cli.console import run_with_progress, tell
 from ncviewer.cli.flags import add_flags, settings_from
+from ncviewer.cli.outputs import Outputs, add_output_arguments, new_project
 from ncviewer.workflows.cluster.settings import ClusterExport, ClusterSettings
 
 if TYPE_CHECKING:
@@ -14,10 +16,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="the photos; sub-folders are searched too")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT", help="a folder for clusters.csv and the rest"
-    )
-    parser.add_argument("--overwrite", action="store_true", help="replace existing output")
+    add_output_arguments(parser, "a folder for clusters.csv and the rest")
     parser.add_argument(
         "--download-models", action="store_true", help="fetch the face models from OpenCV Zoo if they are missing"
     )
@@ -27,11 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     settings, choices = settings_from(arguments, ClusterSettings), settings_from(arguments, ClusterExport)
+    outputs = Outputs.from_arguments(arguments)
     from ncviewer.workflows.cluster.clustering import cluster
-    from ncviewer.workflows.cluster.decisions import NO_DECISIONS
-    from ncviewer.workflows.cluster.exporting import check_export, export
 
-    check_export(arguments.folder, arguments.output, choices, arguments.overwrite)
+    if settings.models is not None:
+        settings = replace(settings, models=settings.models.absolute())
+    project = new_project("cluster", arguments.folder, settings=settings)
+    outputs.check(arguments.folder, project, choices)
     if arguments.download_models:
         from ncviewer.workflows.cluster.models import download_models, models_available
 
@@ -39,8 +40,9 @@ def run(arguments: argparse.Namespace) -> int:
             run_with_progress(download_models())
     result = run_with_progress(cluster(arguments.folder, settings))
     _report(result)
-    run_with_progress(export(arguments.folder, result, NO_DECISIONS, arguments.output, choices, arguments.overwrite))
-    tell(f"wrote {arguments.output}")
+    project = project.with_run(settings, result)
+    outputs.export(arguments.folder, project, choices)
+    outputs.save(arguments.folder, project)
     return 0
 
 

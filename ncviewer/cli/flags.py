@@ -8,10 +8,11 @@ from ncviewer.workflows.options import Option, Settings
 S = TypeVar("S", bound=Settings)
 
 
-def add_flags(parser: argparse.ArgumentParser, settings_type: type[Settings]) -> None:
+def add_flags(parser: argparse.ArgumentParser, settings_type: type[Settings], heading: str | None = None) -> None:
+    plain = parser if heading is None else parser.add_argument_group(heading)
     advanced = parser.add_argument_group("advanced") if any(o.advanced for o in settings_type.options()) else parser
     for each in settings_type.options():
-        group = advanced if each.advanced else parser
+        group = advanced if each.advanced else plain
         explanation = f"{each.help} (default: {_default_text(each)})".replace("%", "%%")
         if each.kind is bool:
             group.add_argument(each.flag, action=argparse.BooleanOptionalAction, help=explanation)

@@ -17,6 +17,7 @@ COMMANDS = {
     "separate": "split footage into background and foreground",
     "cluster": "sort a folder of photos by person and flag outliers",
     "restore": "fill missing pixels, or remove sparse noise, shadows and glare",
+    "export": "write the result of a saved project, with its edits",
 }
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ncviewer.cli.console import run_with_progress, tell
 from ncviewer.cli.flags import add_flags, settings_from
+from ncviewer.cli.outputs import Outputs, add_output_arguments, new_project
 from ncviewer.workflows.restore.settings import RestoreExport, RestoreSettings
 
 _DONE = {"fill": "filled missing pixels", "denoise": "removed sparse noise", "folder": "kept what the pictures share"}
@@ -12,9 +13,7 @@ _DONE = {"fill": "filled missing pixels", "denoise": "removed sparse noise", "fo
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", type=Path, metavar="IMAGE", help="a picture, or a folder of aligned pictures")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT", help="a .png, .tif or .jpg; for a folder, a folder"
-    )
+    add_output_arguments(parser, "a .png, .tif or .jpg; for a folder, a folder")
     parser.add_argument(
         "--missing",
         type=Path,
@@ -23,14 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "or else remove sparse noise",
     )
     parser.add_argument("--reference", type=Path, metavar="PATH", help="the undamaged picture or folder, for PSNR")
-    parser.add_argument("--overwrite", action="store_true", help="replace existing output")
     add_flags(parser, RestoreExport)
     add_flags(parser, RestoreSettings)
 
 
 def run(arguments: argparse.Namespace) -> int:
     settings, choices = settings_from(arguments, RestoreSettings), settings_from(arguments, RestoreExport)
-    from ncviewer.workflows.restore.exporting import check_export, export
+    outputs = Outputs.from_arguments(arguments)
+    from ncviewer.project.tasks.restore import MissingPixels
     from ncviewer.workflows.restore.masks import read_mask
     from ncviewer.workflows.restore.restoring import restore
     from ncviewer.workflows.restore.scoring import read_reference, score
@@ -39,18 +38,20 @@ def run(arguments: argparse.Namespace) -> int:
     source = run_with_progress(open_source(arguments.image))
     missing = read_mask(arguments.missing, source) if arguments.missing else None
     reference = read_reference(arguments.reference, source) if arguments.reference else None
-    spared = tuple(path for path in (arguments.missing, arguments.reference) if path)
-    if arguments.reference and arguments.reference.is_dir():
-        spared += tuple(arguments.reference.iterdir())
-    check_export(source, arguments.output, choices, arguments.overwrite, spared)
+    mask_file, truth = (path and path.absolute() for path in (arguments.missing, arguments.reference))
+    edits = MissingPixels(missing, mask_file)
+    project = new_project("restore", arguments.image, settings=settings, edits=edits, truth=truth)
+    outputs.check(source, project, choices)
 
     result = run_with_progress(restore(source, settings, missing))
-    run_with_progress(export(source, result, arguments.output, choices, arguments.overwrite, spared))
     for warning in result.warnings:
         tell(f"warning: {warning}")
-    if not source.is_folder and arguments.output.suffix.lower() in (".jpg", ".jpeg"):
+    if arguments.output and not source.is_folder and arguments.output.suffix.lower() in (".jpg", ".jpeg"):
         tell("warning: JPEG changes every pixel a little. PNG and TIFF keep the undamaged ones exactly.")
-    tell(f"{_DONE[result.task]}, changing {result.changed_share:.2%} of the pixels, and wrote {arguments.output}")
+    tell(f"{_DONE[result.task]}, changing {result.changed_share:.2%} of the pixels")
+    project = project.with_run(settings, result)
+    outputs.export(source, project, choices)
+    outputs.save(source, project)
     if reference:
         psnr = score(source, result, reference)
         tell(f"PSNR {psnr.after:.2f} dB (before: {psnr.before:.2f} dB)")

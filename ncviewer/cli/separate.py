@@ -1,29 +1,28 @@
 """`ncviewer separate`."""
 
 import argparse
-import re
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ncviewer.cli.console import run_with_progress, tell
 from ncviewer.cli.flags import add_flags, settings_from
+from ncviewer.cli.outputs import Outputs, add_output_arguments, new_project
 from ncviewer.errors import InputError
 from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
 
 if TYPE_CHECKING:
     from ncviewer.media.footage import Footage
+    from ncviewer.project.tasks.separate import Marks
     from ncviewer.workflows.progress import Progress, Work
     from ncviewer.workflows.separate.batch import Item
-    from ncviewer.workflows.separate.separation import Hints
+    from ncviewer.workflows.separate.machines import Machines
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="a video, folder of frames or stack")
-    parser.add_argument(
-        "-o", "--output", required=True, type=Path, metavar="OUT", help="a folder; several inputs each get one under it"
-    )
-    parser.add_argument("--overwrite", action="store_true", help="replace existing output")
+    add_output_arguments(parser, "a folder; several inputs each get one under it")
     add_flags(parser, ExportSettings)
     parser.add_argument("--ignore", type=Path, metavar="MASK", help="a picture, white where nothing is foreground")
     parser.add_argument("--empty-frames", metavar="LIST", help="frames that show only the background, as in 0-20,75")
@@ -33,19 +32,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     settings, choices = settings_from(arguments, SeparateSettings), settings_from(arguments, ExportSettings)
-    empty_spans = _frame_spans(arguments.empty_frames or "")
+    outputs = Outputs.from_arguments(arguments)
+    if outputs.save_to is not None and len(arguments.inputs) > 1:
+        raise InputError("A project holds one input, so --save cannot take several. Run the command for each.")
 
-    from ncviewer.workflows.separate.batch import Recipe, State, separate_batch, separate_into
-    from ncviewer.workflows.separate.hints import read_hints
+    from ncviewer.project.tasks.separate import Marks
+    from ncviewer.workflows.separate.batch import Recipe, State, separate_batch
+    from ncviewer.workflows.separate.hints import empty_frames_in, frame_spans, read_region
     from ncviewer.workflows.separate.machines import THIS_MACHINE
     from ncviewer.workflows.separate.whole_matrix import describe_memory
 
-    def hints_for(footage: "Footage") -> "Hints":
+    empty_spans = frame_spans(arguments.empty_frames or "")
+
+    def marks_for(footage: "Footage") -> Marks:
         if settings.whole_matrix:
             tell(describe_memory(footage, settings))
-        return read_hints(footage, settings, arguments.ignore, empty_spans)
+        empty_frames = empty_frames_in(footage, empty_spans)
+        if arguments.ignore is None:
+            return Marks(empty_frames=empty_frames)
+        mask = read_region(arguments.ignore, footage, settings)
+        return Marks(empty_frames=empty_frames, mask=mask, mask_file=arguments.ignore.absolute())
 
-    recipe = Recipe(settings, choices, arguments.overwrite, hints_for)
+    recipe = Recipe(settings, choices, arguments.overwrite, lambda footage: marks_for(footage).hints(footage, settings))
     with ExitStack() as stack:
         machines = THIS_MACHINE
         if arguments.scheduler:
@@ -53,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
 
             machines = stack.enter_context(connect(arguments.scheduler))
         if len(arguments.inputs) == 1:
-            _report(run_with_progress(separate_into(arguments.inputs[0], arguments.output, recipe, machines)))
+            _separate_one(arguments.inputs[0], settings, choices, marks_for, outputs, machines)
             return 0
         items = run_with_progress(_reporting(separate_batch(arguments.inputs, arguments.output, recipe, machines)))
     failed = [item for item in items if item.state is State.FAILED]
@@ -63,14 +71,30 @@ def run(arguments: argparse.Namespace) -> int:
     return 2 if all(item.unusable for item in failed) else 1
 
 
-def _frame_spans(text: str) -> list[range]:
-    spans = []
-    for part in text.replace(",", " ").split():
-        found = re.fullmatch(r"([0-9]{1,12})(?:-([0-9]{1,12}))?", part)
-        spans.append(range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0))
-        if not spans[-1]:
-            raise InputError(f"--empty-frames needs frame numbers and rising ranges, as in 0-20,75, not {part!r}.")
-    return spans
+def _separate_one(
+    path: Path,
+    settings: SeparateSettings,
+    choices: ExportSettings,
+    marks_for: "Callable[[Footage], Marks]",
+    outputs: Outputs,
+    machines: "Machines",
+) -> None:
+    """Not through the task's own `solve`, which would go through the frames once more than the export does."""
+    from ncviewer.project.tasks.separate import TASK
+    from ncviewer.workflows.separate.export import export
+    from ncviewer.workflows.separate.solving import solve
+
+    footage = run_with_progress(TASK.open_source(path.absolute()))
+    project = new_project("separate", path, settings=settings, edits=marks_for(footage))
+    outputs.check(footage, project, choices)
+    separation = run_with_progress(solve(footage, settings, project.edits.hints(footage, settings), machines))
+    for warning in separation.warnings:
+        tell(f"warning: {warning}")
+    if folder := outputs.export_to:
+        writing = export(footage, separation, folder, choices, settings.sensitivity, outputs.overwrite, machines)
+        separation = run_with_progress(writing)
+        tell(f"{path}: done, in {folder}")
+    outputs.save(footage, project.with_run(settings, separation))
 
 
 def _reporting(batch: "Work[tuple[Item, ...]]") -> "Work[tuple[Item, ...]]":

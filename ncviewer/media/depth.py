@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import DTypeLike
 
+LARGEST_FLOAT = 3e38  # about the most that float32 holds
 _USUAL_WHITES = (255, 1023, 4095, 16383, 65535)
 
 

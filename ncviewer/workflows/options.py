@@ -4,12 +4,25 @@ This module and every `settings` module import only the standard library, which 
 """
 
 import math
+import numbers
+import os
 import types
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
-from typing import Any, cast, get_args, get_origin, get_type_hints
+from pathlib import Path
+from typing import Any, Self, cast, get_args, get_origin, get_type_hints
 
 from ncviewer.errors import InputError
+
+# For each kind of setting, the types that a script may give, and what a message calls them.
+_ACCEPTED: dict[type, tuple[Any, str]] = {
+    bool: (bool, "True or False"),
+    int: (numbers.Integral, "a whole number"),
+    float: (numbers.Real, "a number"),
+    str: (str, "text"),
+    Path: (os.PathLike, "a path"),
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +63,19 @@ class Option(_Description):
             raise InputError(f"{self.label} needs {wanted}, not {text!r}.") from None
         self.check(value)
         return value
+
+    def accept(self, value: Any) -> Any:
+        """A script's value, as the setting holds it. Text is read as the flag's would be."""
+        if isinstance(value, str) and self.kind is not bool:
+            return self.parse(value)
+        if value is None and self.optional:
+            return None
+        value = value.tolist() if hasattr(value, "tolist") else value  # NumPy's arrays and numbers
+        accepted, wanted = _ACCEPTED[self.kind]
+        items = tuple(value) if self.is_tuple and isinstance(value, Iterable) else (value,)
+        if not all(isinstance(item, accepted) and isinstance(item, bool) == (self.kind is bool) for item in items):
+            raise InputError(f"{self.name} needs {wanted}{' in each place' if self.is_tuple else ''}, not {value!r}.")
+        return tuple(map(self.kind, items)) if self.is_tuple else self.kind(value)
 
     def format(self, value: Any) -> str:
         """The inverse of `parse`."""
@@ -129,6 +155,14 @@ class Settings:
     @classmethod
     def options(cls) -> tuple[Option, ...]:
         return _options_of(cast(type, cls))
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
+        options = {each.name: each for each in cls.options()}
+        for name in keywords:
+            if name not in options:
+                raise TypeError(f"{name!r} is not a keyword here. The settings are {', '.join(sorted(options))}.")
+        return cls(**{name: options[name].accept(value) for name, value in keywords.items()})
 
     def changed_options(self) -> list[Option]:
         """Those that are not at their defaults."""

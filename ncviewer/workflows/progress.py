@@ -14,6 +14,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Progress:
+    """How far a stage has come. Scripts are promised `stage`, `done` and `total`."""
+
     stage: str  # in a person's words: "Reading frames"
     done: int = 0
     total: int | None = None

@@ -1,12 +1,15 @@
 """A NumPy or MATLAB array as footage."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ncviewer.errors import InputError
-from ncviewer.media.depth import as_depth, depth_for, guess_white
+from ncviewer.media.arrays import CHANNEL_COUNTS
+from ncviewer.media.depth import LARGEST_FLOAT, as_depth, depth_for, guess_white
 from ncviewer.media.footage.array_files import ArraySlices, find_stack
 from ncviewer.media.footage.base import Footage, FrameReader, Framing, spread_over
 from ncviewer.media.limits import check_picture_count, check_pixels
@@ -14,7 +17,6 @@ from ncviewer.media.signatures import Content
 from ncviewer.media.sources import Counting, check_unchanged, reading, stamp_of
 from ncviewer.media.timing import Timing
 
-_CHANNEL_COUNTS = (1, 3, 4)
 _CLEARLY_STEADIER = 2.0
 
 
@@ -48,33 +50,42 @@ def opening_stack(path: Path, content: Content) -> Counting[Footage]:
         slices = ArraySlices(stored)
         axes, warnings = _choose_axes(slices)
         lengths = dict(zip(axes, stored.shape, strict=True))
-        check_pixels(path, lengths["W"], lengths["H"])
-        check_picture_count(path, lengths["T"])
-        darkest, brightest = yield from _measuring(slices, axes)
-    if darkest < -0.1 * abs(brightest):
-        warnings += (f"{path.name} holds negative values. They are kept, but shown as black.",)
-    dtype = depth_for(stored.dtype, darkest, brightest)
-    return StackFootage(
-        path=path,
-        stamp=stamp,
-        width=lengths["W"],
-        height=lengths["H"],
-        is_colour=lengths.get("C", 1) > 1,
-        dtype=dtype,
-        white=guess_white(dtype, max(brightest, -darkest)),
-        timestamps=Timing.steady(lengths["T"]).timestamps,
-        warnings=warnings,
-        slices=slices,
-        axes=axes,
-    )
+        described = yield from describing_stack(path, lengths, stored.dtype, lambda index: _frame(slices, axes, index))
+    described["warnings"] = (*warnings, *described["warnings"])
+    return StackFootage(**described, stamp=stamp, slices=slices, axes=axes)
+
+
+def describing_stack(
+    path: Path, lengths: dict[str, int], stored: np.dtype, frame: Callable[[int], np.ndarray]
+) -> Counting[dict[str, Any]]:
+    """The fields of `Footage` that follow from an array's values, and from the `lengths` of its axes T, H, W and C."""
+    check_pixels(path, lengths["W"], lengths["H"])
+    check_picture_count(path, lengths["T"])
+    darkest, brightest = yield from _measuring(path, lengths["T"], stored, frame)
+    is_signed = darkest < -0.1 * abs(brightest)
+    dtype = depth_for(stored, darkest, brightest)
+    return {
+        "path": path,
+        "width": lengths["W"],
+        "height": lengths["H"],
+        "is_colour": lengths.get("C", 1) > 1,
+        "dtype": dtype,
+        "white": guess_white(dtype, max(brightest, -darkest)),
+        "timestamps": Timing.steady(lengths["T"]).timestamps,
+        "warnings": (f"{path.name} holds negative values. They are kept, but shown as black.",) if is_signed else (),
+    }
+
+
+def frame_of(values: np.ndarray) -> np.ndarray:
+    """Grey or RGB, from height × width (× channels)."""
+    if values.ndim == 2:
+        return values
+    return values[..., 0] if values.shape[2] == 1 else values[..., :3]
 
 
 def _frame(slices: ArraySlices, axes: str, index: int) -> np.ndarray:
     values = slices.take(axes.index("T"), index)
-    if "C" not in axes:
-        return values
-    values = np.moveaxis(values, axes.replace("T", "").index("C"), 2)
-    return values[..., 0] if values.shape[2] == 1 else values[..., :3]
+    return frame_of(np.moveaxis(values, axes.replace("T", "").index("C"), 2) if "C" in axes else values)
 
 
 def _choose_axes(slices: ArraySlices) -> tuple[str, tuple[str, ...]]:
@@ -84,7 +95,7 @@ def _choose_axes(slices: ArraySlices) -> tuple[str, tuple[str, ...]]:
     shape = " × ".join(map(str, stored.shape))
     if len(stored.shape) == 4:
         for axes in ("THWC", "TCHW", "HWCT")[::preference]:
-            if stored.shape[axes.index("C")] in _CHANNEL_COUNTS:
+            if stored.shape[axes.index("C")] in CHANNEL_COUNTS:
                 return axes, ()
         raise InputError(f"{stored.path} is a {shape} array, with no axis of 1, 3 or 4 colour channels.")
     if stored.shape[2] == 3 and stored.content is not Content.MAT:
@@ -110,17 +121,17 @@ def _sample(slices: ArraySlices) -> np.ndarray:
     return np.nan_to_num(sample.astype(np.float64), posinf=0, neginf=0)
 
 
-def _measuring(slices: ArraySlices, axes: str) -> Counting[tuple[float, float]]:
+def _measuring(
+    path: Path, count: int, stored: np.dtype, frame: Callable[[int], np.ndarray]
+) -> Counting[tuple[float, float]]:
     """The darkest and brightest values. Types that could hide a NaN or an overflow are read through."""
-    stored = slices.stored
-    count = stored.shape[axes.index("T")]
-    is_plain = stored.dtype.kind in "bu" and stored.dtype.itemsize <= 2
+    is_plain = stored.kind in "bu" and stored.itemsize <= 2
     darkest, brightest = np.inf, -np.inf
     for index in spread_over(count) if is_plain else range(count):
-        values = _frame(slices, axes, index)
+        values = frame(index)
         low, high = float(values.min()), float(values.max())
-        if not -3e38 < low <= high < 3e38:
-            raise InputError(f"{stored.path} holds NaN or infinite values, first in frame {index} (counting from 0).")
+        if not -LARGEST_FLOAT < low <= high < LARGEST_FLOAT:
+            raise InputError(f"{path} holds NaN or infinite values, first in frame {index} (counting from 0).")
         darkest, brightest = min(darkest, low), max(brightest, high)
         yield index, count
     return darkest, brightest

@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image, UnidentifiedImageError
 
 from ncviewer.errors import InputError
-from ncviewer.media.depth import as_depth, depth_for, guess_white, white_of
+from ncviewer.media.depth import LARGEST_FLOAT, as_depth, depth_for, guess_white, white_of
 from ncviewer.media.pictures.files import Header, PictureFile, convert_profile
 from ncviewer.media.signatures import Content, content_of
 from ncviewer.media.sources import reading
@@ -89,7 +89,7 @@ def _opened(path: Path) -> Iterator["PictureFile | TiffFile"]:
 def _usual_depth(path: Path, values: np.ndarray) -> np.ndarray:
     if values.dtype in (np.uint8, np.uint16):
         return np.ascontiguousarray(values)
-    if not np.all(abs(values.astype(np.float64, copy=False)) < 3e38):
+    if not np.all(abs(values.astype(np.float64, copy=False)) < LARGEST_FLOAT):
         raise InputError(f"{path} holds NaN or infinite values.")
     # By type and not by value, so that all frames of a series agree.
     is_unsigned = values.dtype.kind in "bu" and values.dtype.itemsize <= 2

@@ -56,6 +56,15 @@ def open_source(path: Path) -> Work[Source]:
     return Source(path, (path,), (picture,), (pages,) if picture.page_count > 1 else ())
 
 
+def series_source(name: Path, pictures: tuple[Picture, ...]) -> Source:
+    """Aligned pictures that have no files. An export names them by their numbers."""
+    if len(pictures) < FEWEST_PICTURES:
+        raise InputError(
+            f"Restoring aligned pictures needs at least {FEWEST_PICTURES}, and {name} has {len(pictures)}."
+        )
+    return Source(name, tuple(name / f"{number:06d}" for number in range(len(pictures))), pictures)
+
+
 def _open_folder(folder: Path) -> Work[Source]:
     found = yield from relay(finding_pictures(folder), lambda count: Progress("Finding pictures", *count))
     pictures: dict[Path, Picture] = {}

@@ -1,4 +1,4 @@
-"""From inputs to exported layers: one, or many of which any may fail."""
+"""From many inputs, of which any may fail, to exported layers."""
 
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -10,9 +10,9 @@ from pathlib import Path
 from ncviewer.errors import InputError
 from ncviewer.failures import explain
 from ncviewer.media.footage import Footage, opening_footage
-from ncviewer.media.output import Staging, check_target
+from ncviewer.media.output import Staging
 from ncviewer.workflows.progress import Progress, Work, relay
-from ncviewer.workflows.separate.export import export_targets, write_export
+from ncviewer.workflows.separate.export import check_export, export_targets, write_export
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
 from ncviewer.workflows.separate.receipts import assign_folders, is_finished, receipt_for, stage_receipt
 from ncviewer.workflows.separate.separation import NO_HINTS, Hints
@@ -50,22 +50,18 @@ class Recipe:
     hints_for: Callable[[Footage], Hints] = lambda footage: NO_HINTS
 
 
-def separate_into(
-    source: Path, folder: Path, recipe: Recipe, machines: Machines = THIS_MACHINE, *, resumable: bool = False
-) -> Work[Item]:
-    """With `resumable`, it leaves a receipt, and does nothing if it finds one for the same work."""
+def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machines) -> Work[Item]:
+    """Leaves a receipt, and does nothing if it finds one for the same work."""
     footage = yield from relay(opening_footage(source.absolute()), lambda counts: Progress("Opening", *counts))
     hints, settings = recipe.hints_for(footage), recipe.settings
     targets = export_targets(folder, recipe.choices)
     receipt = receipt_for(footage, settings, recipe.choices, hints)
-    if resumable and not recipe.overwrite and is_finished(folder, receipt, targets.values()):
+    if not recipe.overwrite and is_finished(folder, receipt, targets.values()):
         return Item(source, folder, State.SKIPPED)
-    for target in targets.values():
-        check_target(target, recipe.overwrite, [source])
+    check_export(footage, folder, recipe.choices, recipe.overwrite)
     separation = yield from solve(footage, settings, hints, machines)
     with Staging(recipe.overwrite, [source]) as staging:
-        if resumable:
-            stage_receipt(staging, folder, receipt, recipe.overwrite)
+        stage_receipt(staging, folder, receipt, recipe.overwrite)
         paths = {name: staging.file(target) for name, target in targets.items()}
         yield from write_export(footage, separation, paths, recipe.choices, settings.sensitivity, machines)
     return Item(source, folder, State.DONE, separation.warnings)
@@ -100,7 +96,7 @@ def separate_batch(
 
 def _attempt(item: Item, recipe: Recipe, machines: Machines) -> Work[Item]:
     try:
-        return (yield from separate_into(item.source, item.folder, recipe, machines, resumable=True))
+        return (yield from _separate_into(item.source, item.folder, recipe, machines))
     except Exception as error:
         return replace(item, state=State.FAILED, messages=(explain(error),), unusable=isinstance(error, InputError))
 

@@ -43,13 +43,12 @@ def export(
     choices: ExportSettings,
     sensitivity: float,
     overwrite: bool = False,
-) -> Work[list[Path]]:
-    """Gives what was written."""
-    targets = export_targets(folder, choices)
+    machines: Machines = THIS_MACHINE,
+) -> Work[Separation]:
+    """Gives the separation with its activity, if the export went through the frames."""
     with Staging(overwrite, [footage.path]) as staging:
-        paths = {name: staging.file(target) for name, target in targets.items()}
-        yield from write_export(footage, separation, paths, choices, sensitivity)
-    return list(targets.values())
+        paths = {name: staging.file(target) for name, target in export_targets(folder, choices).items()}
+        return (yield from write_export(footage, separation, paths, choices, sensitivity, machines))
 
 
 def write_export(
@@ -59,7 +58,7 @@ def write_export(
     choices: ExportSettings,
     sensitivity: float,
     machines: Machines = THIS_MACHINE,
-) -> Work[None]:
+) -> Work[Separation]:
     """`paths` are the staged `export_targets`."""
     if choices.layers or choices.tables:
         request = Request(tuple(dict.fromkeys(choices.layers)), sensitivity, LAYER_FORMATS[choices.format].alpha)
@@ -71,6 +70,7 @@ def write_export(
     if choices.tables:
         for name, write in TABLES.items():
             write(paths[name], footage, separation)
+    return separation
 
 
 def _write_layers(

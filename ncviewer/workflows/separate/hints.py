@@ -1,5 +1,6 @@
-"""Hints that come as a mask file and frame ranges."""
+"""Hints that come as a mask and frame numbers."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,16 +15,6 @@ from ncviewer.workflows.separate.separation import Hints
 from ncviewer.workflows.separate.settings import SeparateSettings
 
 
-def read_hints(
-    footage: Footage, settings: SeparateSettings, ignore_mask: Path | None, empty_spans: Sequence[range]
-) -> Hints:
-    for span in empty_spans:
-        if span[-1] >= footage.frame_count:
-            raise InputError(f"Frame {span[-1]} is marked empty, but {footage.path} ends at {footage.frame_count - 1}.")
-    ignored = None if ignore_mask is None else _read_ignored(ignore_mask, footage, settings)
-    return Hints(ignored, tuple(sorted({number for span in empty_spans for number in span})))
-
-
 def hints_from(region: np.ndarray | None, empty_frames: tuple[int, ...], settings: SeparateSettings) -> Hints:
     """`region` covers the whole picture."""
     if region is not None and settings.crop is not None:
@@ -32,17 +23,39 @@ def hints_from(region: np.ndarray | None, empty_frames: tuple[int, ...], setting
     return Hints(region if region is not None and region.any() else None, empty_frames)
 
 
-def _read_ignored(path: Path, footage: Footage, settings: SeparateSettings) -> np.ndarray:
-    """The mask may cover the whole picture or only the crop."""
-    picture, selection = read_picture(path), select(footage, settings)
-    ignored = to_grey(picture.pixels) > picture.white / 2
+def frame_spans(text: str) -> list[range]:
+    spans = []
+    for part in text.replace(",", " ").split():
+        found = re.fullmatch(r"([0-9]{1,12})(?:-([0-9]{1,12}))?", part)
+        spans.append(range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0))
+        if not spans[-1]:
+            raise InputError(f"The empty frames must be numbers from 0 and rising ranges, as in 0-20,75, not {part!r}.")
+    return spans
+
+
+def empty_frames_in(footage: Footage, spans: Sequence[range]) -> tuple[int, ...]:
+    for span in spans:
+        if span[-1] >= footage.frame_count:
+            raise InputError(f"Frame {span[-1]} is marked empty, but {footage.path} ends at {footage.frame_count - 1}.")
+    return tuple(sorted({number for span in spans for number in span}))
+
+
+def read_region(path: Path, footage: Footage, settings: SeparateSettings) -> np.ndarray:
+    picture = read_picture(path)
+    mask = to_grey(picture.pixels) > picture.white / 2
     if picture.alpha is not None:
-        ignored &= picture.alpha > 0
-    if ignored.shape[::-1] == selection.size:
-        return ignored
-    if ignored.shape != (footage.height, footage.width) or selection.crop is None:
+        mask &= picture.alpha > 0
+    return whole_region(mask, str(path), footage, settings)
+
+
+def whole_region(mask: np.ndarray, name: str, footage: Footage, settings: SeparateSettings) -> np.ndarray:
+    """The mask may cover the whole picture or only the crop."""
+    selection = select(footage, settings)
+    if mask.shape == (footage.height, footage.width):
+        return mask
+    if selection.crop is None or mask.shape[::-1] != selection.size:
         raise InputError(
-            f"{path} is {ignored.shape[1]}×{ignored.shape[0]}, but {footage.path} is {footage.width}×{footage.height}."
+            f"{name} is {mask.shape[1]}×{mask.shape[0]}, but {footage.path} is {footage.width}×{footage.height}."
         )
     x, y, width, height = selection.crop
-    return ignored[y : y + height, x : x + width].copy()
+    return np.pad(mask, ((y, footage.height - y - height), (x, footage.width - x - width)))

@@ -11,7 +11,7 @@ from ncviewer.media.footage import open_footage
 from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.media.pictures import read_picture, write_picture
 from ncviewer.workflows.separate import export as exporting
-from ncviewer.workflows.separate.export import export
+from ncviewer.workflows.separate.export import export, export_targets
 from ncviewer.workflows.separate.reports import Event, find_events
 from ncviewer.workflows.separate.scoring import score
 from ncviewer.workflows.separate.settings import LAYERS, ExportSettings
@@ -36,7 +36,8 @@ def rows_of(path):
 
 @pytest.mark.parametrize("format", LAYER_FORMATS)
 def test_every_layer_is_written_in_every_format(tmp_path, run, format):
-    written = finish(exporting_to(tmp_path, run, layers=LAYERS, format=format))
+    finish(exporting_to(tmp_path, run, layers=LAYERS, format=format))
+    written = export_targets(tmp_path, ExportSettings(LAYERS, format)).values()
     assert set(written) == set(tmp_path.iterdir()) and len(written) == 8
     masks = np.stack(list(open_footage(LAYER_FORMATS[format].target(tmp_path, "mask")).frames(grey=True)))
     assert np.mean((masks > masks.max() / 2) != CLIP.truth) < 0.005

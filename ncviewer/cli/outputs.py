@@ -1,0 +1,82 @@
+"""What a command leaves behind: an export, a saved project, or both."""
+
+import argparse
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from ncviewer.cli.console import run_with_progress, tell
+from ncviewer.errors import InputError
+from ncviewer.project.tasks import task_named
+
+if TYPE_CHECKING:
+    from ncviewer.project.model import AnyProject
+    from ncviewer.workflows.options import Settings
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, output_help: str) -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="OUT", help=output_help)
+    parser.add_argument(
+        "--save", type=Path, metavar="PROJECT", help="save a project, which the window opens; -o may then be left out"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace existing output")
+
+
+@dataclass(frozen=True)
+class Outputs:
+    export_to: Path | None
+    save_to: Path | None
+    overwrite: bool
+    opened: Path | None = None  # the project file that was read
+
+    @classmethod
+    def from_arguments(cls, arguments: argparse.Namespace, opened: Path | None = None) -> Self:
+        if arguments.output is None and arguments.save is None:
+            raise InputError("Say where the result goes, with -o/--output OUT, --save PROJECT or both.")
+        from ncviewer.project.files import with_project_suffix
+
+        if arguments.save is not None and arguments.save.is_dir():
+            raise InputError(f"{arguments.save} is a folder. --save needs the name of a project file.")
+        save_to = None if arguments.save is None else with_project_suffix(arguments.save)
+        if save_to and arguments.output and arguments.output.resolve().is_relative_to(save_to.resolve()):
+            raise InputError(f"{save_to} cannot be both the project and the export. Choose another place.")
+        return cls(arguments.output, save_to, arguments.overwrite, opened)
+
+    def check(self, source: Any, project: "AnyProject", choices: "Settings") -> None:
+        """Refuses, before the long work, what could not be written after it."""
+        from ncviewer.media.output import check_target
+
+        if self.export_to is not None:
+            targets = task_named(project.task).check_export(source, project, choices, self.export_to, self.overwrite)
+            for target in targets if self.opened else ():
+                check_target(target, self.overwrite, filter(None, [self.opened]))
+        if self.save_to is not None:
+            check_target(self.save_to, self._may_replace_project, [project.source])
+
+    def export(self, source: Any, project: "AnyProject", choices: "Settings") -> None:
+        if self.export_to is not None:
+            run_with_progress(task_named(project.task).export(source, project, choices, self.export_to, self.overwrite))
+            tell(f"wrote {self.export_to}")
+
+    def save(self, source: Any, project: "AnyProject") -> None:
+        if self.save_to is None:
+            return
+        from ncviewer.project.files import save_project
+
+        task, run = task_named(project.task), project.run
+        if run is not None and task.is_stale(run):
+            project = project.with_run_replaced(run, run_with_progress(task.measure_again(source, project, run)))
+        run_with_progress(save_project(project, self.save_to, self._may_replace_project))
+        tell(f"saved {self.save_to}")
+
+    @property
+    def _may_replace_project(self) -> bool:
+        """Naming the project that was read is asking to replace it."""
+        is_opened = self.opened and self.save_to and os.path.realpath(self.opened) == os.path.realpath(self.save_to)
+        return self.overwrite or bool(is_opened)
+
+
+def new_project(task_name: str, source: Path, **fields: Any) -> "AnyProject":
+    """Its paths must hold in any working folder."""
+    return replace(task_named(task_name).new_project(source.absolute()), **fields)

@@ -1,0 +1,98 @@
+"""What is promised for ever. A name, a flag or a column may be added here, a column at the end, and never taken out."""
+
+import argparse
+import csv
+import inspect
+from importlib import import_module
+
+import pytest
+
+import engine
+import ncviewer
+from ncviewer.cli import main
+from ncviewer.cli.main import COMMANDS
+from tests import scenes
+
+ENGINE = """ETP MCP SCAD CappedL1 ConvergenceWarning Lp Nuclear Piecewise ProblemError Surrogate complete_matrix
+    low_rank_representation robust_pca"""
+APP = "FrameLayers InputError OutputError Progress RestoredPicture SeparatedVideo SortedFaces cluster restore separate"
+
+EVERY_COMMAND = "-h --help -o --output --overwrite --save"
+SOLVER = """--surrogate --momentum --no-momentum --momentum-rule --lam --mu --kappa --tol --max-iter --thresholds
+    --percentages --slopes --theta --surrogate-scale"""
+VIDEO_EXPORT = "--layers --format --still --no-still --tables --no-tables"
+PEOPLE_EXPORT = "--copies --no-copies --sheets --no-sheets --affinity --no-affinity"
+RESTORE_EXPORT = "--save-error --no-save-error"
+FLAGS = {
+    "separate": f"""{SOLVER} {VIDEO_EXPORT} --ignore --empty-frames --scheduler --sensitivity --first-frame --last-frame
+        --step --crop --grey --no-grey --window --whole-matrix""",
+    "cluster": f"""{SOLVER} {PEOPLE_EXPORT} --download-models --clusters --outliers --no-outliers --features --models
+        --error-norm""",
+    "restore": f"{SOLVER} {RESTORE_EXPORT} --missing --reference --model --fill-transparent --no-fill-transparent",
+    "export": f"{VIDEO_EXPORT} {PEOPLE_EXPORT} {RESTORE_EXPORT} --run",
+}
+CHOICES = {
+    "--surrogate": "piecewise|scad|mcp|lp|capped_l1|etp|nuclear",
+    "--momentum-rule": "paper|nesterov",
+    "--layers": "background,foreground,mask,residual",
+    "--format": "mp4|mkv|mov|webm|png|tiff|npy|mat",
+    "--features": "auto|pixels|lighting|faces",
+    "--error-norm": "l21|l1",
+    "--model": "patches|whole",
+}
+COLUMNS = {
+    "activity.csv": "frame seconds activity",
+    "events.csv": "first_frame last_frame start_seconds end_seconds peak_frame peak_activity",
+    "history.csv": "first_frame last_frame iteration residual objective rank sparsity seconds",
+    "clusters.csv": "file cluster nearest_cluster outlier outlier_score name x y width height",
+}
+KEYWORDS = {
+    "separate": "source ignore empty_frames progress settings",
+    "cluster": "source progress settings",
+    "restore": "source missing progress settings",
+}
+EVERY_RESULT = "warnings converged history export"
+
+
+def test_the_public_names():
+    assert engine.__all__ == ENGINE.split() and ncviewer.__all__ == APP.split()
+    for package in (engine, ncviewer):
+        assert [getattr(package, name).__name__ for name in package.__all__] == package.__all__
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_flags(command):
+    parser = argparse.ArgumentParser()
+    import_module(f"ncviewer.cli.{command}").add_arguments(parser)
+    metavars = {flag: action.metavar for action in parser._actions for flag in action.option_strings}
+    assert set(metavars) == {*EVERY_COMMAND.split(), *FLAGS[command].split()}
+    assert [flag for flag in CHOICES if metavars.get(flag, CHOICES[flag]) != CHOICES[flag]] == []
+
+
+def test_the_version_flag(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"ncviewer {ncviewer.__version__}\n"
+
+
+def test_the_columns(tmp_path):
+    out = tmp_path / "out"
+    assert main(["separate", str(scenes.write_clip(tmp_path / "clip.mkv")), "-o", str(out)]) == 0
+    assert main(["cluster", str(scenes.write_people(tmp_path / "photos")), "-o", str(out), "--features=pixels"]) == 0
+    headers = {table.name: next(csv.reader(table.read_text("utf-8-sig").splitlines())) for table in out.glob("*.csv")}
+    assert headers == {name: columns.split() for name, columns in COLUMNS.items()}
+
+
+def test_the_calls_and_their_results(tmp_path):
+    def public(result):
+        return {name for name in dir(result) if not name.startswith("_")} - set(EVERY_RESULT.split())
+
+    assert {name: " ".join(inspect.signature(getattr(ncviewer, name)).parameters) for name in KEYWORDS} == KEYWORDS
+    video = ncviewer.separate(scenes.write_clip(tmp_path / "clip.mkv"))
+    people = ncviewer.cluster(scenes.write_people(tmp_path / "photos"), features="pixels")
+    mended = ncviewer.restore(scenes.texture(), model="whole")
+    assert all(hasattr(result, name) for result in (video, people, mended) for name in EVERY_RESULT.split())
+    assert public(video) == {"frame_numbers", "activity", "clean_background", "close", "index", "count"}
+    assert public(video[0]) == {"input", "background", "foreground", "mask", "alpha", "residual"}
+    assert public(people) == {"labels", "scores", "boxes", "photo_numbers", "photos"}
+    assert public(mended) == {"restored", "error"}
