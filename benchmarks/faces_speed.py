@@ -16,7 +16,6 @@ from benchmarks.faces_accuracy import SETS, load
 from benchmarks.measuring import measure_process, parser_with_data, print_table
 from engine.grouping import OUTLIER_THRESHOLD, Samples, group_samples, pixel_samples
 from engine.grouping.affinity import unit_rows
-from engine.grouping.cut import normalised_cut
 from engine.running import finish
 from ncviewer.media.faces.records import PixelReader
 from ncviewer.workflows.cluster.drawing import lit, portrait
@@ -27,6 +26,7 @@ SIZES = (2_000, 20_000)
 
 def against_ssc(data: Path) -> Iterator[list[object]]:
     """Both start from the same features. SSC is told the number of people and is spared the outliers."""
+    from sklearn.cluster import spectral_clustering
     from sklearn.linear_model import Lasso
 
     shots = load(data, "yale10")
@@ -48,7 +48,8 @@ def against_ssc(data: Path) -> Iterator[list[object]]:
         others = np.delete(np.arange(len(faces)), face)
         lasso = Lasso(alpha, fit_intercept=False, precompute=gram[np.ix_(others, others)])
         weights[face, others] = np.abs(lasso.fit(faces[others].T, faces[face], check_input=False).coef_)
-    found = normalised_cut(weights + weights.T, len(set(truth)) - 1)
+    people = len(set(truth)) - 1
+    found = spectral_clustering(weights + weights.T, n_clusters=people, assign_labels="cluster_qr", random_state=0)
     seconds = time.perf_counter() - began
     yield ["SSC", len(faces), f"{seconds:.2f}", f"{score_labels(truth[truth != ''], found, found).accuracy:.3f}"]
 

@@ -8,8 +8,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from engine.restoration.solver import Parameters
-from engine.restoration.tiles import denoise_steps, fill_steps
+from engine.restoration import PatchParameters, denoise_steps, fill_steps
 from engine.running import finish
 from ncviewer.media.depth import to_grey
 from ncviewer.media.finding import find_pictures
@@ -49,13 +48,13 @@ def thumbnail(photo: np.ndarray, side: int) -> np.ndarray:
 
 def filled(photo: np.ndarray, missing: np.ndarray, **parameters: Any) -> np.ndarray:
     picture = np.atleast_3d(photo) * ~missing[..., None]
-    finish(fill_steps(picture, missing, Parameters(**parameters)))
+    finish(fill_steps(picture, missing, PatchParameters(**parameters)))
     return picture.reshape(photo.shape)
 
 
 def denoised(noisy: np.ndarray, **parameters: Any) -> np.ndarray:
     picture = noisy.copy()
-    finish(denoise_steps(np.atleast_3d(picture), np.atleast_3d(noisy), Parameters(**parameters)))
+    finish(denoise_steps(np.atleast_3d(picture), np.atleast_3d(noisy), PatchParameters(**parameters)))
     return picture
 
 

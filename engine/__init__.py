@@ -1,6 +1,7 @@
 """Nonconvex low-rank models on arrays, after Wu and Ding. Samples are columns.
 
-The names in `__all__` are the public interface. Every module below this one is private.
+The names in `__all__` are the public interface. The packages below this one, its rooms, are ncviewer's own and may
+change: `solvers`, `video`, `grouping`, `restoration` and `running`. Each is used only through its `__init__`.
 """
 
 from engine.solvers import (

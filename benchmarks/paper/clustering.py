@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from sklearn.cluster import spectral_clustering
 from sklearn.metrics.cluster import contingency_matrix
 
 from benchmarks.measuring import print_table
 from benchmarks.paper.figures import draw_affinities
 from benchmarks.paper.protocol import Run, stated, summary, variants
 from engine import Piecewise, low_rank_representation
-from engine.grouping.affinity import affinity_matrix
-from engine.grouping.cut import normalised_cut
+from engine.grouping.affinity import affinity_between, affinity_points
 from ncviewer.media.depth import to_grey
 from ncviewer.media.pictures import read_picture
 from ncviewer.media.tables import read_labels
@@ -24,7 +24,7 @@ def subspaces(run: Run) -> None:
     def accuracies(size: float, variant: dict | None) -> list[float]:
         truth = np.repeat(np.arange(10), 10)
         problems = (size * _subspace_samples(random, 10) for random in run.trials(10, 50))
-        return [_accuracy(affinity_matrix(_solve(data, variant), normalised=not variant), truth) for data in problems]
+        return [_accuracy(_affinity(_solve(data, variant), normalised=not variant), truth) for data in problems]
 
     print("\nTable VII: accuracy on 10 samples from each of 10 subspaces")
     print_table(
@@ -44,7 +44,7 @@ def _affinities(run: Run) -> None:
         clean = _subspace_samples(random, samples)
         outliers = random.standard_normal((100, 20)) * clean.std()
         count, blocks = clean.shape[1], np.kron(np.eye(10), np.ones((samples, samples))) > 0
-        pair = [affinity_matrix(_solve(data, variant), not variant) for data in (clean, np.hstack([clean, outliers]))]
+        pair = [_affinity(_solve(data, variant), not variant) for data in (clean, np.hstack([clean, outliers]))]
         panels[f"{name}, {samples} samples each"] = pair
         plain, mixed = (each - np.diag(np.diag(each)) for each in pair)
         inside, strength = plain[blocks].sum() / plain.sum(), mixed[count:].mean() / mixed[:count].mean()
@@ -69,7 +69,7 @@ def faces(run: Run) -> None:
     def accuracies(samples: np.ndarray, variant: dict | None) -> Iterator[str]:
         coefficients = _solve(samples, variant)
         for normalised in (False, True):
-            affinity = affinity_matrix(coefficients, normalised)[np.ix_(inliers, inliers)]
+            affinity = _affinity(coefficients, normalised)[np.ix_(inliers, inliers)]
             yield f"{_accuracy(affinity, names[inliers]):.3f}"
 
     print("\nTable VIII: accuracy on yale10's raw pixels; outliers are solved for, but not clustered")
@@ -95,11 +95,21 @@ def _solve(data: np.ndarray, variant: dict | None) -> np.ndarray:
 
 
 def _subspace_samples(random: np.random.Generator, samples: int) -> np.ndarray:
-    """The entries have variance 1. The paper gives no size; of those tried, this comes nearest to its figures."""
+    """The entries have variance 1. The paper gives no size."""
     bases = np.sqrt(10) * np.linalg.qr(random.standard_normal((10, 100, 10)))[0]
     return np.hstack(list(bases @ random.standard_normal((10, 10, samples))))
 
 
+def _affinity(coefficients: np.ndarray, normalised: bool) -> np.ndarray:
+    """W from a square Z: ncviewer's, or (71) as printed."""
+    vectors, sigma, _ = np.linalg.svd(coefficients)
+    if not normalised:
+        return (vectors * sigma @ vectors.T) ** 2
+    points = affinity_points((vectors * sigma)[:, sigma > 1e-6 * sigma[0]])
+    return affinity_between(points, points)
+
+
 def _accuracy(affinity: np.ndarray, truth: np.ndarray) -> float:
-    table = contingency_matrix(truth, normalised_cut(affinity, 10))
+    found = spectral_clustering(affinity, n_clusters=10, assign_labels="cluster_qr", random_state=0)
+    table = contingency_matrix(truth, found)
     return float(table[linear_sum_assignment(-table)].sum() / len(truth))

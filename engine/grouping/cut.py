@@ -1,48 +1,31 @@
-"""Normalised-cut clustering of an affinity matrix."""
+"""The two-way normalised cut of an affinity matrix, in the manner of Ng, Jordan and Weiss."""
 
 import numpy as np
-import scipy.linalg
-from numpy.typing import ArrayLike
 
 from engine.grouping.affinity import unit_rows
-from engine.solvers import ProblemError, as_matrix, require_count
-
-_REFINEMENTS = 30
+from engine.running import single_threaded_blas
 
 
-def normalised_cut(affinity: ArrayLike, clusters: int) -> np.ndarray:
-    """A label from 0 to `clusters` − 1 for each sample of a symmetric, nonnegative affinity. Nothing is random."""
-    weights = as_matrix(affinity, "The affinity")
-    require_count("clusters", clusters)
-    if weights.shape[0] != weights.shape[1] or weights.min() < 0:
-        raise ProblemError("The affinity must be a square matrix with no negative entry.")
-    if clusters > len(weights):
-        raise ProblemError(f"{len(weights)} samples cannot make {clusters} clusters.")
-    return labels_from_vectors(spectral_vectors(weights, clusters)[1])
+def normalised_cut(affinity: np.ndarray) -> np.ndarray:
+    """0 or 1 for each of two or more samples, from a symmetric, nonnegative affinity. Nothing is random."""
+    # These are slow to import, and the face must not wait for them.
+    from scipy.linalg import qr
+    from sklearn.cluster import KMeans
+
+    vectors = _spectral_embedding(affinity)
+    points = unit_rows(vectors)
+    most_unlike = qr(vectors.T, mode="r", pivoting=True)[1][:2]
+    # KMeans sets and restores the process's BLAS limit, which would otherwise race with another thread's.
+    with single_threaded_blas():
+        return KMeans(2, init=points[most_unlike], n_init=1, tol=0).fit_predict(points)
 
 
-def spectral_vectors(weights: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The largest eigenvalues of D^-½·W·D^-½, largest first, and their vectors as columns."""
-    degrees = weights.sum(axis=1)
+def _spectral_embedding(affinity: np.ndarray) -> np.ndarray:
+    """The two leading eigenvectors of D^-½·W·D^-½, as columns.
+
+    scikit-learn's spectral embedding drops W's diagonal, and with it the face sets are sorted less accurately.
+    """
+    degrees = affinity.sum(axis=1)
     scale = 1 / np.sqrt(np.where(degrees > 0, degrees, np.inf))
     # NumPy's routine lets other threads run meanwhile, which SciPy's partial one does not.
-    values, vectors = np.linalg.eigh(weights * scale * scale[:, None])
-    return values[::-1][:count], vectors[:, ::-1][:, :count]
-
-
-def labels_from_vectors(vectors: np.ndarray) -> np.ndarray:
-    """Spherical k-means, started from the samples that a pivoted QR finds most unlike each other."""
-    count = vectors.shape[1]
-    seeds = scipy.linalg.qr(vectors.T, mode="r", pivoting=True)[1][:count]
-    points = unit_rows(vectors)
-    u, _, vt = np.linalg.svd(points[seeds])
-    labels = (points @ (u @ vt).T).argmax(axis=1)
-    labels[seeds] = np.arange(count)
-    for _ in range(_REFINEMENTS):
-        centres = np.zeros((count, count))
-        np.add.at(centres, labels, points)
-        moved = (points @ unit_rows(centres).T).argmax(axis=1)
-        if np.array_equal(moved, labels) or len(np.unique(moved)) < count:
-            break
-        labels = moved
-    return labels
+    return np.linalg.eigh(affinity * scale * scale[:, None])[1][:, :-3:-1]

@@ -17,7 +17,13 @@ from engine.grouping.reduction import principal_components
 from engine.grouping.samples import Samples, as_shots
 from engine.grouping.side_information import SideInformation
 from engine.grouping.splitting import split_mixed
-from engine.solvers import LowRankRepresentationResult, ProblemError, Step, low_rank_representation_steps, price_of_rank
+from engine.solvers import (
+    LowRankRepresentationResult,
+    ProblemError,
+    Step,
+    low_rank_representation_steps,
+    unit_rank_penalty,
+)
 
 # The affinity needs Z's leading directions, not its last digits.
 SOLVER_DEFAULTS: dict[str, Any] = {"tol": 1e-3, "kappa": 1.3}
@@ -121,7 +127,7 @@ def _group(
     if solver.get("error_norm") != "l1":
         reduced = yield from principal_components(reduced)
         if samples.lam is not None:
-            solver = {"lam": samples.lam * price_of_rank(solver.get("surrogate", "piecewise"))} | solver
+            solver = {"lam": samples.lam * unit_rank_penalty(solver.get("surrogate", "piecewise"))} | solver
     representation = yield from low_rank_representation_steps(reduced.T, **(SOLVER_DEFAULTS | solver))
     points = affinity_points(representation.left).astype(np.float32)
     if points.shape[1] < _FEW_DIRECTIONS:

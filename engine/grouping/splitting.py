@@ -13,10 +13,13 @@ _REGULARISATION = 0.02  # of the mean affinity, added everywhere, so that a cut 
 
 
 def bisect(points: np.ndarray) -> np.ndarray:
-    """Which side each of two or more samples falls on. Of many, a spread is cut and the rest follow their affinity."""
+    """The side, (n,) bool, that each of two or more `points` (n, rank) falls on in a normalised cut.
+
+    Of many, a spread is cut and the rest follow their affinity. The first call imports scikit-learn, which is slow.
+    """
     spread = np.linspace(0, len(points) - 1, min(len(points), _MOST_CUT)).astype(int)
     weights = affinity_between(points[spread], points[spread])
-    sides = normalised_cut(weights + _REGULARISATION * weights.mean() + 1e-12, 2)
+    sides = normalised_cut(weights + _REGULARISATION * weights.mean() + 1e-12)
     if len(spread) == len(points):
         return sides.astype(bool)
     pull = affinity_between(points, points[spread]) @ np.where(sides, 1 / sides.sum(), -1 / (1 - sides).sum())

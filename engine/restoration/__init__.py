@@ -1,11 +1,26 @@
-"""Private. Filling and denoising one picture, by shrinking groups of similar patches."""
+"""Filling and denoising pictures, which are (height, width, channels) at any depth.
 
-from engine.restoration.solver import Parameters
-from engine.restoration.tiles import PatchStep, denoise_steps, fill_steps
+- `fill_steps` and `denoise_steps` shrink groups of similar patches, which suits photos.
+- `whole_picture_steps` takes the picture as one matrix, as the paper does.
+- `stack_steps` keeps what several aligned pictures share.
+"""
+
+from engine.restoration.gaps import with_hidden_surroundings
+from engine.restoration.reports import PatchStep, Report
+from engine.restoration.solver import PatchParameters
+from engine.restoration.stack import StackStep, stack_steps
+from engine.restoration.tiles import SMALLEST_SIDE, denoise_steps, fill_steps
+from engine.restoration.whole import whole_picture_steps
 
 __all__ = [
-    "Parameters",
+    "SMALLEST_SIDE",
+    "PatchParameters",
     "PatchStep",
+    "Report",
+    "StackStep",
     "denoise_steps",
     "fill_steps",
+    "stack_steps",
+    "whole_picture_steps",
+    "with_hidden_surroundings",
 ]

@@ -7,8 +7,8 @@ vector instruction can serve several matrices.
 import numpy as np
 from numba import njit
 
-_SWEEPS = 5
-_RIDGE = 1e-3  # keeps every row of a singular matrix well above rounding error
+_SWEEPS = 5  # over all pairs of rows; Jacobi's method converges quadratically, and a fixed count needs no branch
+_RIDGE = 1e-3  # of the trace; keeps every row of a singular matrix well above rounding error
 
 
 def eigen_rows(grams: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -12,10 +12,12 @@ from engine.restoration.matching import find_similar, gather, scatter
 from engine.running import single_threaded_blas
 from engine.solvers import Spectrum, Surrogate, shrink_spectrum
 
-GROUP_SIZE = 16  # larger groups cost far more and restore no better
+GROUP_SIZE = 16  # patches; larger groups cost far more and restore no better
 _BATCH = 128  # groups; a batch stays in a core's cache
 _STRUCTURE = 1.5  # a singular value this many times the cut-off is surely structure
-_FLAT = 1e-4  # added to a group's contrast, so that a flat group has some
+_FLAT = 1e-4  # of white, added to a group's contrast, so that a flat group has some
+_WIDEST_STEP = 7  # pixels between the grid's patches, so that large ones overlap
+_GRID_SHIFTS = (0.755, 0.570)  # steps a pass, down and across: 1/ρ and 1/ρ² of the plastic number, which spread evenly
 
 
 @dataclass(frozen=True)
@@ -81,10 +83,10 @@ def _calibrated(surrogate: Surrogate, plan: Pass, sigma: np.ndarray) -> Surrogat
 
 def _corner_batches(wanted: np.ndarray, plan: Pass) -> Iterator[np.ndarray]:
     """The patches of a grid that hold a wanted pixel. The grid moves at each pass, so that it leaves no trace."""
-    step = min(plan.side, 7)
+    step = min(plan.side, _WIDEST_STEP)
     rows, columns = (
         np.unique(np.clip(np.arange(int(plan.number * turn % 1 * step) - step, length, step), 0, length - plan.side))
-        for length, turn in zip(wanted.shape, (0.755, 0.570), strict=True)
+        for length, turn in zip(wanted.shape, _GRID_SHIFTS, strict=True)
     )
     holds = cv2.dilate(wanted.astype(np.uint8), np.ones((plan.side, plan.side), np.uint8), anchor=(0, 0))
     down, across = np.nonzero(holds[np.ix_(rows, columns)])

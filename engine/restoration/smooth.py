@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-_TENSION = 0.3  # a little of the membrane's energy keeps a thin plate from overshooting in wide holes
-_SWEEPS = 12
+_TENSION = 0.3  # the membrane's energy against the plate's; a little keeps it from overshooting in wide holes
+_SWEEPS = 12  # of conjugate gradients at each size; the coarser size has already settled the wide shapes
 
 
 def smooth_fill(picture: np.ndarray, missing: np.ndarray) -> np.ndarray:

@@ -7,53 +7,84 @@ import math
 from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import dataclass
 from itertools import pairwise, product, zip_longest
 
 import cv2
 import numpy as np
 
+from engine.restoration.levels import Levels
 from engine.restoration.noise import Noise, find_noise
+from engine.restoration.reports import PatchStep, Report
 from engine.restoration.smooth import halved, smooth_fill
-from engine.restoration.solver import HOLES, NOISE, SCATTERED, Damage, Gaps, Parameters, Schedule, TileState, solve_tile
+from engine.restoration.solver import (
+    HOLES,
+    NOISE,
+    SCATTERED,
+    ErrorModel,
+    Gaps,
+    PatchParameters,
+    Schedule,
+    TileState,
+    solve_tile,
+)
 from engine.running import core_count
 from engine.solvers import Iteration, ProblemError, Spectrum, as_surrogate
 
-SMALLEST_SIDE = 8  # of a picture that holds enough patches for a group
-_TILE = 384
-_MARGIN = 20  # what a tile sees of its neighbours
-_DEEP = np.ones((7, 7), np.uint8)  # a hole that holds this square is first filled at half the size
+SMALLEST_SIDE = 8  # pixels; a smaller picture holds too few patches for a group
+_TILE = 384  # pixels a side; bounds the memory and the time between two pauses, yet leaves the margins a small part
+_MARGIN = 20  # pixels that a tile sees of its neighbours; over half the widest search
+_DEEP = np.ones((7, 7), np.uint8)  # pixels; a hole that holds this square hides whole patches, so is first halved
+_HALF_SIZE_SHARE = 0.25  # of the progress, as of the pixels
+_STRIP = 128  # rows halved at once, so that no float copy of the whole picture is made
+_LIKELY_NOISE = 0.5  # a probability; a tile with no pixel likelier noise than not is skipped
+_DOUBTED = 0.1  # a probability; a pixel less suspect than this would hardly move, and keeps its exact value
+_CLUMPED = 0.3  # of the way from chance to certainty that a missing pixel's neighbour is missing too
 
 Area = tuple[slice, slice]
 
 
-@dataclass(frozen=True)
-class PatchStep:
-    share_done: float
-    iteration: Iteration | None = None  # of the tile in hand
-    spectrum: Spectrum | None = None
+Steps = Generator[PatchStep, None, Report]
 
 
-@dataclass(frozen=True)
-class PatchReport:
-    history: tuple[Iteration, ...]  # each row sums up that iteration of all tiles
-    spectrum: Spectrum | None
-    converged: bool
+def fill_steps(picture: np.ndarray, missing: np.ndarray, parameters: PatchParameters) -> Steps:
+    """Fills missing pixels in place, from groups of similar patches.
 
+    Parameters
+    ----------
+    picture : (height, width, channels) array
+        With 1 or 3 channels. At each yield it holds the estimate so far. Known pixels are never written.
+    missing : (height, width) bool
+        What these pixels hold makes no difference.
+    parameters : PatchParameters
 
-Steps = Generator[PatchStep, None, PatchReport]
+    Raises
+    ------
+    ProblemError
+        If every pixel is missing.
 
+    Notes
+    -----
+    1. Fill wide holes in the picture at half its size, recursively.
+    2. In each damaged tile, start from that and from a thin plate.
+    3. Group similar patches by block matching [1]_, shrink each group's singular values by weights that spare the
+       large ones [2]_, and average the patches back.
+    4. Put the known pixels back, update the multiplier, lower the cut-off, and repeat from 3.
 
-def fill_steps(picture: np.ndarray, missing: np.ndarray, parameters: Parameters) -> Steps:
-    """Fills the pixels where `missing` (height, width) is true. What they hold is never read."""
+    References
+    ----------
+    .. [1] K. Dabov, A. Foi, V. Katkovnik and K. Egiazarian, "Image Denoising by Sparse 3-D Transform-Domain
+           Collaborative Filtering", IEEE Transactions on Image Processing 16(8), 2007.
+    .. [2] S. Gu, L. Zhang, W. Zuo and X. Feng, "Weighted Nuclear Norm Minimization with Application to Image
+           Denoising", CVPR 2014.
+    """
     if missing.all():
         raise ProblemError("No pixel of the picture is known.")
-    levels = _Levels.of(picture, ~missing[..., None])
+    levels = Levels.of(picture, ~missing[..., None])
     deep = cv2.morphologyEx(missing.view(np.uint8), cv2.MORPH_OPEN, _DEEP).view(bool)
     areas = [area for area in _tiles(missing.shape) if missing[area].any()]
     coarse, share = None, 0.0
     if deep.any():
-        share = 0.25
+        share = _HALF_SIZE_SHARE
         coarse, unknown = _half_size(picture, missing, levels)
         with closing(fill_steps(coarse, unknown, parameters)) as steps:
             for step in steps:
@@ -79,11 +110,37 @@ def fill_steps(picture: np.ndarray, missing: np.ndarray, parameters: Parameters)
     return log.report()
 
 
-def denoise_steps(picture: np.ndarray, noisy: np.ndarray, parameters: Parameters) -> Steps:
-    """Writes `noisy` into `picture`, which starts as its copy, with sparse noise taken out."""
+def denoise_steps(picture: np.ndarray, noisy: np.ndarray, parameters: PatchParameters) -> Steps:
+    """Takes sparse noise out of a picture, by groups of similar patches.
+
+    Parameters
+    ----------
+    picture : (height, width, channels) array
+        Starts as a copy of `noisy`. At each yield it holds the estimate so far.
+    noisy : (height, width, channels) array
+        With 1 or 3 channels. It is only read.
+    parameters : PatchParameters
+
+    Raises
+    ------
+    ProblemError
+        If a side is under `SMALLEST_SIDE`.
+
+    Notes
+    -----
+    1. In each tile, fit a mixture of clean and replaced values by expectation-maximisation [1]_. That gives each
+       pixel's probability of being noise.
+    2. Shrink groups of similar patches, as `fill_steps` does.
+    3. Revise the probabilities against the shrunk picture, move each pixel that far towards it, and repeat from 2.
+
+    References
+    ----------
+    .. [1] A. P. Dempster, N. M. Laird and D. B. Rubin, "Maximum Likelihood from Incomplete Data via the EM
+           Algorithm", Journal of the Royal Statistical Society B 39(1), 1977.
+    """
     if min(noisy.shape[:2]) < SMALLEST_SIDE:
         raise ProblemError(f"Noise cannot be told from detail in a picture under {SMALLEST_SIDE} pixels a side.")
-    levels, areas = _Levels.of(noisy, True), list(_tiles(noisy.shape))
+    levels, areas = Levels.of(noisy, True), list(_tiles(noisy.shape))
     log = _Log(parameters, 0.0, len(areas))
 
     def examine(area: Area) -> tuple[Area, Noise, np.ndarray]:
@@ -96,46 +153,19 @@ def denoise_steps(picture: np.ndarray, noisy: np.ndarray, parameters: Parameters
             inner, noise, start = examined.result()
             if following:  # examined while this tile is solved
                 examined = pool.submit(examine, following)
-            if noise.chance[inner].max() > 0.5:
+            if noise.probability[inner].max() > _LIKELY_NOISE:
                 for state in log.solve(noise.picture, start, noise, NOISE, pool):
-                    doubted = state.damage.chance[inner] > 0.1
+                    doubted = state.errors.probability[inner] > _DOUBTED
                     picture[area] = np.where(doubted, levels.from_unit(state.estimate[inner]), noisy[area])
                     yield log.step(state)
             yield log.tile_done()
     return log.report()
 
 
-@dataclass(frozen=True)
-class _Levels:
-    """Maps a picture's values to 0..1 and back, so that depth and exposure make no difference."""
-
-    black: float
-    span: float
-    dtype: np.dtype
-
-    @classmethod
-    def of(cls, picture: np.ndarray, known: np.ndarray | bool) -> "_Levels":
-        if picture.dtype == np.uint8:
-            return cls(0.0, 255.0, picture.dtype)
-        low = float(picture.min(where=known, initial=picture.max()))
-        high = float(picture.max(where=known, initial=picture.min()))
-        if picture.dtype.kind == "f":
-            return cls(low, high - low or 1.0, picture.dtype)
-        span = max(high - low, 255.0)  # or else one step of brightness would pass for noise
-        return cls(min(low, np.iinfo(picture.dtype).max - span), span, picture.dtype)
-
-    def to_unit(self, values: np.ndarray) -> np.ndarray:
-        return (values.astype(np.float32) - self.black) / self.span
-
-    def from_unit(self, values: np.ndarray) -> np.ndarray:
-        scaled = np.clip(values, 0, 1) * self.span + self.black
-        return (scaled if self.dtype.kind == "f" else np.rint(scaled)).astype(self.dtype)
-
-
 class _Log:
     """Solves tiles, and keeps count of the progress and of their histories."""
 
-    def __init__(self, parameters: Parameters, share_before: float, tile_count: int) -> None:
+    def __init__(self, parameters: PatchParameters, share_before: float, tile_count: int) -> None:
         self._parameters, self._surrogate = parameters, as_surrogate(parameters.surrogate)
         self._done, self._tile_share = share_before, (1 - share_before) / max(tile_count, 1)
         self._histories: list[list[Iteration]] = []
@@ -143,10 +173,10 @@ class _Log:
         self._converged = True
 
     def solve(
-        self, data: np.ndarray, start: np.ndarray, damage: Damage, schedule: Schedule, pool: ThreadPoolExecutor
+        self, data: np.ndarray, start: np.ndarray, errors: ErrorModel, schedule: Schedule, pool: ThreadPoolExecutor
     ) -> Iterator[TileState]:
         self._histories.append([])
-        for state in solve_tile(data, start, damage, schedule, self._parameters, self._surrogate, pool):
+        for state in solve_tile(data, start, errors, schedule, self._parameters, self._surrogate, pool):
             self._histories[-1].append(state.iteration)
             yield state
         self._spectrum, self._converged = state.spectrum, self._converged and state.converged
@@ -158,7 +188,7 @@ class _Log:
         self._done += self._tile_share
         return PatchStep(self._done)
 
-    def report(self) -> PatchReport:
+    def report(self) -> Report:
         history = []
         for index in range(max(map(len, self._histories), default=0)):
             rows = [each[min(index, len(each) - 1)] for each in self._histories]
@@ -166,13 +196,13 @@ class _Log:
             rank, sparsity = np.mean([(row.rank, row.sparsity) for row in rows], axis=0).tolist()
             objective, seconds = np.sum([(row.objective, row.seconds) for row in rows], axis=0).tolist()
             history.append(Iteration(index + 1, residual, objective, round(rank), sparsity, seconds))
-        return PatchReport(tuple(history), self._spectrum, self._converged)
+        return Report(tuple(history), self._spectrum, self._converged)
 
 
 def _schedule_for(gaps: np.ndarray) -> Schedule:
     """HOLES if missing pixels lie together more than chance would have it."""
     together = max(np.mean(gaps[1:] & gaps[:-1]), np.mean(gaps[:, 1:] & gaps[:, :-1])) / gaps.mean()
-    return SCATTERED if together < 0.3 + 0.7 * gaps.mean() else HOLES
+    return SCATTERED if together < _CLUMPED + (1 - _CLUMPED) * gaps.mean() else HOLES
 
 
 def _tiles(shape: tuple[int, ...]) -> Iterator[Area]:
@@ -195,8 +225,8 @@ def _surroundings(area: Area, shape: tuple[int, ...]) -> tuple[Area, Area]:
     return view, (slice(rows.start - top, rows.stop - top), slice(columns.start - left, columns.stop - left))
 
 
-def _half_size(picture: np.ndarray, missing: np.ndarray, levels: _Levels) -> tuple[np.ndarray, np.ndarray]:
-    strips = [slice(top, top + 128) for top in range(0, len(picture), 128)]
+def _half_size(picture: np.ndarray, missing: np.ndarray, levels: Levels) -> tuple[np.ndarray, np.ndarray]:
+    strips = [slice(top, top + _STRIP) for top in range(0, len(picture), _STRIP)]
     halves, unknown = zip(*(halved(levels.to_unit(picture[s]), missing[s, :, None]) for s in strips), strict=True)
     return np.concatenate(halves), np.concatenate(unknown)[..., 0]
 

@@ -1,16 +1,21 @@
-"""Private. The paper's three solvers, with its surrogates of rank and its dual momentum."""
+"""The paper's three solvers, with its surrogates of rank and its dual momentum. A sample is a column here.
 
-from engine.solvers.checks import ProblemError, as_matrix, check_parameters, require_count
+- `robust_pca`, `low_rank_representation` and `complete_matrix` solve at once. Their `_steps` twins yield a `Step` an
+  iteration, and so can pause.
+- `shrink_spectrum`, `momentum_weights`, `as_surrogate` and `check_parameters` are the parts from which another room
+  builds an iteration of its own.
+"""
+
+from engine.solvers.checks import ProblemError, check_parameters
 from engine.solvers.completion import complete_matrix, complete_matrix_steps
-from engine.solvers.completion_rows import lift_rows
 from engine.solvers.lrr import (
     LowRankRepresentationResult,
     low_rank_representation,
     low_rank_representation_steps,
-    price_of_rank,
+    unit_rank_penalty,
 )
 from engine.solvers.momentum import DEFAULT_RULE, momentum_weights
-from engine.solvers.rpca import RobustPCAResult, robust_pca, robust_pca_steps
+from engine.solvers.rpca import lift_rows, robust_pca, robust_pca_steps
 from engine.solvers.shrinkage import shrink_spectrum
 from engine.solvers.steps import ConvergenceWarning, Iteration, Spectrum, Step
 from engine.solvers.surrogates import (
@@ -40,11 +45,9 @@ __all__ = [
     "Nuclear",
     "Piecewise",
     "ProblemError",
-    "RobustPCAResult",
     "Spectrum",
     "Step",
     "Surrogate",
-    "as_matrix",
     "as_surrogate",
     "check_parameters",
     "complete_matrix",
@@ -53,9 +56,8 @@ __all__ = [
     "low_rank_representation",
     "low_rank_representation_steps",
     "momentum_weights",
-    "price_of_rank",
-    "require_count",
     "robust_pca",
     "robust_pca_steps",
     "shrink_spectrum",
+    "unit_rank_penalty",
 ]

@@ -15,13 +15,20 @@ from engine.solvers.shrinkage import shrink_spectrum
 from engine.solvers.steps import Iteration, Spectrum, Step, warn_unless_converged
 from engine.solvers.surrogates import Surrogate, as_surrogate
 
-_KAPPA = 1.25
+_KAPPA = 1.25  # λ's fall at a time; in small steps, each estimate is a good start for the next
 _STRUCTURE = 0.2  # a singular value above this share of the largest is surely structure
-_SETTLED = 0.5  # λ falls only once a step moves X by less than this many cut-offs
-_SETTLED_AFTER_GROWTH = 0.1  # a new component may be false, and needs time to die out
+_SETTLED = 0.5  # cut-offs; λ falls only once a step moves X by less, or the gaps' errors would pass for data
+_SETTLED_AFTER_GROWTH = 0.1  # cut-offs; a new component may be false, and needs time to die out
 _PATIENCE = 60  # iterations at one λ; data that is not low-rank never settles
-_WORTH_THREADS = 1_000_000  # entries
+_WORTH_THREADS = 1_000_000  # entries; below this, BLAS threads cost more than they save
 _SPARE = 8  # directions followed beyond the rank, so that it can grow
+_SPARE_DIVISOR = 4  # or one for this many of the rank, since a large rank grows in larger steps
+_POWER_STEPS = 4  # from random directions to σ₁, which only sets scales and may be rough
+_FIRST_CUTOFF = 0.8  # of σ₁; the first λ lets only the very top of the spectrum through
+_ALL_BUT_FREE = 0.05  # of the surrogate's strength; no sensible λ removes a value with less slope
+_REFIT_STEPS = 100  # of conjugate gradients; a bound for ill-posed problems
+_REFIT_SOLVED = 1e-14  # a squared gradient, relative to the misfit's; the step is then as exact as it need be
+_REFIT_FLAT = 1e-4  # of the squared gradient; along less curvature, the observed entries hardly fix the matrix
 
 
 @dataclass(frozen=True)
@@ -55,10 +62,49 @@ def complete_matrix(
 ) -> CompletionResult:
     """Finds a low-rank matrix that agrees with `D` where `observed` is true. Other entries may hold anything.
 
-    The surrogate's weight starts at 1/`mu` and is divided by `kappa` each time the estimate settles. By default it
-    falls until the relative misfit on the observed entries is within `tol`. For noisy data give `lam`: the weight then
-    stays there, and `tol` bounds the relative size of the last step. `momentum` extrapolates the estimate, as there is
-    no multiplier here. Warns with `ConvergenceWarning` if `max_iter` comes first.
+    Minimises λ Σ g(σᵢ(X)) + ½‖P(X − D)‖², where P keeps the observed entries. That is (69) with a weight.
+
+    Parameters
+    ----------
+    D : (m, n) array
+    observed : (m, n) bool
+    surrogate : str or Surrogate
+        g. Thresholds that are left open follow the data's largest singular value.
+    momentum : bool
+        Extrapolates the estimate, as there is no multiplier here.
+    tol : float
+        Bounds the relative misfit on the observed entries or, with `lam`, the relative size of the last step.
+    lam : float, optional
+        The weight at which λ stays, for noisy data. By default λ falls until the misfit is within `tol`.
+    mu, kappa : float, optional
+        λ starts at 1/`mu`, and is divided by `kappa` each time the estimate settles.
+    max_iter : int
+        Reaching it gives a `ConvergenceWarning`, and `converged` is false.
+    momentum_rule : {"paper", "nesterov"}
+        (29) as printed, or Nesterov's rule.
+    max_rank : int, optional
+        A bound on the rank of the result.
+
+    Returns
+    -------
+    CompletionResult
+        X as `low_rank` (m, n), and as the factors `left` (m, rank) and `right` (rank, n).
+
+    Notes
+    -----
+    The iteration is that of Soft-Impute [1]_, with the surrogate of [2]_:
+
+    1. Put the observed entries back into the estimate (11).
+    2. Shrink its leading singular values (12), which one warm-started power step finds.
+    3. Once the estimate has settled, lower λ.
+    4. At the end, without `lam`, refit the factors at their rank by one Gauss-Newton step.
+
+    References
+    ----------
+    .. [1] R. Mazumder, T. Hastie and R. Tibshirani, "Spectral Regularization Algorithms for Learning Large Incomplete
+           Matrices", Journal of Machine Learning Research 11, 2010.
+    .. [2] C.-Y. Wu and J.-J. Ding, "Nonconvex Approach for Sparse and Low-Rank Constrained Models with Dual
+           Momentum", arXiv:1906.02433.
     """
     result = finish(
         complete_matrix_steps(
@@ -108,7 +154,7 @@ def complete_matrix_steps(
     threads = single_threaded_blas if data.size < _WORTH_THREADS else nullcontext
     spectrum = np.linalg.svd(data, compute_uv=False) if chosen.needs_spectrum and data.any() else np.ones(1)
     basis = np.random.default_rng(0).standard_normal((min(data.shape), data.shape[1]))
-    for _ in range(4):
+    for _ in range(_POWER_STEPS):
         _, sigma, basis[:_SPARE] = _leading_part(data, basis[:_SPARE])
     largest = float(sigma[0]) or 1.0
     # Zeros in the gaps lower every singular value by the observed share.
@@ -119,7 +165,8 @@ def complete_matrix_steps(
     while len(history) < max_iter and not converged:
         with threads():
             ahead = estimate + next(weights) * (estimate - previous)
-            vectors, sigma, rows = _leading_part(np.where(known, data, ahead), basis[: rank + max(_SPARE, rank // 4)])
+            width = rank + max(_SPARE, rank // _SPARE_DIVISOR)
+            vectors, sigma, rows = _leading_part(np.where(known, data, ahead), basis[:width])
             basis[: len(rows)] = rows
             kept = shrink_spectrum(sigma, rule, weight)[:most]
             rank = int(np.count_nonzero(kept))
@@ -154,9 +201,9 @@ def _as_mask(observed: ArrayLike) -> np.ndarray:
 
 def _first_weight(rule: Surrogate, largest: float) -> float:
     """A λ that removes all but the top of the spectrum, and what the surrogate all but leaves free."""
-    sigma = 0.8 * largest * np.geomspace(1e-3, 1, 64)
+    sigma = _FIRST_CUTOFF * largest * np.geomspace(1e-3, 1, 64)
     slopes = rule.slope(sigma)
-    penalised = slopes >= 0.05 * rule.strength
+    penalised = slopes >= _ALL_BUT_FREE * rule.strength
     return float((sigma[penalised] / slopes[penalised]).max(initial=sigma[-1] / rule.strength))
 
 
@@ -188,10 +235,10 @@ def _refitted(
     # Conjugate gradients for the change of X, among those that keep its rank to first order.
     direction = slope = along_rank(misfit / unit)
     change, steepness = np.zeros_like(data), _norm(slope) ** 2
-    for _ in range(100):
+    for _ in range(_REFIT_STEPS):
         pushed = along_rank(known * direction)
         curvature = np.vdot(direction, pushed)
-        if steepness < 1e-14 or curvature < 1e-4 * steepness:
+        if steepness < _REFIT_SOLVED or curvature < _REFIT_FLAT * steepness:
             break
         change += steepness / curvature * direction
         slope = slope - steepness / curvature * pushed

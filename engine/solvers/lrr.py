@@ -15,13 +15,11 @@ from engine.solvers.steps import Iteration, Spectrum, Step, warn_unless_converge
 from engine.solvers.surrogates import Surrogate, as_surrogate
 
 ERROR_NORMS = ("l21", "l1")
-# Writing off a whole sample costs this share of one unit of rank, so a sample like no other ends up in E.
-_SAMPLE_PRICE = 0.6
-# A smaller μ⁰ lets a nonconvex surrogate take every sample into Z before E has its turn.
-_FIRST_MU = 2.0
-_GROWTH = 1.15
-_LARGEST_MU = 1e14
-_FLOAT32_TOL = 1e-4
+_LAM = 0.6  # of g(1), for writing off a whole sample; below 1, so that a sample like no other ends up in E
+_FIRST_MU = 2.0  # times g(1); with less, a nonconvex surrogate takes every sample into Z before E has its turn
+_KAPPA = 1.15  # μ's growth an iteration; faster growth freezes Z further from a stationary point
+_LARGEST_MU = 1e14  # keeps μ finite when the tolerance is out of reach
+_FLOAT32_TOL = 1e-4  # a relative residual; rounding in float32 would hide a smaller one
 
 
 @dataclass(frozen=True)
@@ -59,18 +57,51 @@ def low_rank_representation(
 
     Solves (20): minimise Σ g(σᵢ(Z)) + λ‖E‖ subject to D = AZ + E.
 
-    Args:
-        D: the samples, as columns.
-        surrogate: g, by name or as an object. Its thresholds are sizes of Z's singular values, which are about 1.
-        momentum: Algorithm 4 if true, Algorithm 2 if not.
-        tol: bounds ‖D − AZ − E‖_F / ‖D‖_F, and the relative gap between the algorithm's two copies of Z.
-        dictionary: A, with as many rows as D. By default D itself.
-        error_norm: "l21" where whole samples are wrong, "l1" where scattered entries are.
-        lam: λ. By default it follows the size of the samples, so the result does not depend on D's units.
-        mu: μ⁰. If given, the iteration runs on D as it is, as in the paper; if not, on D scaled to unit columns.
-        kappa: μ's growth an iteration.
-        max_iter: the iteration limit. Reaching it gives a `ConvergenceWarning`, and `converged` is false.
-        momentum_rule: "paper" for (29) as printed, or "nesterov", which restarts when the residual grows.
+    Parameters
+    ----------
+    D : (m, n) array
+        The samples, as columns.
+    surrogate : str or Surrogate
+        g. Its thresholds are sizes of Z's singular values, which are about 1.
+    momentum : bool
+        Algorithm 4 if true, Algorithm 2 if not.
+    tol : float
+        Bounds ‖D − AZ − E‖_F / ‖D‖_F, and the relative gap between the algorithm's two copies of Z.
+    dictionary : (m, k) array, optional
+        A. By default D itself.
+    error_norm : {"l21", "l1"}
+        "l21" where whole samples are wrong, "l1" where scattered entries are.
+    lam : float, optional
+        λ. By default it follows the size of the samples, so the result does not depend on D's units.
+    mu : float, optional
+        μ⁰. If given, the iteration runs on D as it is, as in the paper; if not, on D scaled to unit columns.
+    kappa : float, optional
+        μ's growth an iteration.
+    max_iter : int
+        Reaching it gives a `ConvergenceWarning`, and `converged` is false.
+    momentum_rule : {"paper", "nesterov"}
+        (29) as printed, or Nesterov's rule, which restarts when the residual grows.
+
+    Returns
+    -------
+    LowRankRepresentationResult
+        Z as `coefficients` (k, n) and as the factors `left` (k, rank) and `right` (rank, n); E as `sparse` (m, n).
+
+    Notes
+    -----
+    The model is that of [1]_, with the surrogate and the momentum of [2]_. Each iteration of ADMM does this:
+
+    1. Shrink the singular values of a copy of Z (22).
+    2. Solve a least-squares problem for Z (23), which is diagonal in the basis of A's SVD.
+    3. Shrink E, by columns or by entries (24).
+    4. Update and extrapolate both multipliers, and raise μ.
+
+    References
+    ----------
+    .. [1] G. Liu, Z. Lin, S. Yan, J. Sun, Y. Yu and Y. Ma, "Robust Recovery of Subspace Structures by Low-Rank
+           Representation", IEEE Transactions on Pattern Analysis and Machine Intelligence 35(1), 2013.
+    .. [2] C.-Y. Wu and J.-J. Ding, "Nonconvex Approach for Sparse and Low-Rank Constrained Models with Dual
+           Momentum", arXiv:1906.02433.
     """
     steps = low_rank_representation_steps(
         D,
@@ -121,17 +152,17 @@ def low_rank_representation_steps(
     state = Iterates(scaled, None if atoms is None else atoms.astype(precision) / unit, error_norm == "l21")
     # A subspace that the samples fill gives Z singular values of 1, whatever the data's units.
     rule = chosen.calibrated(1.0, state.ridge_spectrum() if chosen.needs_spectrum else np.ones(1))
-    rank_price = price_of_rank(rule)
+    unit_penalty = unit_rank_penalty(rule)
     if lam is None:
-        weight = _SAMPLE_PRICE * rank_price / _typical_length(scaled, 2 if error_norm == "l21" else 1)
+        weight = _LAM * unit_penalty / _typical_length(scaled, 2 if error_norm == "l21" else 1)
     else:
         weight = float(lam) * unit
-    penalty = float(mu or _FIRST_MU * rank_price)
+    penalty = float(mu or _FIRST_MU * unit_penalty)
 
     history: list[Iteration] = []
     for number in range(1, max_iter + 1):
         state.advance(rule, weight, penalty, next(weights))
-        penalty = min(penalty * float(kappa or _GROWTH), _LARGEST_MU)
+        penalty = min(penalty * float(kappa or _KAPPA), _LARGEST_MU)
         residual = state.residual()
         if momentum_rule == "nesterov" and history and residual > history[-1].residual:
             weights = momentum_weights(momentum, momentum_rule)
@@ -148,7 +179,7 @@ def low_rank_representation_steps(
     return LowRankRepresentationResult(left, right, sparse, tuple(history), residual <= tol, step.spectrum)
 
 
-def price_of_rank(surrogate: str | Surrogate) -> float:
+def unit_rank_penalty(surrogate: str | Surrogate) -> float:
     """g(1): what one more direction in Z costs."""
     return float(as_surrogate(surrogate).calibrated(1.0, np.ones(1)).penalty(np.ones(1))[0])
 

@@ -9,6 +9,9 @@ import numpy as np
 from engine.solvers.shrinkage import shrink_spectrum, soft_threshold
 from engine.solvers.surrogates import Surrogate
 
+_GRAM_MARGIN = 4  # times the smallest value that a Gram matrix resolves; a threshold above it hides the blindness
+_NEGLIGIBLE_SQUARE = 1e-13  # of the largest eigenvalue: about the square of float32's rounding
+
 
 class Iterates:
     """The unknowns of (33). `dictionary` is None for A = D."""
@@ -95,7 +98,7 @@ class Iterates:
     def _shrink_rank(self, target: np.ndarray, surrogate: Surrogate, amount: float) -> None:
         # The Gram matrix is several times quicker than an SVD, but blind below √ε of the largest singular value.
         blind_below = np.sqrt(np.finfo(target.dtype).eps) * self.sigma.max(initial=1.0)
-        if len(target) <= target.shape[1] and amount > 4 * blind_below:
+        if len(target) <= target.shape[1] and amount > _GRAM_MARGIN * blind_below:
             squares, vectors = np.linalg.eigh(target @ target.T)
             vectors, sigma = vectors[:, ::-1], np.sqrt(np.maximum(squares[::-1], 0))
             sigma[sigma < blind_below] = 0
@@ -119,6 +122,6 @@ def _thin_svd(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return ut.T, s, v.T
     wide = matrix.astype(float)
     squares, u = np.linalg.eigh(wide @ wide.T)
-    kept = np.flatnonzero(squares > 1e-13 * squares[-1])[::-1]
+    kept = np.flatnonzero(squares > _NEGLIGIBLE_SQUARE * squares[-1])[::-1]
     u, s = u[:, kept], np.sqrt(squares[kept])
     return u.astype(np.float32), s.astype(np.float32), ((u / s).T @ wide).astype(np.float32)

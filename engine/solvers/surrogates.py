@@ -14,6 +14,9 @@ import numpy as np
 
 from engine.solvers.checks import ProblemError, require_above
 
+_HAIR = 1e-9  # of the largest singular value; keeps thresholds apart that equal values would make equal
+_LP_KNEE = 4  # Lp's units in the data's scale; at p = ½ the slope has halved there
+
 
 class Surrogate(ABC):
     """A concave, nondecreasing penalty on one singular value. Subclasses need only `penalty` and `slope`."""
@@ -118,8 +121,7 @@ class Piecewise(Surrogate):
             return self
         if self.percentages is None:
             return replace(self, thresholds=(scale, 2 * scale, 3 * scale))
-        # Equal singular values would give equal thresholds, so each is kept a hair above the last.
-        hair = 1e-9 * float(spectrum.max())
+        hair = _HAIR * float(spectrum.max())
         p1, p2, p3 = (float(np.percentile(spectrum, 100 - share)) for share in self.percentages)
         return replace(self, thresholds=(p1 + hair, p2 + 2 * hair, p3 + 3 * hair), percentages=None)
 
@@ -152,7 +154,7 @@ class SCAD(_OneScale):
     """Slope 1 up to `lam`, falling to 0 at `theta`·`lam`."""
 
     lam: float | None = None
-    theta: float = 3.7
+    theta: float = 3.7  # as Fan and Li, who proposed SCAD, advise
     _scale_field = "lam"
 
     def __post_init__(self) -> None:
@@ -180,7 +182,7 @@ class MCP(_OneScale):
     """Slope 1 at 0, falling to 0 at `theta`·`lam`."""
 
     lam: float | None = None
-    theta: float = 3.0
+    theta: float = 3.0  # the customary value
     _scale_field = "lam"
 
     def __post_init__(self) -> None:
@@ -251,7 +253,7 @@ class Lp(_OneScale):
         return (self._size,)
 
     def _from_scale(self, scale: float) -> float:
-        return scale / 4
+        return scale / _LP_KNEE
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 from engine.running import single_threaded_blas
 from engine.solvers.checks import as_matrix
 
-_FLOAT32_TOLERANCE = 5e-6  # rounding in float32 would hide a smaller residual
+_FLOAT32_TOLERANCE = 5e-6  # a relative residual; rounding in float32 would hide a smaller one
 _FLOAT32_NORMS = (1e-12, 1e15)  # leaves room in float32 for squares, and for μ to grow
-_SMALL_WORK = 3e7  # rows × columns²
-_ROWS_AT_ONCE = 4096
+_SMALL_WORK = 3e7  # rows × columns², the cost of a full SVD; up to this it is cheap enough for every iteration
+_ROWS_AT_ONCE = 4096  # so that a float64 copy of them stays small
 
 
 class Problem:

@@ -14,17 +14,22 @@ from engine.running import finish, single_threaded_blas
 from engine.solvers.checks import check_parameters, require_count
 from engine.solvers.momentum import DEFAULT_RULE, momentum_weights
 from engine.solvers.rpca.problem import Problem
-from engine.solvers.rpca.refit import mended
+from engine.solvers.rpca.refit import refit_suspects
 from engine.solvers.rpca.subspace import SubspaceTracker
 from engine.solvers.steps import Iteration, Spectrum, Step, warn_unless_converged
 from engine.solvers.surrogates import Surrogate, as_surrogate
 
 # The errors leave singular values of a few times 1/μ in the matrix being shrunk. Far above that lies structure.
 _SCALE_IN_THRESHOLDS = 12.0
-# κ. Slow growth gives L time to find the optimum.
-_CAREFUL_GROWTH, _QUICK_GROWTH = 1.15, 1.5
-_TIGHT_TOLERANCE = 1e-5
-_MOST_GROWTH = 1e20  # keeps λ/μ a normal number when the tolerance is out of reach
+# κ, μ's growth an iteration. Slow growth gives L time to find the optimum.
+_CAREFUL_KAPPA, _QUICK_KAPPA = 1.15, 1.5
+_TIGHT_TOLERANCE = 1e-5  # a relative residual; whoever asks for less wants exact recovery, and gets the careful κ
+_MOST_GROWTH = 1e20  # times μ⁰; keeps λ/μ a normal number when the tolerance is out of reach
+_FIRST_MU = 1.25  # over σ₁, as is usual for the inexact ALM: the first threshold lies just under σ₁
+_ABOVE_SECOND = 4  # times σ₂; a first threshold that still keeps the second component out
+_BELOW_FIRST = 30  # σ₁ over the lowest first threshold, for data whose σ₂ is all but zero
+_NEGLIGIBLE_COMPONENT = 100  # times tol·‖D‖; below it, a rank that keeps growing is taken for noise
+_NEGLIGIBLE_ENTRY = 30  # times the residual that `tol` allows an average entry; a smaller error is the solver's own
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +64,53 @@ def robust_pca(
     observed: ArrayLike | None = None,
     max_rank: int | None = None,
 ) -> RobustPCAResult:
-    """Splits D into a low-rank and a sparse part by solving (14). `tol` bounds ‖D − L − E‖ / ‖D‖.
+    """Splits D into a low-rank part L and a sparse part E.
 
-    `lam`, `mu` and `kappa` are the paper's λ, μ⁰ and κ; None takes them from the data. Entries where `observed` is
-    false are ignored. Reaching `max_iter` first gives a `ConvergenceWarning`, and `converged` is false.
+    Solves (14): minimise Σ g(σᵢ(L)) + λ‖E‖₁ subject to D = L + E.
+
+    Parameters
+    ----------
+    D : (m, n) array
+        The samples, as columns.
+    surrogate : str or Surrogate
+        g. Thresholds that are left open follow 1/μ.
+    momentum : bool
+        Algorithm 3 if true, Algorithm 1 if not.
+    tol : float
+        Bounds ‖D − L − E‖_F / ‖D‖_F.
+    lam, mu, kappa : float, optional
+        λ, μ⁰, and μ's growth an iteration. By default they are taken from the data.
+    max_iter : int
+        Reaching it gives a `ConvergenceWarning`, and `converged` is false.
+    momentum_rule : {"paper", "nesterov"}
+        (29) as printed, or Nesterov's rule.
+    observed : (m, n) bool, optional
+        Entries where it is false are ignored.
+    max_rank : int, optional
+        A bound on the rank of L.
+
+    Returns
+    -------
+    RobustPCAResult
+        L as `low_rank` (m, n) and as the factors `left` (m, rank) and `right` (rank, n); E as `sparse` (m, n).
+
+    Notes
+    -----
+    The model is that of [1]_, with the surrogate and the momentum of [2]_. Each iteration of the inexact augmented
+    Lagrangian method [3]_ does this:
+
+    1. Shrink the leading singular values of D − E + Ŷ/μ to get L (16). A warm-started thin basis finds them.
+    2. Soft-threshold D − L + Ŷ/μ to get E (17).
+    3. Update the multiplier Y (18), extrapolate it to Ŷ (27), and raise μ.
+
+    References
+    ----------
+    .. [1] E. J. Candès, X. Li, Y. Ma and J. Wright, "Robust Principal Component Analysis?", Journal of the ACM 58(3),
+           2011.
+    .. [2] C.-Y. Wu and J.-J. Ding, "Nonconvex Approach for Sparse and Low-Rank Constrained Models with Dual
+           Momentum", arXiv:1906.02433.
+    .. [3] Z. Lin, M. Chen and Y. Ma, "The Augmented Lagrange Multiplier Method for Exact Recovery of Corrupted
+           Low-Rank Matrices", arXiv:1009.5055.
     """
     steps = robust_pca_steps(
         D,
@@ -109,8 +157,8 @@ def robust_pca_steps(
     automatic = surrogate.needs_scale and lam is None
     lam = lam or surrogate.strength / math.sqrt(len(problem.data))
     careful = problem.is_small or tol < _TIGHT_TOLERANCE
-    growth = kappa or (_CAREFUL_GROWTH if careful else _QUICK_GROWTH)
-    negligible_component = 100 * tol * problem.norm
+    growth = kappa or (_CAREFUL_KAPPA if careful else _QUICK_KAPPA)
+    negligible_component = _NEGLIGIBLE_COMPONENT * tol * problem.norm
     # Once L can gain nothing more, only E has to catch up. |Y − Ŷ| ≤ 4λ, so this μ meets the tolerance at once.
     closing_mu = 4 * lam * math.sqrt(problem.data.size) / (tol * problem.norm)
     history: list[Iteration] = []
@@ -120,7 +168,7 @@ def robust_pca_steps(
             tracker = SubspaceTracker(
                 sweeps.sketch, problem.data.shape[1], problem.is_small, negligible_component, max_rank
             )
-        mu = mu or 1.25 * surrogate.strength / _first_threshold(tracker.triplets.values)
+        mu = mu or _FIRST_MU * surrogate.strength / _first_threshold(tracker.triplets.values)
         most_mu = mu * _MOST_GROWTH
         for number, beta in zip(range(1, max_iter + 1), betas, strict=False):
             with single_threaded_blas():
@@ -143,8 +191,8 @@ def robust_pca_steps(
         sparse, multiplier = sweeps.unpack()
 
     if automatic and careful and problem.known is None:
-        negligible = 30 * tol * problem.norm / math.sqrt(sparse.size)
-        left, right = mended(left, right, sparse, negligible)
+        negligible = _NEGLIGIBLE_ENTRY * tol * problem.norm / math.sqrt(sparse.size)
+        left, right = refit_suspects(left, right, sparse, negligible)
     if problem.transposed:
         sparse, multiplier = sparse.T, multiplier.T
     return RobustPCAResult(
@@ -155,4 +203,4 @@ def robust_pca_steps(
 def _first_threshold(sigma: np.ndarray) -> float:
     """σ₁, unless it towers over σ₂: nothing would happen while the threshold fell from one to near the other."""
     second = sigma[1] if len(sigma) > 1 else sigma[0]
-    return float(np.clip(4 * second, sigma[0] / 30, sigma[0])) or 1.0
+    return float(np.clip(_ABOVE_SECOND * second, sigma[0] / _BELOW_FIRST, sigma[0])) or 1.0

@@ -1,4 +1,7 @@
-"""The leading singular triplets of a matrix that is seen only through a thin, warm-started basis."""
+"""The leading singular triplets of a matrix that is seen only through a thin, warm-started basis.
+
+scikit-learn's `randomized_svd` needs the matrix whole and starts afresh. This one is never formed, and changes little.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +14,10 @@ from engine.solvers.surrogates import Surrogate
 _SPARE = 6  # directions tracked beyond the rank, so that new components are seen before they matter
 _TAIL_ITERATIONS = 5  # structure arrives within fewer, even if it has many components
 _TAIL_GAIN = 2  # new components an iteration, lately; weak but distinct ones come more slowly
+_LATELY = 3  # iterations, so that one sudden gain makes no tail
+_WIDENING = 1.5  # times, when the basis is too narrow; geometric growth needs few extra passes
+_WIDTH_STEP = 8  # columns; matrix products are quickest with multiples of it
+_LEAST_LENGTH, _LEAST_SQUARE = 10, 30  # times the float's precision; a column or an eigenvalue below it is noise
 
 
 @dataclass(frozen=True)
@@ -31,12 +38,12 @@ class Triplets:
         # That keeps singular values which a plain float32 Gram matrix would lose.
         gram = sketch.back.T @ sketch.basis
         precision = float(np.finfo(sketch.image.dtype).eps)
-        lengths = np.sqrt(np.maximum(np.diag(gram), (10 * precision) ** 2))
+        lengths = np.sqrt(np.maximum(np.diag(gram), (_LEAST_LENGTH * precision) ** 2))
         order = np.argsort(-lengths)
         # Of two mirrored entries, the one made from the shorter column has the smaller rounding error.
         shorter = np.argsort(order)[:, None] >= np.argsort(order)
         squares, axes = np.linalg.eigh(np.where(shorter, gram, gram.T) / np.outer(lengths, lengths))
-        sound = squares > 30 * precision * max(squares[-1], 1.0)
+        sound = squares > _LEAST_SQUARE * precision * max(squares[-1], 1.0)
         whitening = axes / lengths[:, None] * np.where(sound, squares, np.inf) ** -0.5
         self.vectors, values, turn = np.linalg.svd(sketch.back @ whitening, full_matrices=False)
         self.values = values * sketch.unit
@@ -75,7 +82,7 @@ class SubspaceTracker:
             if self.exhausted or len(shrunk) == self._size or not shrunk[-2]:
                 self._ranks.append(int(np.count_nonzero(shrunk)))
                 return shrunk
-            self._start_from(self._resized(self.triplets.vectors, self._width_for(3 * len(shrunk) // 2)))
+            self._start_from(self._resized(self.triplets.vectors, self._width_for(int(_WIDENING * len(shrunk)))))
 
     def next_basis(self, rank: int) -> np.ndarray:
         vectors = self.triplets.vectors
@@ -87,15 +94,14 @@ class SubspaceTracker:
     def _is_in_a_tail(self) -> bool:
         gains = np.diff(self._ranks)
         lasting = np.count_nonzero(gains > 0) >= _TAIL_ITERATIONS
-        return bool(not self._complete and lasting and gains[-1] > 0 and gains[-3:].mean() >= _TAIL_GAIN)
+        return bool(not self._complete and lasting and gains[-1] > 0 and gains[-_LATELY:].mean() >= _TAIL_GAIN)
 
     def _start_from(self, basis: np.ndarray) -> None:
         # Random directions need a step of power iteration before their values can be trusted.
         self.follow(self._look(Triplets(self._look(basis)).vectors))
 
     def _width_for(self, rank: int) -> int:
-        # Matrix products are quickest with multiples of 8.
-        return self._size if self._complete else min(-(-(rank + _SPARE) // 8) * 8, self._size)
+        return self._size if self._complete else min(-(-(rank + _SPARE) // _WIDTH_STEP) * _WIDTH_STEP, self._size)
 
     def _resized(self, vectors: np.ndarray, width: int) -> np.ndarray:
         missing = width - vectors.shape[1]

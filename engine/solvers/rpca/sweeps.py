@@ -13,7 +13,8 @@ from engine.solvers.rpca.subspace import Sketch
 
 _BLOCK_BYTES = 96 * 1024  # a block of M and the rows it is made from fit a core's second-level cache
 _SHARE_BYTES = 2 * 1024 * 1024  # less than this is not worth handing to a thread
-_MOST_SHARES = 16
+_MOST_SHARES = 16  # enough for a desktop's cores; each adds a partial sum
+_FEWEST_ROWS = 32  # in a block, or its matrix products are too small to be quick
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Sweeps:
         self._newer, self._older = np.empty_like(data), np.empty_like(data)
         self._blend = np.zeros(4, data.dtype)
         self._last_mu = 0.0
-        self._block = max(32, _BLOCK_BYTES // data[0].nbytes)
+        self._block = max(_FEWEST_ROWS, _BLOCK_BYTES // data[0].nbytes)
         # The shares do not depend on the core count, so neither does the rounding of their sum.
         count = min(max(data.nbytes // _SHARE_BYTES, 1), _MOST_SHARES)
         edges = np.linspace(0, len(data), count + 1).astype(int)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ncviewer.media.depth import to_uint8
 
-_LONGEST_SIDE = 1024
+_LONGEST_SIDE = 1024  # pixels; about a pane's size, and cheap enough to make at every iteration
 
 
 def preview_of(pixels: np.ndarray, white: float) -> np.ndarray:

@@ -1,34 +1,32 @@
-"""Chooses what a source needs, and restores one picture."""
+"""Chooses what a source needs, and has the engine restore it."""
 
 from functools import reduce
-from typing import Any, Protocol
 
-import cv2
 import numpy as np
 
-from engine.solvers import Iteration, Spectrum, Step, complete_matrix_steps, robust_pca_steps
+from engine.restoration import (
+    SMALLEST_SIDE,
+    PatchParameters,
+    PatchStep,
+    Report,
+    StackStep,
+    denoise_steps,
+    fill_steps,
+    stack_steps,
+    whole_picture_steps,
+    with_hidden_surroundings,
+)
+from engine.solvers import ProblemError
 from ncviewer.errors import InputError
-from ncviewer.media.depth import from_float, to_float
 from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay, solving
-from ncviewer.workflows.restore.folder import restore_folder
 from ncviewer.workflows.restore.masks import check_mask
 from ncviewer.workflows.restore.preview import preview_of
 from ncviewer.workflows.restore.result import Restoration
 from ncviewer.workflows.restore.settings import RestoreSettings
 from ncviewer.workflows.restore.source import Source
 
-WHOLE_MODEL_PIXELS = 2_100_000  # its time grows with the cube of the side
-_SMALLEST_SIDE = 8  # for finding noise
-
-
-class _Report(Protocol):
-    @property
-    def history(self) -> tuple[Iteration, ...]: ...
-    @property
-    def spectrum(self) -> Spectrum | None: ...
-    @property
-    def converged(self) -> bool: ...
+WHOLE_MODEL_PIXELS = 2_100_000  # just over 1080p; that model's time grows with the cube of the side
 
 
 def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | None = None) -> Work[Restoration]:
@@ -37,12 +35,11 @@ def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | Non
     `Progress.preview` is from `preview_of`; for a folder it shows the first picture.
     """
     warnings, keeps_alpha = list(source.warnings), not settings.fill_transparent
-    report: _Report
     if source.is_folder:
         if missing is not None:
             raise InputError(f"A mask is for one picture, and {source.path} is a folder. Make the gaps transparent.")
         task = "folder"
-        restored, report = yield from restore_folder(source, settings)
+        restored, report = yield from _restore_folder(source, settings)
     else:
         transparent = source.transparent()
         if missing is not None:
@@ -74,40 +71,46 @@ def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | Non
     )
 
 
+def _restore_folder(source: Source, settings: RestoreSettings) -> Work[tuple[np.ndarray, Report]]:
+    def describe(at: StackStep | int) -> Progress:
+        if isinstance(at, int):
+            return Progress("Restoring at full size", at, source.shape[0])
+        iteration, preview = at.step.iteration, preview_of(at.first, source.white)
+        return Progress("Comparing the pictures", iteration.number, None, iteration, at.step.spectrum, preview)
+
+    pictures = [each.pixels for each in source.pictures]
+    gaps = [source.transparent(index) if settings.fill_transparent else None for index in range(len(pictures))]
+    try:
+        return (yield from relay(stack_steps(pictures, gaps, source.white, **settings.solver_arguments()), describe))
+    except ProblemError as error:
+        raise InputError(f"{source.path} cannot be restored: {error}") from None
+
+
 def _restore_picture(
     source: Source, settings: RestoreSettings, missing: np.ndarray | None
-) -> Work[tuple[np.ndarray, _Report]]:
-    if missing is None and min(source.shape) < _SMALLEST_SIDE:
-        raise InputError(f"{source.path} is too small to tell noise from detail: under {_SMALLEST_SIDE} pixels a side.")
+) -> Work[tuple[np.ndarray, Report]]:
+    if missing is None and min(source.shape) < SMALLEST_SIDE:
+        raise InputError(f"{source.path} is too small to tell noise from detail: under {SMALLEST_SIDE} pixels a side.")
     original, transparent, unknown = source.pictures[0].pixels, source.transparent(), missing
     if missing is not None and transparent is not None:
-        # The colour under transparent pixels is arbitrary, and must not spread into a gap beside them.
-        beside = transparent & cv2.dilate(missing.view(np.uint8), np.ones((65, 65), np.uint8)).view(bool)
-        unknown = missing if (missing | beside).all() else missing | beside
+        unknown = with_hidden_surroundings(missing, transparent)
     pixels, solve = original.copy(), _by_patches if settings.model == "patches" else _as_one_matrix
     stage = "Removing noise" if missing is None else "Filling missing pixels"
-    report = yield from solve(source, pixels, unknown, settings.solver_arguments(), stage)
+    report = yield from solve(source, pixels, unknown, settings, stage)
     if missing is not None and unknown is not missing:
         np.copyto(np.atleast_3d(pixels), np.atleast_3d(original), where=~missing[..., None])
     return pixels[None], report
 
 
 def _by_patches(
-    source: Source, pixels: np.ndarray, missing: np.ndarray | None, arguments: dict[str, Any], stage: str
-) -> Work[_Report]:
-    yield Progress(stage)
-    from engine.restoration import (
-        Parameters,  # numba is slow to import
-        PatchStep,
-        denoise_steps,
-        fill_steps,
-    )
-
+    source: Source, pixels: np.ndarray, missing: np.ndarray | None, settings: RestoreSettings, stage: str
+) -> Work[Report]:
     def describe(step: PatchStep) -> Progress:
         preview = preview_of(pixels, source.white)
         return Progress(stage, round(100 * step.share_done), 100, step.iteration, step.spectrum, preview)
 
-    picture, parameters = np.atleast_3d(pixels), Parameters(**arguments)
+    yield Progress(stage)
+    picture, parameters = np.atleast_3d(pixels), PatchParameters(**settings.solver_arguments())
     if missing is None:
         steps = denoise_steps(picture, np.atleast_3d(source.pictures[0].pixels), parameters)
     else:
@@ -116,27 +119,13 @@ def _by_patches(
 
 
 def _as_one_matrix(
-    source: Source, pixels: np.ndarray, missing: np.ndarray | None, arguments: dict[str, Any], stage: str
-) -> Work[_Report]:
-    """The paper's model: the picture is the matrix, with its channels side by side, and white at 1."""
+    source: Source, pixels: np.ndarray, missing: np.ndarray | None, settings: RestoreSettings, stage: str
+) -> Work[Report]:
     height, width = source.shape
     if height * width > WHOLE_MODEL_PIXELS:
         raise InputError(
             f"{source.path} is {width} × {height} pixels; the whole-picture model takes up to "
             f"{WHOLE_MODEL_PIXELS / 1e6:g} megapixels. The patches model takes any size, and restores photos better."
         )
-    matrix = to_float(pixels, source.white).reshape(height, -1)
-    replaced = np.repeat(np.ones(source.shape, bool) if missing is None else missing, matrix.shape[1] // width, axis=1)
-
-    def show(step: Step) -> np.ndarray:
-        low_rank = from_float(step.left @ step.right, pixels.dtype, source.white)
-        np.copyto(pixels.reshape(height, -1), low_rank, where=replaced)
-        return preview_of(pixels, source.white)
-
-    if missing is None:
-        result = yield from solving(stage, robust_pca_steps(matrix, **arguments), show)
-        denoised = from_float(matrix - result.sparse, pixels.dtype, source.white).reshape(pixels.shape)
-        pixels[:] = np.where(result.sparse.reshape(pixels.shape) == 0, source.pictures[0].pixels, denoised)
-        return result
-    arguments.setdefault("tol", 5e-3)  # a tighter fit to the known pixels no longer changes the others
-    return (yield from solving(stage, complete_matrix_steps(matrix, ~replaced, **arguments), show))
+    steps = whole_picture_steps(np.atleast_3d(pixels), missing, source.white, **settings.solver_arguments())
+    return solving(stage, steps, lambda _: preview_of(pixels, source.white))

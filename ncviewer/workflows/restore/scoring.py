@@ -14,6 +14,8 @@ from ncviewer.media.pictures import Picture, read_picture
 from ncviewer.workflows.restore.result import Restoration, check_belongs
 from ncviewer.workflows.restore.source import Source
 
+_STRIP = 256  # rows converted at once, so that no float copy of a whole picture is made
+
 
 @dataclass(frozen=True)
 class Psnr:
@@ -50,15 +52,16 @@ def score(source: Source, result: Restoration, reference: tuple[Picture, ...]) -
 
 
 def _squared_error(pixels: np.ndarray, white: float, reference: Picture) -> float:
+    """By strips: scikit-learn's `mean_squared_error` would need both pictures whole, as floats."""
     truth = reference.pixels
     if truth.ndim != pixels.ndim:
         pixels, truth = to_rgb(pixels), to_rgb(truth)
     # At equal depth the values share a scale, whatever a hot pixel made of either file's white.
     whites = (reference.white if truth.dtype == pixels.dtype else white), reference.white
     total = 0.0
-    for top in range(0, len(pixels), 256):
+    for top in range(0, len(pixels), _STRIP):
         ours, theirs = (
-            to_float(each[top : top + 256], level) for each, level in zip((pixels, truth), whites, strict=True)
+            to_float(each[top : top + _STRIP], level) for each, level in zip((pixels, truth), whites, strict=True)
         )
         total += cv2.norm(ours, theirs, cv2.NORM_L2SQR)
     return total / pixels.size

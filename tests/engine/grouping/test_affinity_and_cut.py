@@ -1,44 +1,33 @@
 import numpy as np
 import pytest
 
-from engine.grouping.affinity import affinity_matrix, unit_rows
+from engine.grouping.affinity import affinity_between, affinity_points, unit_rows
 from engine.grouping.cut import normalised_cut
 from engine.grouping.neighbours import neighbour_graph
 from engine.grouping.reduction import principal_components
 from engine.grouping.splitting import bisect
 from engine.running import finish
-from engine.solvers.checks import ProblemError
 from engine.solvers.lrr import low_rank_representation
 
 
-def test_the_affinities_follow_their_equations():
-    coefficients = np.random.default_rng(0).normal(size=(8, 8))
-    U, sigma, _ = np.linalg.svd(coefficients)
-    product = U * sigma @ U.T
-    np.testing.assert_allclose(affinity_matrix(coefficients, normalised=False), product**2)
+def test_the_affinity_follows_its_equation():
+    U, sigma, _ = np.linalg.svd(np.random.default_rng(0).normal(size=(8, 8)))
+    product, points = U * sigma @ U.T, affinity_points(U * sigma)
     lengths = np.sqrt(product.diagonal())
-    np.testing.assert_allclose(affinity_matrix(coefficients), (product / np.outer(lengths, lengths)) ** 4)
-    assert not affinity_matrix(np.zeros((3, 3))).any()
+    np.testing.assert_allclose(affinity_between(points, points), (product / np.outer(lengths, lengths)) ** 4)
 
 
-@pytest.mark.parametrize("normalised", [False, True])
-def test_unequal_subspaces_are_cut_apart(normalised):
-    random, sizes = np.random.default_rng(0), (40, 25, 15, 12)
+def test_unequal_subspaces_are_cut_apart():
+    random, sizes = np.random.default_rng(0), (40, 12)
     data = np.hstack([random.normal(size=(60, 3)) @ random.normal(size=(3, size)) for size in sizes])
-    labels = normalised_cut(affinity_matrix(low_rank_representation(data).coefficients, normalised), 4)
-    assert len(set(labels)) == len(set(zip(labels, np.repeat(range(4), sizes), strict=True))) == 4
+    sides = bisect(affinity_points(low_rank_representation(data).left))
+    assert np.mean(sides == np.repeat([False, True], sizes)) in (0, 1)
 
 
-@pytest.mark.parametrize("weights", [np.zeros((5, 5)), np.ones((5, 5)), np.eye(5)])
-@pytest.mark.parametrize("clusters", [1, 3, 5])
-def test_every_cluster_asked_for_is_used(weights, clusters):
-    assert set(normalised_cut(weights, clusters)) == set(range(clusters))
-
-
-@pytest.mark.parametrize(("weights", "clusters"), [(np.eye(3), 4), (np.eye(3), 0), (-np.eye(3), 2), (np.eye(3)[1:], 2)])
-def test_impossible_cuts_are_refused(weights, clusters):
-    with pytest.raises(ProblemError):
-        normalised_cut(weights, clusters)
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("weights", [np.zeros((5, 5)), np.ones((5, 5)), np.eye(5), np.ones((2, 2))])
+def test_a_cut_always_has_two_sides(weights):
+    assert set(normalised_cut(weights)) == {0, 1}
 
 
 def test_a_large_group_is_bisected_from_a_sample():

@@ -11,7 +11,7 @@ from skimage.restoration import inpaint_biharmonic
 
 from benchmarks.photos import blobs, denoised, filled, psnr, scratches_and_text, with_noise, with_nudges
 from engine.restoration import tiles
-from engine.restoration.solver import Parameters
+from engine.restoration.solver import PatchParameters
 from engine.running import finish
 from engine.solvers.surrogates import SURROGATES, Piecewise
 
@@ -87,7 +87,7 @@ def test_known_pixels_stay_and_missing_ones_are_never_read(shape, dtype, share):
     result = filled(photo, missing, max_iter=3)
     np.testing.assert_array_equal(result[~missing], photo[~missing])
     assert np.isfinite(result).all()
-    finish(tiles.fill_steps(photo, missing, Parameters(max_iter=3)))
+    finish(tiles.fill_steps(photo, missing, PatchParameters(max_iter=3)))
     np.testing.assert_array_equal(photo, result)
 
 
@@ -125,7 +125,7 @@ def test_a_speck_on_a_large_picture_costs_one_small_tile():
     filled(picture[:20, :20], np.eye(20, dtype=bool))  # so that compiling is not counted
     picture[missing] = 0
     tracemalloc.start()
-    steps = list(tiles.fill_steps(picture, missing, Parameters()))
+    steps = list(tiles.fill_steps(picture, missing, PatchParameters()))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert sum(step.iteration.number == 1 for step in steps if step.iteration) == 1
@@ -144,7 +144,7 @@ def test_the_result_is_the_same_on_any_number_of_threads(monkeypatch, random):
 
 def test_cancelling_leaves_no_thread(random):
     before = set(threading.enumerate())
-    steps = tiles.fill_steps(PHOTOS["grey"].copy(), blobs((128, 128), random), Parameters())
+    steps = tiles.fill_steps(PHOTOS["grey"].copy(), blobs((128, 128), random), PatchParameters())
     next(steps)
     assert set(threading.enumerate()) > before
     steps.close()
@@ -155,7 +155,7 @@ def test_a_tolerance_is_met_or_reported(random):
     photo = PHOTOS["grey"][:48, :48]
     missing = half(photo.shape, random)
     met, cut_short = (
-        finish(tiles.fill_steps(photo.copy(), missing, Parameters(tol=1e-3, max_iter=limit))) for limit in (100, 3)
+        finish(tiles.fill_steps(photo.copy(), missing, PatchParameters(tol=1e-3, max_iter=limit))) for limit in (100, 3)
     )
     assert met.converged
     assert met.history[-1].residual <= 1e-3 < met.history[-2].residual

@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 
 from engine.solvers.checks import ProblemError
 from engine.solvers.completion import complete_matrix, complete_matrix_steps
-from engine.solvers.completion_rows import lift_rows
-from engine.solvers.rpca import robust_pca
+from engine.solvers.rpca import lift_rows, robust_pca
 from engine.solvers.steps import ConvergenceWarning
 from engine.solvers.surrogates import SURROGATES, Piecewise, Surrogate
 

@@ -6,10 +6,11 @@ from PIL import Image, ImageCms
 from skimage import data
 
 from benchmarks.photos import psnr, with_noise
+from engine.restoration import stack
 from engine.running import finish
 from ncviewer.errors import InputError
 from ncviewer.media.pictures import read_picture, write_picture
-from ncviewer.workflows.restore import folder, restoring
+from ncviewer.workflows.restore import restoring
 from ncviewer.workflows.restore.demo import make_demo
 from ncviewer.workflows.restore.exporting import export
 from ncviewer.workflows.restore.masks import read_mask
@@ -173,9 +174,9 @@ def test_progress_carries_curves_and_previews_that_stay_as_they_were(saved):
     assert "did not converge" in result.warnings[0]
 
 
-@pytest.mark.parametrize("entries", [folder.SOLVED_ENTRIES, 40_000], ids=["whole", "on a grid"])
+@pytest.mark.parametrize("entries", [stack._SOLVED_ENTRIES, 40_000], ids=["whole", "on a grid"])
 def test_a_folder_loses_its_occlusions(album, tmp_path, monkeypatch, entries):
-    monkeypatch.setattr(folder, "SOLVED_ENTRIES", entries)
+    monkeypatch.setattr(stack, "_SOLVED_ENTRIES", entries)
     source, result = restored(album[0])
     assert score(source, result, read_reference(tmp_path / "truth", source)).after > 38
 
@@ -192,7 +193,7 @@ def test_a_folder_may_mix_depths_and_hold_gaps_and_strays(album, saved):
 
 
 def test_a_folder_of_black_pictures_stays_black(saved, tmp_path, monkeypatch):
-    monkeypatch.setattr(folder, "SOLVED_ENTRIES", 10_000)
+    monkeypatch.setattr(stack, "_SOLVED_ENTRIES", 10_000)
     for number in range(3):
         saved(np.zeros_like(PHOTO), f"dark/{number}.png")
     assert not restored(tmp_path / "dark")[1].restored.any()
