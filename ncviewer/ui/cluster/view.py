@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QTabWidget
 
@@ -16,7 +17,7 @@ from ncviewer.ui.cluster.people_tab import PeopleTab
 from ncviewer.ui.cluster.photo import PhotoSheet
 from ncviewer.ui.cluster.picker import PersonPicker
 from ncviewer.ui.cluster.review import NEW_PERSON, Review
-from ncviewer.ui.jobs import JobRunner, at_once
+from ncviewer.ui.jobs import Fetcher, JobRunner, at_once
 from ncviewer.ui.session import Session
 from ncviewer.ui.view import PAN_STEPS, View
 from ncviewer.ui.widgets.basic import ElidedLabel, column, set_up, tooltip
@@ -46,7 +47,7 @@ class PeopleView(View):
         self.people, self.outliers = PeopleTab(review, commands), OutliersTab(review, commands)
         self.affinity = AffinityTab(review, commands, self.zoom_buttons())
         self.photo = PhotoSheet(self)
-        self._splitter = JobRunner(self)
+        self._splitter, self._loader = JobRunner(self), Fetcher(self)
         self.tabs = set_up(QTabWidget(), accessibleName="Views of the faces")
         for tab, title in ((self.people, "People"), (self.outliers, "Review outliers"), (self.affinity, "Affinity")):
             self.tabs.addTab(tab, title)
@@ -62,6 +63,7 @@ class PeopleView(View):
         self._splitter.failed.connect(notices.warn)
         review.changed.connect(self._splitter.cancel)
         review.changed.connect(self._describe)
+        review.changed.connect(self._prepare_splitting, Qt.ConnectionType.SingleShotConnection)
         session.engine.changed.connect(self._explain_wait)
         session.solved.connect(self._offer_models)
         session.opened.connect(lambda: self.tabs.setCurrentIndex(0))
@@ -184,6 +186,9 @@ class PeopleView(View):
         people = [each for each in self.review.groups.values() if each.id > 0 and each.id != without]
         people.sort(key=lambda each: likely.get(each.id, len(likely)))
         PersonPicker(self, title, self.review, people, picked, may_be_new=without is None).open()
+
+    def _prepare_splitting(self) -> None:
+        self._loader.request(edits.prepare_splitting)
 
     def _describe(self) -> None:
         result, people = self.review.result, self.review.people

@@ -8,6 +8,8 @@ from engine.grouping import affinity_between
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.people import People
 
+_SHOWN_SIDE = 1024  # pixels; about a pane's size
+
 
 @dataclass(frozen=True)
 class Block:
@@ -38,7 +40,7 @@ def affinity(result: Grouping, rows: np.ndarray, columns: np.ndarray) -> np.ndar
     return np.minimum(affinity_between(result.points_of(rows), result.points_of(columns)), 1)
 
 
-def affinity_picture(result: Grouping, rows: np.ndarray, columns: np.ndarray, most: int = 1024) -> np.ndarray:
+def affinity_picture(result: Grouping, rows: np.ndarray, columns: np.ndarray, most: int = _SHOWN_SIDE) -> np.ndarray:
     """W as uint8, on a root scale up to a typical strong link. A list longer than `most` is sampled at even steps."""
 
     def sampled(faces: np.ndarray) -> np.ndarray:

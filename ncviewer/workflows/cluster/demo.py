@@ -13,8 +13,10 @@ from ncviewer.workflows.cluster.drawing import Relief, lit, ornament, portrait
 
 _PHOTOS_A_PERSON = (24, 22, 20, 18, 16, 14)
 _STRANGER = 11  # a portrait that resembles none of the people
-_ORNAMENTS = 5
-_SIDE = 144
+_ORNAMENTS = 5  # pictures of things, for the review to show
+_SIDE = 144  # pixels; small enough to be taken for crops
+_GOLDEN_ANGLE = 2.4  # radians between lamps, which spreads any number of them evenly
+_WIDEST_LAMP = 80  # degrees from the camera; the face is then half in shadow
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,6 @@ def make_demo(folder: Path) -> PhotosDemo:
 
 def _lamps(count: int, random: np.random.Generator) -> np.ndarray:
     """Directions that spiral evenly from the camera out to the sides."""
-    turn = random.uniform(0, 2 * np.pi) + 2.4 * np.arange(count)
-    tilt = np.radians(80) * np.sqrt((np.arange(count) + 0.5) / count)
+    turn = random.uniform(0, 2 * np.pi) + _GOLDEN_ANGLE * np.arange(count)
+    tilt = np.radians(_WIDEST_LAMP) * np.sqrt((np.arange(count) + 0.5) / count)
     return np.column_stack([np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)])

@@ -70,6 +70,11 @@ def split_in_two(result: Grouping, decisions: Decisions, person: int) -> Decisio
     return split_off(result, decisions, faces[sides if 2 * sides.sum() <= len(faces) else ~sides])
 
 
+def prepare_splitting() -> None:
+    """Loads what a cut needs, so that the first `split_in_two` is as quick as the next."""
+    bisect(np.eye(2))
+
+
 def set_threshold(decisions: Decisions, threshold: float | None) -> Decisions:
     """None goes back to the automatic one. Faces that were kept or rejected stay so."""
     return replace(decisions, threshold=None if threshold is None else min(max(float(threshold), 0.0), 1.0))

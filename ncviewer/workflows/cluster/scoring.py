@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ncviewer.errors import InputError
 from ncviewer.media.tables import match_labels, read_labels
@@ -35,17 +34,16 @@ def score(result: Grouping, labels: Path, decisions: Decisions = NO_DECISIONS) -
 
 def score_labels(truth: np.ndarray, found: np.ndarray, scores: np.ndarray) -> ClusteringScore:
     """An outlier is "" in `truth` and NOBODY in `found`."""
+    # These are slow to import, and opening a project must not wait for them.
+    from scipy.optimize import linear_sum_assignment
+    from sklearn.metrics import f1_score, roc_auc_score
+    from sklearn.metrics.cluster import contingency_matrix
+
     is_outlier, flagged = truth == "", found == NOBODY
     placed = ~is_outlier & ~flagged
-    true, ours = (np.unique(side[placed], return_inverse=True)[1] for side in (truth, found))
-    table = np.zeros((true.max(initial=-1) + 1, ours.max(initial=-1) + 1))
-    np.add.at(table, (true, ours), 1)
-    accuracy = float(table[linear_sum_assignment(-table)].sum() / np.count_nonzero(~is_outlier))
+    table = contingency_matrix(truth[placed], found[placed])
+    accuracy = float(table[linear_sum_assignment(table, maximize=True)].sum() / np.count_nonzero(~is_outlier))
     if not is_outlier.any():
         return ClusteringScore(len(truth), accuracy, table.shape[1], None, None)
-    inliers = np.sort(scores[~is_outlier])
-    beaten = np.searchsorted(inliers, scores[is_outlier], "left") + np.searchsorted(
-        inliers, scores[is_outlier], "right"
-    )
-    f1 = 2 * np.count_nonzero(flagged & is_outlier) / (flagged.sum() + is_outlier.sum())
-    return ClusteringScore(len(truth), accuracy, table.shape[1], float(beaten.mean() / (2 * len(inliers))), float(f1))
+    auc, f1 = float(roc_auc_score(is_outlier, scores)), float(f1_score(is_outlier, flagged))
+    return ClusteringScore(len(truth), accuracy, table.shape[1], auc, f1)

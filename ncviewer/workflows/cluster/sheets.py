@@ -7,11 +7,12 @@ import numpy as np
 
 from ncviewer.media.faces.crops import CROP_SIDE, Crops, fitted
 
-_COLUMNS = 12
-_FACES_A_SHEET = _COLUMNS * 15
-_GAP = 6
-_HEADING = 44
-_LEAST_WIDTH = 480
+_COLUMNS, _ROWS = 12, 15  # faces; a full sheet has about a page's proportions
+_FACES_A_SHEET = _COLUMNS * _ROWS
+_GAP = 6  # pixels between faces
+_HEADING, _BASELINE = 44, 30  # pixels from the top, to the first faces and to the title's baseline
+_FONT_SIZE, _FONT_WEIGHT = 22, 500  # pixels, and medium
+_LEAST_WIDTH = 480  # pixels, so that the title fits above a single face
 _PAPER, _INK = 245, (30, 30, 30)
 
 
@@ -28,7 +29,7 @@ def _sheet(heading: str, pictures: list[np.ndarray]) -> np.ndarray:
     rows, columns = -(-len(pictures) // _COLUMNS), min(len(pictures), _COLUMNS)
     sheet = np.full((_HEADING + rows * pitch, max(_GAP + columns * pitch, _LEAST_WIDTH), 3), _PAPER, np.uint8)
     printable = "".join(letter if letter.isprintable() else " " for letter in heading)
-    cv2.putText(sheet, printable, (_GAP, 30), _INK, cv2.FontFace("sans"), 22, 500)
+    cv2.putText(sheet, printable, (_GAP, _BASELINE), _INK, cv2.FontFace("sans"), _FONT_SIZE, _FONT_WEIGHT)
     for place, picture in enumerate(pictures):
         tile = fitted(picture, CROP_SIDE)
         top = _HEADING + place // _COLUMNS * pitch + (CROP_SIDE - tile.shape[0]) // 2

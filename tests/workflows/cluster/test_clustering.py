@@ -137,7 +137,12 @@ def test_the_affinity_shows_a_block_a_person_at_any_zoom(grouping):
 
 def test_scores_of_a_known_mistake():
     truth, found = np.array(["a", "a", "a", "b", "b", "", ""]), np.array([5, 5, -1, 5, 2, -1, 2])
-    assert score_labels(truth, found, np.array([0, 0, 8, 0, 0, 9, 0])) == ClusteringScore(7, 0.6, 2, 0.7, 0.5)
+    figures = score_labels(truth, found, np.array([0, 0, 8, 0, 0, 9, 0]))
+    assert figures == ClusteringScore(7, 0.6, 2, pytest.approx(0.7), 0.5)
+
+
+def test_a_run_that_flags_everybody_scores_nothing():
+    assert score_labels(np.array(["a", ""]), np.array([-1, -1]), np.ones(2)) == ClusteringScore(2, 0, 0, 0.5, 2 / 3)
 
 
 def test_labels_of_other_photos_are_refused(grouping, tmp_path):
