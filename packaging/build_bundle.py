@@ -10,7 +10,7 @@ from PySide6.QtGui import QImageReader
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
-ICON = ROOT / "ncviewer" / "resources" / "ncviewer.svg"
+ICON = ROOT / "resources" / "ncviewer.svg"
 
 
 def main():

@@ -19,10 +19,12 @@ from ncviewer.workflows.separate.demo import make_demo as make_clip
 ROOT = Path(__file__).resolve().parents[1]
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 RESOURCES = """
+from importlib.util import find_spec
 from ncviewer.ui.application import start
 application, window = start()
 assert not application.windowIcon().pixmap(32).isNull(), "the icon is missing"
 assert "site-packages" in __import__("ncviewer").__file__, "the checkout was imported"
+assert find_spec("resources") is None, "a top-level package called resources was installed"
 window.close()
 """
 
@@ -87,6 +89,8 @@ def main():
         programs = ROOT / "dist" / "ncviewer" if kind == "bundle" else install(kind, scratch)
         photos = try_workflows(programs / "ncviewer", scratch, environment)
         try_window(programs / "ncviewer", photos, scratch, environment)
+        for resource in (ROOT / "resources").iterdir():
+            assert any(programs.parent.rglob(f"ncviewer/resources/{resource.name}")), f"{resource.name} is missing"
         if kind != "bundle":
             subprocess.run([programs / "python", "-c", RESOURCES], cwd=scratch, env=environment, check=True)
     print(f"The {kind} install works.")

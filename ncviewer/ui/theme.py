@@ -53,7 +53,9 @@ DARK = Colours(
     warning="#f0a830",
     series=("#56b4e9", "#e69f00", "#2fc79b", "#cc79a7", "#f0e442", "#ff7f3a"),
 )
-RESOURCES = Path(__file__).parents[1] / "resources"
+_PACKAGE = Path(__file__).parents[1]
+# A wheel and the bundle carry the checkout's top-level resources/ inside the package.
+RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
 MARK = (230, 159, 0)  # laid over pictures: masks and missing pixels
 SECOND_MARK = (86, 180, 233)  # ignored regions
 
