@@ -18,6 +18,7 @@ from engine.restoration.smooth import smooth_fill
 _LEVEL = np.float32(1 / 255)  # salt and pepper count as spread over this much, to compare them with densities
 _OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])  # decorrelates the channels
 _ROUNDS = 4  # of judging the pixels and predicting them anew, so that noise beside noise comes to light
+LIKELY_NOISE = 0.5  # a probability: likelier noise than not
 _SUSPECT = 0.02  # a probability; a pixel below it needs no low-rank value
 _SURROUNDINGS = np.ones((9, 9), np.uint8)  # pixels; covers _WINDOW, and the ring that predicts its edge
 
@@ -31,6 +32,7 @@ _T_PEAK, _T_PEAK_3D = 0.375, 0.0746  # its density at zero, in one dimension and
 _WINDOW, _WINDOW_SIGMA = 7, 1.5  # pixels, of the Gaussian that gathers its scale; small, to follow edges
 _SCALE = 0.8  # of the mean absolute residual around; below 1, since the nearby detail inflates that
 _LEAST_SPREAD = np.float32(0.5 / 255)  # half an 8-bit step, which rounding alone gives
+_LEAST_TRUST = 1e-3  # of the window's weight; keeps the scale finite where every neighbour is noise
 _CHANNEL_RIDGE = 0.2  # of a trusted channel; where the other two are noise as well, they predict nothing
 
 # The shares of the kinds of noise.
@@ -130,7 +132,7 @@ def _find_replaced(picture: np.ndarray, lam: float, whole_allowed: bool) -> tupl
         shares = _fit_shares(kinds, clean, _is_calm(spread) & _is_alone(probability), expected)
         density = np.tensordot(shares, kinds, 1) / (lam * max(1 - float(shares.sum()), _LEAST_CLEAN))
         probability = density / (density + clean)
-        estimate = smooth_fill(picture, probability > 0.5)
+        estimate = smooth_fill(picture, probability > LIKELY_NOISE)
         if not shares.any():
             break
         expected = _from_neighbours(estimate)
@@ -155,7 +157,7 @@ def _is_calm(spread: np.ndarray) -> np.ndarray:
 
 def _is_alone(probability: np.ndarray) -> np.ndarray:
     """The half with the fewest suspect neighbours. Noise strikes there just as often, but thin lines do not."""
-    suspect = _over_channels(np.maximum, probability > 0.5).astype(np.float32)
+    suspect = _over_channels(np.maximum, probability > LIKELY_NOISE).astype(np.float32)
     neighbours = np.atleast_3d(cv2.boxFilter(suspect, -1, (3, 3), normalize=False)) - suspect
     return neighbours <= np.median(neighbours[::2, ::2])
 
@@ -204,7 +206,7 @@ def _clean_density(residual: np.ndarray, probability: np.ndarray) -> tuple[np.nd
         # Detail moves all channels alike, so the other two tell what to expect of the third.
         others = 1 - np.eye(3, dtype=np.float32)
         residual = residual - cv2.transform(trust * residual, others) / (cv2.transform(trust, others) + _CHANNEL_RIDGE)
-    spread = _SCALE * _around(trust * np.abs(residual)) / (_around(trust) + 1e-3) + _LEAST_SPREAD
+    spread = _SCALE * _around(trust * np.abs(residual)) / (_around(trust) + _LEAST_TRUST) + _LEAST_SPREAD
     distance = np.square(residual / spread)
     if whole:
         base = 1 + _over_channels(np.add, distance) / 4

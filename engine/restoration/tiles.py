@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from engine.restoration.levels import Levels
-from engine.restoration.noise import Noise, find_noise
+from engine.restoration.noise import LIKELY_NOISE, Noise, find_noise
 from engine.restoration.reports import PatchStep, Report
 from engine.restoration.smooth import halved, smooth_fill
 from engine.restoration.solver import (
@@ -33,10 +33,9 @@ from engine.solvers import Iteration, ProblemError, Spectrum, as_surrogate
 SMALLEST_SIDE = 8  # pixels; a smaller picture holds too few patches for a group
 _TILE = 384  # pixels a side; bounds the memory and the time between two pauses, yet leaves the margins a small part
 _MARGIN = 20  # pixels that a tile sees of its neighbours; over half the widest search
-_DEEP = np.ones((7, 7), np.uint8)  # pixels; a hole that holds this square hides whole patches, so is first halved
+_DEEP = np.ones((7, 7), np.uint8)  # pixels; a hole that holds this square can hide a patch, so is first halved
 _HALF_SIZE_SHARE = 0.25  # of the progress, as of the pixels
 _STRIP = 128  # rows halved at once, so that no float copy of the whole picture is made
-_LIKELY_NOISE = 0.5  # a probability; a tile with no pixel likelier noise than not is skipped
 _DOUBTED = 0.1  # a probability; a pixel less suspect than this would hardly move, and keeps its exact value
 _CLUMPED = 0.3  # of the way from chance to certainty that a missing pixel's neighbour is missing too
 
@@ -153,7 +152,7 @@ def denoise_steps(picture: np.ndarray, noisy: np.ndarray, parameters: PatchParam
             inner, noise, start = examined.result()
             if following:  # examined while this tile is solved
                 examined = pool.submit(examine, following)
-            if noise.probability[inner].max() > _LIKELY_NOISE:
+            if noise.probability[inner].max() > LIKELY_NOISE:
                 for state in log.solve(noise.picture, start, noise, NOISE, pool):
                     doubted = state.errors.probability[inner] > _DOUBTED
                     picture[area] = np.where(doubted, levels.from_unit(state.estimate[inner]), noisy[area])

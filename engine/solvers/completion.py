@@ -25,6 +25,7 @@ _SPARE = 8  # directions followed beyond the rank, so that it can grow
 _SPARE_DIVISOR = 4  # or one for this many of the rank, since a large rank grows in larger steps
 _POWER_STEPS = 4  # from random directions to σ₁, which only sets scales and may be rough
 _FIRST_CUTOFF = 0.8  # of σ₁; the first λ lets only the very top of the spectrum through
+_PROBES = np.geomspace(1e-3, 1, 64)  # of that cut-off; a surrogate's slope is known only by trying values
 _ALL_BUT_FREE = 0.05  # of the surrogate's strength; no sensible λ removes a value with less slope
 _REFIT_STEPS = 100  # of conjugate gradients; a bound for ill-posed problems
 _REFIT_SOLVED = 1e-14  # a squared gradient, relative to the misfit's; the step is then as exact as it need be
@@ -201,7 +202,7 @@ def _as_mask(observed: ArrayLike) -> np.ndarray:
 
 def _first_weight(rule: Surrogate, largest: float) -> float:
     """A λ that removes all but the top of the spectrum, and what the surrogate all but leaves free."""
-    sigma = _FIRST_CUTOFF * largest * np.geomspace(1e-3, 1, 64)
+    sigma = _FIRST_CUTOFF * largest * _PROBES
     slopes = rule.slope(sigma)
     penalised = slopes >= _ALL_BUT_FREE * rule.strength
     return float((sigma[penalised] / slopes[penalised]).max(initial=sigma[-1] / rule.strength))
