@@ -3,10 +3,10 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import TypeVar
 
-from engine.running.threads import core_count
+from engine.running.threads import core_count, single_threaded_opencv
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -19,7 +19,10 @@ def in_order(function: Callable[[S], T], items: Iterable[S], pixels: int = 1) ->
     """`map`, a few items ahead. `pixels` is an item's size. Closing this ends its threads."""
     threads = max(min(core_count(), MOST_THREADS, PIXELS_IN_FLIGHT // pixels + 1), 1)
     waiting: deque[Future[T]] = deque()
-    with ThreadPoolExecutor(threads, "frames") as pool:
+    with (
+        single_threaded_opencv() if threads == core_count() else nullcontext(),
+        ThreadPoolExecutor(threads, "frames") as pool,
+    ):
         for item in items:
             waiting.append(pool.submit(function, item))
             if len(waiting) > threads + (pixels < PIXELS_IN_FLIGHT / 4):
