@@ -15,7 +15,7 @@ from engine.solvers.lrr import (
     unit_rank_penalty,
 )
 from engine.solvers.momentum import DEFAULT_RULE, momentum_weights
-from engine.solvers.rpca import lift_rows, robust_pca, robust_pca_steps
+from engine.solvers.rpca import RobustPCAResult, lift_rows, robust_pca, robust_pca_steps
 from engine.solvers.shrinkage import shrink_spectrum
 from engine.solvers.steps import ConvergenceWarning, Iteration, Spectrum, Step
 from engine.solvers.surrogates import (
@@ -45,6 +45,7 @@ __all__ = [
     "Nuclear",
     "Piecewise",
     "ProblemError",
+    "RobustPCAResult",
     "Spectrum",
     "Step",
     "Surrogate",

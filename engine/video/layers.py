@@ -1,15 +1,15 @@
 """One frame's whole algorithm: arrays in, layers out. No other frame has a say, so scrubbing and export agree."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
+from engine.running import lazy
+from engine.video.fitting import Expected, Fitter
 from engine.video.levels import DEPTHS
 from engine.video.mattes import enlarged_mask, matte
-from engine.video.model import Fit, Fitter
 from engine.video.noise import rough_mask
 from engine.video.pictures import Size, resized, resized_mask
 
@@ -44,29 +44,33 @@ class FittedFrame:
     def background(self, size: Size) -> np.ndarray:
         return self._blend([fitter.background(fit, size) for fitter, fit, _ in self._fits])
 
-    def mask(self, sensitivity: float) -> np.ndarray:
-        """0 or 1, at the working size."""
+    def judge(self, sensitivity: float) -> tuple[np.ndarray, float]:
+        """The mask, 0 or 1 at the working size; and the share of the picture that the model does not explain."""
         if self._is_empty:
-            return np.zeros(self._small.shape[:2], np.uint8)
-        background = self._blend([self._working_background(fitter, fit) for fitter, fit, _ in self._fits])
-        weights = [each for fitter, fit, _ in self._fits if (each := fitter.weights(fit)) is not None]
-        if len(weights) < len(self._fits):
-            mask = rough_mask(self._small, background, sensitivity)
-        else:
-            from engine.video.masks import find_mask
+            return np.zeros(self._small.shape[:2], np.uint8), 0
+        if any(fitter.model.noise is None for fitter, _, _ in self._fits):
+            mask = rough_mask(self._small, self._expected.background, sensitivity)
+            return mask if self.ignored is None else mask * ~self.ignored, 0
+        from engine.video.masks import find_mask  # compiled, so a draft does not wait for it
 
-            mask = find_mask(self._small, background, self._blend(weights), sensitivity)
-        if self.ignored is not None:
-            mask[self.ignored] = 0
-        return mask
+        verdict = find_mask(self._small, self._expected, sensitivity)
+        return verdict.mask, cv2.countNonZero(verdict.misfit) / verdict.mask.size
 
-    def _working_background(self, fitter: Fitter, fit: Fit) -> np.ndarray:
-        background, levels = fitter.working_background(fit), fitter.model.levels
-        return (
-            background
-            if levels == self.levels
-            else self.levels.as_rgb_bytes(levels.restored(background, np.dtype("f")))
-        )
+    def unsure(self, size: Size) -> np.ndarray | None:
+        fitter, fit, _ = self._fits[0]
+        return fitter.unsure(fit, size)
+
+    @lazy
+    def _expected(self) -> Expected:
+        parts, backgrounds = [], []
+        for fitter, fit, _ in self._fits:
+            levels = fitter.model.levels
+            is_same = levels == self.levels
+            parts.append(fitter.expected(fit, self._small if is_same else levels.as_rgb_bytes(self.small)))
+            own = parts[-1].background
+            backgrounds.append(own if is_same else self.levels.as_rgb_bytes(levels.restored(own, np.dtype("f"))))
+        weights = self._blend([each.weights for each in parts])
+        return replace(parts[0], background=self._blend(backgrounds), weights=weights)
 
     def _blend(self, pictures: list[np.ndarray]) -> np.ndarray:
         blended, total = pictures[0], self._fits[0][2]
@@ -84,54 +88,68 @@ class Layers:
         self.white = fitted.white
         self.size = size or fitted.size
 
-    @cached_property
+    @lazy
     def input(self) -> np.ndarray:
         frame = self._fitted
         return resized(
             frame.small if frame.full is None or self.size[0] <= frame.small.shape[1] else frame.full, self.size
         )
 
-    @cached_property
+    @lazy
     def background(self) -> np.ndarray:
         """L."""
         return self._up_to_white(self._fitted.background(self.size))
 
-    @cached_property
+    @lazy
     def residual(self) -> np.ndarray:
         """E = input − background, as float32 with white at 1."""
         return cv2.addWeighted(self.input, 1 / self.white, self.background, -1 / self.white, 0, dtype=cv2.CV_32F)
 
-    @cached_property
+    @lazy
     def mask(self) -> np.ndarray:
         """0 or 255."""
         return self._unless_ignored(enlarged_mask(self._mask, self.size))
 
-    @cached_property
+    @lazy
     def alpha(self) -> np.ndarray:
         """float32, from 0 to 1."""
         return self._unless_ignored(self._matte[0])
 
-    @cached_property
+    @lazy
     def colours(self) -> np.ndarray:
         """The input with the background's share taken out of the objects' edges, and black where alpha is 0."""
         return cv2.copyTo(self._up_to_white(self._matte[1]), (self.alpha > 0).view(np.uint8))
 
-    @cached_property
+    @lazy
     def foreground(self) -> np.ndarray:
         """The cut-out on black."""
         alpha = self.alpha if self.input.ndim == 2 else cv2.cvtColor(self.alpha, cv2.COLOR_GRAY2RGB)
         return cv2.multiply(self._up_to_white(self._matte[1]), alpha, dtype=DEPTHS[self.input.dtype.char])
 
-    @cached_property
+    @lazy
     def activity(self) -> float:
         """The mask's share of the picture."""
         return cv2.countNonZero(self._mask) / self._mask.size
 
-    @cached_property
-    def _mask(self) -> np.ndarray:
-        return self._fitted.mask(self._sensitivity)
+    @property
+    def misfit(self) -> float:
+        """The share of the picture that is neither the background nor an object."""
+        return self._judged[1]
 
-    @cached_property
+    @lazy
+    def unsure(self) -> np.ndarray | None:
+        """From 0 to 255, where the background was never well seen; None if it was everywhere."""
+        return self._fitted.unsure(self.size)
+
+    @lazy
+    def _judged(self) -> tuple[np.ndarray, float]:
+        return self._fitted.judge(self._sensitivity)
+
+    @property
+    def _mask(self) -> np.ndarray:
+        return self._judged[0]
+
+    @lazy
     def _matte(self) -> tuple[np.ndarray, np.ndarray]:
         levels = self._fitted.levels
         return matte(self._mask, self.input, self.background, levels.white - levels.black)

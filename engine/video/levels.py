@@ -6,6 +6,14 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+FLARE = 8.0  # levels added before taking ratios, so that near-black pixels do not swing them
+CLIPPED = 250  # levels: the camera may have seen more than this shows
+PROBED_ROWS, PROBED_FRAMES = 60, 24  # enough to find the range
+OUTLYING = 0.001  # of the values at each end: dead and hot pixels
+SPAN_OF_NOISE = 60  # the range is at least so many times the usual change between frames
+MOST_STRETCH = 4  # for 8-bit footage, whose steps would show
+BELOW, ABOVE = 0.65, 0.75  # spans from the middle: room for objects that are darker or brighter than the scene
+NOMINAL = -1 / 8, 1.5  # of white: floats within this are on the nominal scale, and do not exceed it by design
 DEPTHS = {"B": cv2.CV_8U, "H": cv2.CV_16U, "f": cv2.CV_32F}  # OpenCV's names for NumPy's types
 
 
@@ -38,21 +46,28 @@ class Levels:
 
 def find_levels(frames: Sequence[np.ndarray], white: float) -> Levels:
     """The nominal range, narrowed where the footage uses little of it: at night, in fog, or from a thermal camera."""
-    step = max(len(frames[0]) // 60, 1)
-    values = np.stack([frame[::step, ::step] for frame in frames[:: len(frames) // 24 + 1]]).astype(np.float32)
-    low, high = map(float, np.quantile(values, [0.001, 0.999]))
+    step = max(len(frames[0]) // PROBED_ROWS, 1)
+    values = np.stack([frame[::step, ::step] for frame in frames[:: len(frames) // PROBED_FRAMES + 1]]).astype(
+        np.float32
+    )
+    low, high = map(float, np.quantile(values, [OUTLYING, 1 - OUTLYING]))
     # Noise alone must not fill the range, or objects would be clipped to its level.
-    span = max(high - low, 60 * float(np.median(np.abs(values - np.roll(values, 1, axis=0)))))
+    span = max(high - low, SPAN_OF_NOISE * float(np.median(np.abs(values - np.roll(values, 1, axis=0)))))
     if frames[0].dtype == np.uint8 or span == 0:
-        span = max(span, white / 4)
-    darkest, brightest = (low + high) / 2 - 0.65 * span, (low + high) / 2 + 0.75 * span
-    if low >= -white / 8 and high <= 1.5 * white:
+        span = max(span, white / MOST_STRETCH)
+    darkest, brightest = (low + high) / 2 - BELOW * span, (low + high) / 2 + ABOVE * span
+    if low >= NOMINAL[0] * white and high <= NOMINAL[1] * white:
         darkest, brightest = max(darkest, 0.0), min(brightest, white)
     return Levels(float(darkest), float(brightest))
 
 
 def as_rgb(picture: np.ndarray) -> np.ndarray:
     return cv2.cvtColor(picture, cv2.COLOR_GRAY2RGB) if picture.ndim == 2 else picture
+
+
+def like(colour: np.ndarray, picture: np.ndarray) -> np.ndarray:
+    """RGB, or its green alone if `picture` is grey."""
+    return colour if picture.ndim == 3 else cv2.extractChannel(colour, 1)
 
 
 def _converted(values: np.ndarray, gain: float, offset: float, dtype: np.dtype) -> np.ndarray:

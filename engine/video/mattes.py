@@ -3,10 +3,15 @@
 import cv2
 import numpy as np
 
-from engine.video.pictures import Size, resized, size_of
+from engine.video.pictures import SQUARE, Size, resized, size_of
 
 # Of white. Where object and background are closer than this, colours say little and the mask's outline decides.
 TELLING_CONTRAST = 0.1
+EDGE = 6, 249  # of 255, in the blurred mask: the band in which alpha is worked out
+THIN = 150  # of 255: a part of the mask that nowhere keeps this much when blurred
+FIRM = 0.1  # alphas this close to 0 or 1 are made so, or else noise would haze the edge
+LEEWAY = 4  # alpha is within this factor of the blurred mask, from either end
+CORE = 50  # the weight of a pixel inside the mask against one on its rim, for the object's colour
 
 
 def enlarged_mask(mask: np.ndarray, size: Size) -> np.ndarray:
@@ -26,7 +31,7 @@ def matte(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, white: fl
     size = size_of(frame)
     outline = _smoothly_resized(mask * np.uint8(255), size)
     alpha = (outline > 127).astype(np.float32)
-    edge = np.flatnonzero(cv2.inRange(outline, np.array(6), np.array(249)).view(bool))
+    edge = np.flatnonzero(cv2.inRange(outline, np.array(EDGE[0]), np.array(EDGE[1])).view(bool))
     if not len(edge):
         return alpha, frame
     rows, columns = np.divmod(edge.astype(np.int32), np.int32(size[0]))
@@ -37,7 +42,9 @@ def matte(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, white: fl
     contrast, shape = inside - behind, _at(outline, edge)[0] / 255
     doubt = len(seen) * (TELLING_CONTRAST * white) ** 2
     share = (((seen - behind) * contrast).sum(axis=0) + doubt * shape) / ((contrast * contrast).sum(axis=0) + doubt)
-    share = np.clip(1.2 * share - 0.1, np.maximum(4 * shape - 3, 0), np.minimum(4 * shape, 1))
+    share = np.clip(
+        (1 + 2 * FIRM) * share - FIRM, np.maximum(LEEWAY * shape - (LEEWAY - 1), 0), np.minimum(LEEWAY * shape, 1)
+    )
     alpha.ravel()[edge] = share
 
     # Dividing the background out magnifies noise where alpha is small, so there the colour inside takes over.
@@ -51,12 +58,16 @@ def matte(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, white: fl
 
 
 def _smoothly_resized(mask: np.ndarray, size: Size) -> np.ndarray:
-    return resized(cv2.GaussianBlur(mask, (3, 3), 0), size)
+    blurred = cv2.GaussianBlur(mask, (3, 3), 0)
+    # Specks and thin lines would be blurred away.
+    return resized(
+        cv2.copyTo(mask, cv2.inRange(cv2.dilate(blurred, SQUARE), np.array(1), np.array(THIN)), blurred), size
+    )
 
 
 def _colours_inside(mask: np.ndarray, frame: np.ndarray, points: np.ndarray) -> np.ndarray:
     # Thin parts have no inside, so the rim counts a little too.
-    weights = cv2.erode(mask, np.ones((3, 3), np.uint8)) * np.uint8(50) + mask
+    weights = cv2.erode(mask, SQUARE) * np.uint8(CORE) + mask
     weighted = cv2.multiply(frame, cv2.merge([weights] * (frame.size // mask.size)), dtype=cv2.CV_32F)
     sums, counts = (cv2.boxFilter(each, cv2.CV_32F, (5, 5), normalize=False) for each in (weighted, weights))
     return _at(sums, points) / (_at(counts, points) + 1e-6)

@@ -1,98 +1,108 @@
-"""Tells things from ghosts and from light by their outlines.
+"""Tells things from ghosts and from light by their edges.
 
 Where a frame and a background differ, the one that holds the object has an edge along the outline and the other does
-not. Light brings no edges of its own, or only soft ones.
+not. Light brings no edges of its own, or only soft ones, and hides none.
 """
 
-from dataclasses import dataclass
+from typing import Any
 
 import cv2
 import numpy as np
 
-from engine.video.pictures import as_bytes, channel_sum, disc, gradients, length
+from engine.video.pictures import SQUARE, channel_sum, disc, gradients, length
 
-GHOST_RATIO = 0.7
-_SQUARE = np.ones((3, 3), np.uint8)
-
-
-@dataclass(frozen=True)
-class Regions:
-    """Where two pictures differ. The arrays hold a value for each label, and label 0 is the rest of the picture."""
-
-    labels: np.ndarray
-    areas: np.ndarray
-    contrast: np.ndarray  # the mean difference
-    first_edges: np.ndarray  # the mean strength, along the outline, of edges that only the first picture has
-    second_edges: np.ndarray
-
-    @property
-    def objects(self) -> np.ndarray:
-        """Where the first picture has something in front of the second."""
-        return self.first_edges > np.maximum(self._softest_outline, GHOST_RATIO * self.second_edges)
-
-    @property
-    def ghosts(self) -> np.ndarray:
-        """Where the second picture clearly has something in front of the first."""
-        return self.second_edges > np.maximum(self._softest_outline, self.first_edges / GHOST_RATIO + 1)
-
-    @property
-    def _softest_outline(self) -> np.ndarray:
-        """Clouds, shade and glare stay below this."""
-        return np.minimum(4 + 0.12 * self.contrast, 9)
+FAINT_EDGE = 4  # levels a pixel: noise and soft light make edges as strong as this
+SOFT_OUTLINE, SHARP_OUTLINE = 0.12, 9  # the edge of a cloud's shade is below this share of its depth, and these levels
+USUAL_PIXELS = 20_000  # the size that those are for. In a larger picture, a blurred thing's edge is less steep,
+DEEP = 50  # which is allowed for if it differs by more levels than clouds do
+LOST_TEXTURE = 0.8  # light keeps the pattern under it, whereas a thing hides at least this share of the edges
+SAME_TEXTURE = 0.5  # where less than this share of the edges differ, the scene shows, in whatever light
+WIDE_GAP = 3  # pixels to each side: chance agreement in a texture is no wider, and would leave rims at all its edges
+STRETCH = 7, 7  # pixels of rim that are judged together
+UNDECIDED = 0.2  # texture alone tips the balance this far
+SCENES_EDGE = 0.3  # of the scene's own edge, which other light could change by as much, as at a skyline
+MOST_GAIN = 2  # by which light may strengthen an edge
+LARGE_PATCH = 1 / 50  # of the picture: light as large as this may have an object within it
+DEEPER = 2.2  # the factor on the threshold at which that is looked for, twice at most
 
 
-def differing(first: np.ndarray, second: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:
-    return (length(cv2.blur(first - second, (3, 3))) > threshold).view(np.uint8)
+def differing(first: np.ndarray, second: np.ndarray, threshold: np.ndarray | float, gap: int = 2) -> np.ndarray:
+    """0 or 1 for each pixel of two RGB pictures of floats, with narrow gaps closed."""
+    mask = (length(cv2.blur(first - second, (3, 3))) > threshold).view(np.uint8)
+    return cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(gap))
 
 
-def agreement(frames: np.ndarray, picture: np.ndarray, threshold: np.ndarray) -> np.ndarray:
-    """How many of the 8-bit frames look like `picture` at each pixel and its neighbours."""
-    rounded, count = as_bytes(picture), np.zeros(threshold.shape, np.float32)
-    for frame in frames:
-        count += cv2.dilate(cv2.cvtColor(cv2.absdiff(frame, rounded), cv2.COLOR_RGB2GRAY), disc(1)) < threshold
-    return count
+def outline_balance(first: np.ndarray, second: np.ndarray, threshold: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which picture has the outline of what differs: 1 for `first` alone, and −1 for `second` alone.
+
+    The first map has this along the outline, summed across it. The second has its mean all over each region.
+    """
+    mask = differing(first, second, threshold, WIDE_GAP)
+    across, down = gradients(cv2.blur(mask.astype(np.float32), (3, 3)))
+    rim = cv2.magnitude(across, down)
+    inward = cv2.merge([across] * 3), cv2.merge([down] * 3)
+
+    def step(picture: np.ndarray) -> np.ndarray:
+        """Across the rim. An outline keeps its sign along the rim, whereas texture cancels out."""
+        slopes = gradients(picture)
+        return length(cv2.blur(slopes[0] * inward[0] + slopes[1] * inward[1], STRETCH))
+
+    own, other = step(first), step(second)
+    balance = rim * (own - other) / (own + other + FAINT_EDGE / 2 * cv2.blur(rim, STRETCH) + 1e-6)
+    near, far = ((max(mask.shape) // share | 1,) * 2 for share in (12, 4))
+    summed, outline = (cv2.blur(each, near) + cv2.blur(each, far) for each in (balance, rim))
+    mean = summed / (outline + 0.01)
+    return balance, (mean - np.clip(mean, -UNDECIDED, UNDECIDED)) * mask
 
 
-def differing_regions(first: np.ndarray, second: np.ndarray, threshold: np.ndarray) -> Regions:
-    mask = cv2.morphologyEx(differing(first, second, threshold), cv2.MORPH_CLOSE, disc(2))
-    count, labels = cv2.connectedComponents(mask, ltype=cv2.CV_16U)
-    inside = np.flatnonzero(mask)
-    owners = labels.ravel()[inside]
-    areas = np.bincount(owners, minlength=count)
-    contrast = np.bincount(owners, length(first - second).ravel()[inside], count) / np.maximum(areas, 1)
-    # Blurring grows a strong difference by a pixel and a faint one not at all, so the outline is on one of two rims.
-    edges, grown = own_edges(first, second), cv2.dilate(labels, _SQUARE).ravel()
-    strongest = np.zeros((2, count))
-    for band in (mask > cv2.erode(mask, _SQUARE, iterations=2), cv2.dilate(mask, _SQUARE) > cv2.erode(mask, _SQUARE)):
-        rim = np.flatnonzero(band)
-        sums = np.array([np.bincount(grown[rim], each.ravel()[rim], count) for each in edges])
-        strongest = np.maximum(strongest, sums / np.maximum(np.bincount(grown[rim], minlength=count), 1))
-    return Regions(labels, areas, contrast, *strongest)
-
-
-def find_objects(frame: np.ndarray, background: np.ndarray, threshold: np.ndarray) -> np.ndarray:
-    """Generously, where `frame` holds something with an outline of its own."""
+def find_objects(frame: np.ndarray, background: np.ndarray, threshold: np.ndarray, visible: np.ndarray) -> np.ndarray:
+    """Generously, where `frame` differs from `background` by anything but light. `visible` makes no outline."""
     found = np.zeros(threshold.shape, np.uint8)
-    for _ in range(3):
-        regions = differing_regions(frame, background, threshold)
-        objects = regions.objects
-        found |= objects.view(np.uint8).take(regions.labels)
-        if regions.areas[~objects].max() < found.size / 50:
+    own, lost, texture = _own_edges(frame, background)
+    difference, outlines = length(frame - background), np.maximum(own - SCENES_EDGE * texture, 0)
+    unmatched = (cv2.blur(own + lost + FAINT_EDGE / 4, (5, 5)) > SAME_TEXTURE * cv2.blur(texture, (5, 5))).view(
+        np.uint8
+    )
+    inner = cv2.erode(visible.view(np.uint8), disc(3)).view(bool)
+    spread = min(np.sqrt(USUAL_PIXELS / found.size), 1)
+    for depth in range(3):
+        mask = differing(frame, background, threshold * DEEPER**depth) & unmatched & visible
+        count, labels = cv2.connectedComponents(mask, ltype=cv2.CV_16U)
+        grown, inside = cv2.dilate(labels, SQUARE).ravel(), np.flatnonzero(mask)
+        # Blurring grows a strong difference by a pixel and a faint one not at all, so there are two rims to try.
+        rims = mask > cv2.erode(mask, SQUARE, iterations=2), cv2.dilate(mask, SQUARE) > cv2.erode(mask, SQUARE)
+        outline = np.maximum(*(_means(outlines, np.flatnonzero(rim & inner), grown, count) for rim in rims))
+        contrast, hidden, patterned = (_means(each, inside, grown, count) for each in (difference, lost, texture))
+        softest = np.minimum(FAINT_EDGE + SOFT_OUTLINE * contrast, SHARP_OUTLINE)
+        is_object = outline > softest * np.where(contrast > DEEP, spread, 1)
+        is_object |= hidden > np.maximum(LOST_TEXTURE * patterned, FAINT_EDGE)
+        is_object[0] = False
+        found |= is_object.view(np.uint8).take(labels)
+        if np.bincount(grown[inside], minlength=count)[~is_object].max() < LARGE_PATCH * found.size:
             break
-        # An object may stand within a patch of light, and shows at a higher threshold.
-        threshold = 2.2 * threshold
     return cv2.dilate(found, disc(1)).view(bool)
 
 
-def own_edges(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each picture, the strength of the edges that are not the other's edges in a different light."""
+def unexplained(power: Any, other: Any, shared: Any) -> Any:
+    """What is left of an edge once another is taken out in any light. Given are their squares and their product."""
+    gain = np.minimum(np.maximum(shared / (other + 1e-3), 0), MOST_GAIN)
+    return np.sqrt(np.maximum(power - gain * (2 * shared - gain * other), 0))
+
+
+def _means(values: np.ndarray, places: np.ndarray, labels: np.ndarray, count: int) -> np.ndarray:
+    """For each label, over the flat indices `places`."""
+    owners = labels[places]
+    return np.bincount(owners, values.ravel()[places], count) / np.maximum(np.bincount(owners, minlength=count), 1)
+
+
+def _own_edges(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each picture, the edges that are not the other's in a different light; and all edges of the second."""
     (first_x, first_y), (second_x, second_y) = gradients(first), gradients(second)
     first_power = channel_sum(first_x * first_x + first_y * first_y) / 3
     second_power = channel_sum(second_x * second_x + second_y * second_y) / 3
     shared = channel_sum(first_x * second_x + first_y * second_y) / 3
-
-    def unexplained(own: np.ndarray, other: np.ndarray) -> np.ndarray:
-        gain = np.clip(shared / (other + 1e-3), 0, 2)
-        return cv2.sqrt(np.maximum(own - gain * (2 * shared - gain * other), 0))
-
-    return unexplained(first_power, second_power), unexplained(second_power, first_power)
+    return (
+        unexplained(first_power, second_power, shared),
+        unexplained(second_power, first_power, shared),
+        cv2.sqrt(second_power),
+    )

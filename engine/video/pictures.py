@@ -9,6 +9,7 @@ import numpy as np
 Size = tuple[int, int]  # width, height
 
 WORKING_PIXELS = 240_000  # masks are decided at no more than this size
+SQUARE = np.ones((3, 3), np.uint8)
 
 
 def size_of(picture: np.ndarray) -> Size:
@@ -44,6 +45,10 @@ def as_bytes(picture: np.ndarray) -> np.ndarray:
 def channel_sum(picture: np.ndarray) -> np.ndarray:
     """Many times faster than `sum(axis=2)`."""
     return cv2.transform(picture, np.ones((1, 3), np.float32))
+
+
+def channel_max(picture: np.ndarray) -> np.ndarray:
+    return np.maximum(np.maximum(picture[..., 0], picture[..., 1]), picture[..., 2])
 
 
 def length(picture: np.ndarray) -> np.ndarray:
@@ -89,3 +94,17 @@ def quadratic_terms(points: np.ndarray, size: Size) -> np.ndarray:
     """1, x, y, x², xy and y², with the picture's longer side running from -1 to 1."""
     x, y = np.moveaxis((points - (np.array(size) - 1) / 2) / (max(size) / 2), -1, 0)
     return np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)
+
+
+def size_with(size: Size, pixels: int, multiple: int = 1) -> Size:
+    """The same shape with at most about so many pixels, each side a multiple of `multiple`."""
+    scale = min(math.sqrt(pixels / (size[0] * size[1])), 1) / multiple
+    return multiple * max(round(size[0] * scale), 1), multiple * max(round(size[1] * scale), 1)
+
+
+def all_resized(frames: np.ndarray, size: Size) -> np.ndarray:
+    return frames if size_of(frames[0]) == size else np.stack([resized(frame, size) for frame in frames])
+
+
+def all_masks_resized(masks: np.ndarray, size: Size, share: float = 0.5) -> np.ndarray:
+    return np.stack([resized_mask(mask, size, share) for mask in masks])

@@ -10,14 +10,23 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from engine.video.keypoints import find_keypoints, matched_motion
 from engine.video.pictures import Size, gradients, quadratic_terms, resized, size_of
 
 Margins = tuple[float, float]  # as shares of the width and the height
 
-LEVEL_SIDES = (48, 96, 192, 384)
-POINTS_A_LEVEL = 1500
+LEVEL_SIDES = (48, 96, 192, 384)  # pixels along the longer side
+FREE_TERMS = (2, 6, 12, 12)  # at each level: a shift, an affine map, and then all
+POINTS_A_LEVEL, STEEPEST = 1500, 0.25  # taken from this share of the pixels, since plain ones say nothing of motion
+MOST_STEPS, SETTLED = 8, 0.03  # a level ends after so many steps, or with one of less than this in pixels
+JOLT = 0.015  # of the longer side: a shift that gradients cannot find from rest
+GOOD_MATCH, CLEARLY_BETTER = 0.6, 0.02  # correlations: below the first, keypoints are tried, and must gain the second
+GRAIN = 3  # levels: detail is normalised by its local contrast plus this, so that noise is not blown up
+CHANGED, MUCH_CHANGED = 0.05, 0.3  # a camera's move changes the normalised detail by so much, at this share of pixels
+TILES = 4  # across and down; a camera's move helps in a whole row or column of them
+HELPED, HARMED = (0.04, 0.4), (0.1, 0.3)  # the change in a tile's correlation, and the least that the better one has
 # Holds back the terms that few points can decide.
-STIFFNESS = np.repeat([1e-6, 1e-4, 1e-4, 3e-4, 3e-4, 3e-4], 2)
+RIDGE = np.repeat([1e-6, 1e-4, 1e-4, 3e-4, 3e-4, 3e-4], 2)
 
 
 @dataclass(frozen=True)
@@ -30,10 +39,12 @@ class _Level:
 
 
 class Aligner:
-    """Aligns frames to one reference by robust Gauss-Newton steps, from coarse to fine."""
+    """Aligns frames to one reference by robust Gauss-Newton steps, from coarse to fine (Baker and Matthews 2004)."""
 
-    def __init__(self, reference: np.ndarray) -> None:
+    def __init__(self, reference: np.ndarray, hand_held: bool = False) -> None:
+        """With `hand_held`, keypoints are matched too where a frame fits poorly, which is slow."""
         size = size_of(reference)
+        self._keypoints = find_keypoints(reference) if hand_held else None
         scales = sorted({min(side / max(size), 1.0) for side in LEVEL_SIDES})
         sizes = [(max(round(size[0] * scale), 8), max(round(size[1] * scale), 8)) for scale in scales]
         details = _details(reference, sizes)
@@ -46,9 +57,18 @@ class Aligner:
         details = _details(frame, [level.size for level in self._levels])
         starts = [np.zeros((6, 2))]
         jump = self._jump(details[self._search_level])
-        if np.abs(jump).max() > 0.015:
+        if np.abs(jump).max() > JOLT:
             starts.append(jump)
-        return max((self._refined(start, details) for start in starts), key=lambda found: found[1])
+        best = max((self._refined(start, details) for start in starts), key=lambda found: found[1])
+        if (
+            best[1] > GOOD_MATCH
+            or self._keypoints is None
+            or (matched := matched_motion(self._keypoints, frame)) is None
+        ):
+            return best
+        # The coarse levels see mostly the objects, and would lead a good start astray.
+        other = self._refined(matched, details, len(self._levels) - 1)
+        return other if other[1] > best[1] + CLEARLY_BETTER else best
 
     def match_in_place(self, frame: np.ndarray) -> float:
         """The correlation with no motion at all."""
@@ -56,26 +76,25 @@ class Aligner:
         columns, rows = level.points.T.astype(int)
         return _correlation(_details(frame, [level.size])[0][rows, columns], level.values)
 
+    def tiles_in_place(self, frame: np.ndarray) -> np.ndarray:
+        """The correlation of each tile with no motion at all, which what covers other tiles does not lower."""
+        level = self._levels[-1]
+        return _tile_matches(level, _details(frame, [level.size])[0], np.zeros((6, 2)))
+
     def confirms(self, frame: np.ndarray, motion: np.ndarray) -> bool:
         """Whether `motion` is the camera's: it helps all over, whereas following an object harms the rest."""
         level = self._levels[-1]
         detail = _details(frame, [level.size])[0]
         # One object on a blank background moves all that there is to see.
-        if np.mean(np.abs(detail - self._finest) > 0.05) < 0.3:
+        if np.mean(np.abs(detail - self._finest) > CHANGED) < MUCH_CHANGED:
             return False
-        tiles = (level.points * 4 // level.size).astype(int) @ np.array([1, 4])
-
-        def matches(places: np.ndarray) -> np.ndarray:
-            seen = cv2.remap(detail, places.astype(np.float32)[None], None, cv2.INTER_LINEAR)[0]
-            shared, own, other = (
-                np.bincount(tiles, each, 16) for each in (seen * level.values, seen**2, level.values**2)
-            )
-            return (shared / np.sqrt(own * other + 1e-2)).reshape(4, 4)
-
-        still, moved = matches(level.points), matches(level.points + level.terms @ motion * max(level.size))
-        helped, harmed = moved > np.maximum(still + 0.04, 0.4), still > np.maximum(moved + 0.1, 0.3)
-        is_wide = max(helped.any(axis=0).sum(), helped.any(axis=1).sum()) == 4
-        return bool(is_wide and helped.sum() > 3 + 2 * harmed.sum())
+        still, moved = (_tile_matches(level, detail, each) for each in (0 * motion, motion))
+        helped, harmed = (
+            moved > np.maximum(still + HELPED[0], HELPED[1]),
+            still > np.maximum(moved + HARMED[0], HARMED[1]),
+        )
+        is_wide = max(helped.any(axis=0).sum(), helped.any(axis=1).sum()) == TILES
+        return bool(is_wide and helped.sum() >= TILES + 2 * harmed.sum())
 
     def _jump(self, detail: np.ndarray) -> np.ndarray:
         """The best plain shift, for jolts beyond the reach of gradients."""
@@ -85,12 +104,12 @@ class Aligner:
         motion[0] = (np.array(cv2.minMaxLoc(scores)[3]) - reach) / max(detail.shape)
         return motion
 
-    def _refined(self, motion: np.ndarray, details: list[np.ndarray]) -> tuple[np.ndarray, float]:
+    def _refined(self, motion: np.ndarray, details: list[np.ndarray], coarsest: int = 0) -> tuple[np.ndarray, float]:
         motion = motion.copy()
-        for number, (level, detail) in enumerate(zip(self._levels, details, strict=True)):
-            free = (2, 6, 12, 12)[number]
+        for number, (level, detail) in list(enumerate(zip(self._levels, details, strict=True)))[coarsest:]:
+            free = FREE_TERMS[number]
             slopes, side = level.slopes[:, :free], max(level.size)
-            for _ in range(8):
+            for _ in range(MOST_STEPS):
                 places = (level.points + level.terms @ motion * side).astype(np.float32)
                 seen = cv2.remap(detail, places[None], None, cv2.INTER_LINEAR, borderValue=math.nan)[0]
                 inside = np.isfinite(seen)
@@ -98,12 +117,22 @@ class Aligner:
                 weights = inside / (1 + (errors / (2 * np.abs(errors).mean() + 1e-3)) ** 2) ** 2
                 weighted = slopes.T * weights.astype(np.float32)
                 normal = (weighted @ slopes).astype(float)
-                prior = STIFFNESS[:free] * (normal[0, 0] + normal[1, 1] + 1)
+                prior = RIDGE[:free] * (normal[0, 0] + normal[1, 1] + 1)
                 step = np.linalg.solve(normal + np.diag(prior), weighted @ errors + prior * motion.ravel()[:free])
                 motion.ravel()[:free] -= step
-                if np.abs(step[:2]).max() * side < 0.03:
+                if np.abs(step[:2]).max() * side < SETTLED:
                     break
         return motion, _correlation(np.where(inside, seen, 0), level.values)
+
+
+def _tile_matches(level: _Level, detail: np.ndarray, motion: np.ndarray) -> np.ndarray:
+    tiles = (level.points * TILES // level.size).astype(int) @ np.array([1, TILES])
+    places = level.points + level.terms @ motion * max(level.size)
+    seen = cv2.remap(detail, places.astype(np.float32)[None], None, cv2.INTER_LINEAR)[0]
+    shared, own, other = (
+        np.bincount(tiles, each, TILES**2) for each in (seen * level.values, seen**2, level.values**2)
+    )
+    return (shared / np.sqrt(own * other + 1e-2)).reshape(TILES, TILES)
 
 
 def _correlation(first: np.ndarray, second: np.ndarray) -> float:
@@ -118,7 +147,7 @@ def _details(picture: np.ndarray, sizes: list[Size]) -> list[np.ndarray]:
         grey = resized(grey, size)
         smooth = cv2.GaussianBlur(grey.astype(np.float32), (5, 5), 1.0)
         detail = smooth - cv2.blur(smooth, (9, 9))
-        found.append(detail / (cv2.blur(np.abs(detail), (15, 15)) + 3))
+        found.append(detail / (cv2.blur(np.abs(detail), (15, 15)) + GRAIN))
     return found[::-1]
 
 
@@ -128,7 +157,7 @@ def _level(detail: np.ndarray) -> _Level:
     # Points come from all over the picture, or else water would supply every one of them.
     strength = cv2.magnitude(across, down)
     strength = (strength / (cv2.blur(strength, (max(size) // 8 | 1,) * 2) + 0.02))[2:-2, 2:-2]
-    steepest = np.flatnonzero(strength >= np.quantile(strength, 0.75))
+    steepest = np.flatnonzero(strength >= np.quantile(strength, 1 - STEEPEST))
     rows, columns = np.unravel_index(steepest[:: math.ceil(len(steepest) / POINTS_A_LEVEL)], strength.shape)
     rows, columns = rows + 2, columns + 2
     points = np.stack([columns, rows], axis=1).astype(np.float32)
@@ -174,11 +203,13 @@ def in_view(places: np.ndarray, size: Size) -> np.ndarray:
     return cv2.inRange(places, np.array([-0.5, -0.5]), np.array(size) - 0.5) > 0
 
 
-def warped(picture: np.ndarray, places: np.ndarray, border: int = cv2.BORDER_REPLICATE) -> np.ndarray:
-    return cv2.remap(picture, places, None, cv2.INTER_LINEAR, borderMode=border)
+def warped(
+    picture: np.ndarray, places: np.ndarray, border: int = cv2.BORDER_REPLICATE, method: int = cv2.INTER_LINEAR
+) -> np.ndarray:
+    return cv2.remap(picture, places, None, method, borderMode=border)
 
 
-_SPACING = 16
+_SPACING = 16  # pixels: a quadratic is as good as straight over this
 
 
 def _lattice(size: Size) -> np.ndarray:

@@ -10,11 +10,21 @@ from engine.running import collected
 from engine.video.pictures import evenly, resized, size_of
 from engine.video.registration import Aligner, travel
 
-THUMBNAIL_SIDE = 64
+THUMBNAIL_SIDE, SMALLEST_SIDE = 64, 16  # pixels; with fewer, nothing can be aligned
 LASTING = 25  # frames that each side of a change is judged by
-SAME_VIEW = 0.4  # the correlation above which two pictures show one view
-PAN = 0.15  # of the picture's longer side: a camera that drifts further than this is not merely shaking
-ZOOM = 0.1
+SHORTEST_SHOT = 5  # frames
+# Differences between thumbnails, in mean levels.
+JUMP, SUDDEN, RECENT = 4, 2, 8  # a cut has so many, and so many times what is usual within so many frames
+IDENTICAL, ALIKE = 3, 6  # below these nothing has moved, and the view is the same, whatever the correlation
+RELIT, RELIT_SHARE = 15, 0.15  # lamps change this share of the picture by so much
+# Correlations of detail.
+SAME_VIEW = 0.4  # two pictures show one view
+FOLLOWED, STEADY, IN_PLACE = 0.5, 0.6, 0.7  # a move can be trusted; a view holds; no move need be looked for
+FREE_TILE, FREE_TILES = 0.85, 2  # nor need one if so many tiles match so well
+PAN, ZOOM = 0.15, 0.1  # of the picture's longer side: a camera that goes further than this is not merely shaking
+CREEP = 0.01  # of that side: too small a move to confirm, and to do harm if it is false
+PROBES, STRAYS = 60, 1 / 12  # frames tried for a move, and the share of them that may be covered or jolted
+TRIMMED = 0.05  # of the poses at each end, which may be false
 
 
 def thumbnail(frame: np.ndarray) -> np.ndarray:
@@ -29,12 +39,12 @@ def thumbnail(frame: np.ndarray) -> np.ndarray:
 
 def find_cuts(thumbnails: np.ndarray) -> Generator[None, None, list[int]]:
     """The frames at which a new scene starts. The thumbnails are 8-bit."""
-    if min(thumbnails.shape[1:]) < 16:
+    if min(thumbnails.shape[1:]) < SMALLEST_SIDE:
         return []
     cuts = [0]
     jumps = np.array([cv2.norm(*pair, cv2.NORM_L1) for pair in itertools.pairwise(thumbnails)]) / thumbnails[0].size
-    for place in np.flatnonzero(jumps > 4) + 1:
-        if jumps[place - 1] > 2 * np.quantile(jumps[max(place - 9, 0) : place + 8], 0.6):
+    for place in np.flatnonzero(jumps > JUMP) + 1:
+        if jumps[place - 1] > SUDDEN * np.quantile(jumps[max(place - 1 - RECENT, 0) : place + RECENT], 0.6):
             if _is_cut(thumbnails[max(place - LASTING, cuts[-1]) : place], thumbnails[place : place + LASTING]):
                 cuts.append(int(place))
             yield
@@ -43,30 +53,40 @@ def find_cuts(thumbnails: np.ndarray) -> Generator[None, None, list[int]]:
     return sorted(cuts)[1:]
 
 
-def camera_travels(thumbnails: np.ndarray) -> Generator[None, None, bool]:
-    """Whether the camera pans or zooms within one scene. Small moves are chained from one key frame to the next."""
-    if min(thumbnails.shape[1:]) < 16:
+def camera_travels(thumbnails: np.ndarray, scene: np.ndarray) -> Generator[None, None, bool]:
+    """Whether the camera pans or zooms. `scene` is a thumbnail of the empty scene, as far as one was found.
+
+    Small moves are chained from one key frame to the next.
+    """
+    if min(thumbnails.shape[1:]) < SMALLEST_SIDE:
         return False
-    # If nearly every frame shows the typical view, close to its place, nothing needs following.
-    probes = evenly(thumbnails, 60)
-    typical = Aligner(_typical(probes))
-    found = yield from collected(typical.motion, [each for each in probes if typical.match_in_place(each) < 0.7])
-    if sum(match < SAME_VIEW or np.abs(_pose(motion)).max() > 0.5 for motion, match in found) <= len(probes) / 12:
+    # If nearly every frame shows that scene, close to its place, nothing needs following.
+    probes = evenly(thumbnails, PROBES)
+    typical = Aligner(scene)
+    found = yield from collected(typical.motion, [each for each in probes if not _is_in_place(typical, each)])
+    if sum(match < SAME_VIEW or np.abs(_pose(motion)).max() > 0.5 for motion, match in found) <= STRAYS * len(probes):
         return False
     origin = key = Aligner(thumbnails[0])
     poses = [np.zeros(3)]
     for picture in thumbnails[:: 2 if len(thumbnails) > 100 else 1]:
-        if key.match_in_place(picture) > 0.7:
+        if key.match_in_place(picture) > IN_PLACE:
             continue
         # Errors in a chain add up, so the first frame is used for as long as it is in sight.
-        for tracker, start in ((origin, poses[0]), (key, poses[-1])):
-            motion, match = tracker.motion(picture)
-            if match > 0.5 and (tracker.confirms(picture, motion) or travel(motion) < 0.01):
+        for aligner, start in ((origin, poses[0]), (key, poses[-1])):
+            motion, match = aligner.motion(picture)
+            if match > FOLLOWED and (aligner.confirms(picture, motion) or travel(motion) < CREEP):
                 poses.append(start + _pose(motion))
                 break
         key = Aligner(picture)
         yield
-    return bool(np.ptp(np.quantile(poses, [0.05, 0.95], axis=0), axis=0).max() > 0.9)
+    return bool(np.ptp(np.quantile(poses, [TRIMMED, 1 - TRIMMED], axis=0), axis=0).max() > 1 - 2 * TRIMMED)
+
+
+def _is_in_place(scene: Aligner, picture: np.ndarray) -> bool:
+    """As a whole, or in the few parts that someone close to the lens leaves free."""
+    return (
+        scene.match_in_place(picture) > IN_PLACE or int(np.sum(scene.tiles_in_place(picture) > FREE_TILE)) >= FREE_TILES
+    )
 
 
 def _pose(motion: np.ndarray) -> np.ndarray:
@@ -79,15 +99,24 @@ def _is_cut(before: np.ndarray, after: np.ndarray) -> bool:
     # A flash or a passing shape is gone again, so the frames at the jump are not typical of their sides.
     jump = _distance(before[-1], after[0])
     if _distance(first, second) < jump / 2 or _distance(before[-1], second) < jump / 2:
-        return not _same_view(before[-1], after[0]) and _holds(before[-5:]) and _holds(after[:5])
+        return (
+            not _same_view(before[-1], after[0]) and _holds(before[-SHORTEST_SHOT:]) and _holds(after[:SHORTEST_SHOT])
+        )
     if _distance(after[0], first) < jump / 2:
         return False
     if not _same_view(before[-1], after[0]):
         return not _same_view(first, second)
     # The same view, but much of it changed at a stroke and for good, as when lamps are switched.
-    gain = np.median((second + 8.0) / (first + 8.0))
-    changed = np.abs((second + 8.0) / gain**0.5 - (first + 8.0) * gain**0.5) > 15
-    return min(len(before), len(after)) == LASTING and changed.mean() > 0.15 and _holds(before) and _holds(after)
+    changed = min(_beyond_exposure(first, second), _beyond_exposure(second, first))
+    return min(len(before), len(after)) == LASTING and changed > RELIT_SHARE and _holds(before) and _holds(after)
+
+
+def _beyond_exposure(first: np.ndarray, second: np.ndarray) -> float:
+    """The share of `second` that no change of tone makes from `first`."""
+    first, second = (cv2.blur(each, (5, 5)) for each in (first, second))  # light is broad, unlike leaves
+    matched = np.empty(first.size, np.int16)
+    matched[np.argsort(first, axis=None, kind="stable")] = np.sort(second, axis=None)
+    return float(np.mean(np.abs(matched - second.ravel()) > RELIT))
 
 
 def _gradual_changes(thumbnails: np.ndarray, start: int, stop: int) -> Generator[None, None, list[int]]:
@@ -117,11 +146,11 @@ def _distance(first: np.ndarray, second: np.ndarray) -> float:
 def _holds(thumbnails: np.ndarray) -> bool:
     """Whether these show one steady view."""
     typical = _typical(thumbnails)
-    tracker = Aligner(typical)
-    return len(thumbnails) >= 5 and all(
-        _distance(typical, each) < 3 or tracker.match_in_place(each) > 0.6 for each in thumbnails
+    aligner = Aligner(typical)
+    return len(thumbnails) >= SHORTEST_SHOT and all(
+        _distance(typical, each) < IDENTICAL or aligner.match_in_place(each) > STEADY for each in thumbnails
     )
 
 
 def _same_view(first: np.ndarray, second: np.ndarray) -> bool:
-    return _distance(first, second) < 6 or Aligner(first).motion(second)[1] > SAME_VIEW
+    return _distance(first, second) < ALIKE or Aligner(first).motion(second)[1] > SAME_VIEW

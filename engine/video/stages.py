@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Stages:
-    low_rank: bool = True  # otherwise the background is one picture
+    low_rank: bool = True  # otherwise the background is one picture and its exposure
     missing_entries: bool = True
-    ghost_removal: bool = True
+    montage: bool = True  # otherwise the first picture of the scene is the median
     registration: bool = True
     pixel_noise: bool = True
-    shadows: bool = True
     coherence: bool = True
+    flutter: bool = True
+    shadows: bool = True
 
 
 ALL_STAGES = Stages()

@@ -7,18 +7,21 @@ import cv2
 import numpy as np
 
 from engine.solvers import Step, robust_pca_steps
-from engine.video.finishing import Sample, draft_model, finish_model, redrafted
+from engine.video.detail import median_plate
+from engine.video.drafts import draft_model, redrafted
+from engine.video.finishing import finish_model
 from engine.video.learning import Learned, Learning, during
 from engine.video.levels import find_levels
 from engine.video.lifting import Factors, centred
 from engine.video.model import BackgroundModel
 from engine.video.outlines import differing
 from engine.video.pictures import Size, disc, resized, size_of
-from engine.video.plate import LEAST_DIFFERENCE
+from engine.video.sample import Sample, make_views
 
 # For the frames, the matrix, the solver's state and the factors. A tight tolerance makes the solver use float64.
 BYTES_AN_ENTRY, PRECISE_BYTES_AN_ENTRY, TIGHT = 24, 48, 1e-5
-DRAFT_RANK = 12
+DRAFT_RANK = 12  # a preview of more would take longer than an iteration
+OBJECT = 20  # levels: what differs from L by more is left out of the detail and the noise
 
 
 def matrix_bytes(size: Size, channels: int, frame_count: int, tol: float | None) -> int:
@@ -39,11 +42,11 @@ def learn_whole_matrix(
     def factors_of(left: np.ndarray, right: np.ndarray) -> Factors:
         found = centred(left.astype(np.float32), right.astype(np.float32), shape, faintest=0.01)
         mean, basis = (np.repeat(each, 3 // shape[2], axis=-1) for each in (found.mean, found.basis))
-        return Factors(mean, basis, found.courses)
+        return Factors(mean, basis, found.temporal_coefficients)
 
     def draft(step: Step) -> BackgroundModel:
         factors = factors_of(step.left[:, :DRAFT_RANK], step.right[:DRAFT_RANK])
-        return replace(redrafted(first_draft, factors), coefficients=factors.courses.T)
+        return replace(redrafted(first_draft, factors), coefficients=factors.temporal_coefficients.T)
 
     matrix = levels.scaled(frames).reshape(len(frames), -1).T
     solved = yield from during("Solving", robust_pca_steps(matrix, **solver_arguments), draft)
@@ -51,12 +54,15 @@ def learn_whole_matrix(
     history, spectrum, converged = solved.history, solved.spectrum, solved.converged
     del matrix, solved
 
-    at_sample = replace(factors, courses=factors.courses[:, sampled])
+    at_sample = replace(factors, temporal_coefficients=factors.temporal_coefficients[:, sampled])
     pictures = np.stack([levels.as_rgb_bytes(frame) for frame in sample.frames])
     objects = (
-        differing(resized(picture, size).astype(np.float32), at_sample.background(number), 2 * LEAST_DIFFERENCE)
+        differing(resized(picture, size).astype(np.float32), at_sample.background(number), OBJECT)
         for number, picture in enumerate(pictures)
     )
     hidden = np.stack([cv2.dilate(each, disc(1)) for each in objects]).view(bool)
-    model = yield from during("Adding detail", finish_model(sample, pictures, hidden, at_sample, levels, None))
-    return Learned(replace(model, coefficients=factors.courses.T.copy()), history, spectrum, converged)
+    views = yield from during("Adding detail", make_views(pictures, levels, None))
+    prior = resized(factors.mean, size_of(pictures[0]))
+    plate = yield from during("Adding detail", median_plate(pictures, hidden, at_sample, prior))
+    model, _ = yield from during("Adding detail", finish_model(sample, views, hidden, at_sample, plate))
+    return Learned(replace(model, coefficients=factors.temporal_coefficients.T.copy()), history, spectrum, converged)

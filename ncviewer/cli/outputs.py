@@ -34,12 +34,14 @@ class Outputs:
     def from_arguments(cls, arguments: argparse.Namespace, opened: Path | None = None) -> Self:
         if arguments.output is None and arguments.save is None:
             raise InputError("Say where the result goes, with -o/--output OUT, --save PROJECT or both.")
+        if arguments.save is None:
+            return cls(arguments.output, None, arguments.overwrite, opened)
         from ncviewer.project.files import with_project_suffix
 
-        if arguments.save is not None and arguments.save.is_dir():
+        if arguments.save.is_dir():
             raise InputError(f"{arguments.save} is a folder. --save needs the name of a project file.")
-        save_to = None if arguments.save is None else with_project_suffix(arguments.save)
-        if save_to and arguments.output and arguments.output.resolve().is_relative_to(save_to.resolve()):
+        save_to = with_project_suffix(arguments.save)
+        if arguments.output and arguments.output.resolve().is_relative_to(save_to.resolve()):
             raise InputError(f"{save_to} cannot be both the project and the export. Choose another place.")
         return cls(arguments.output, save_to, arguments.overwrite, opened)
 

@@ -88,11 +88,12 @@ def _separate_one(
     project = new_project("separate", path, settings=settings, edits=marks_for(footage))
     outputs.check(footage, project, choices)
     separation = run_with_progress(solve(footage, settings, project.edits.hints(footage, settings), machines))
-    for warning in separation.warnings:
-        tell(f"warning: {warning}")
     if folder := outputs.export_to:
         writing = export(footage, separation, folder, choices, settings.sensitivity, outputs.overwrite, machines)
         separation = run_with_progress(writing)
+    for warning in separation.warnings:
+        tell(f"warning: {warning}")
+    if folder:
         tell(f"{path}: done, in {folder}")
     outputs.save(footage, project.with_run(settings, separation))
 

@@ -13,8 +13,6 @@ from ncviewer.project.recovery import Autosave
 from ncviewer.project.tasks import task_named
 from ncviewer.workflows.progress import Progress, Work
 
-_TASK_FOR = {Kind.PICTURE: "restore", Kind.PHOTO_FOLDER: "cluster"}
-
 
 @dataclass(frozen=True)
 class Opened:
@@ -31,8 +29,7 @@ def open_path(path: Path, task_name: str | None = None) -> Work[Opened]:
     path = path.absolute()
     if path.suffix.lower() == SUFFIX:
         return (yield from _with_source(Document((yield from open_project(path)), path)))
-    # What is not recognised goes to the footage reader, which says what is wrong with it.
-    task = task_named(task_name or _TASK_FOR.get(kind_of(path), "separate"))
+    task = task_named(task_name or _task_for(path))
     project = task.new_project(path)
     source = yield from task.load(project)
     return Opened(Document(project), source, is_new=True, is_guess=task_name is None and path.is_dir())
@@ -51,6 +48,16 @@ def recover(autosave: Autosave) -> Work[Opened]:
 
 def demo_folder() -> Path:
     return cache_folder() / "demos"
+
+
+def _task_for(path: Path) -> str:
+    kind = kind_of(path)
+    if kind is Kind.PHOTO_FOLDER:
+        from ncviewer.workflows.separate.one_scene import shows_one_scene
+
+        return "separate" if shows_one_scene(path) else "cluster"
+    # What is not recognised goes to the footage reader, which says what is wrong with it.
+    return "restore" if kind is Kind.PICTURE else "separate"
 
 
 def _with_source(document: Document, autosave: Autosave | None = None) -> Work[Opened]:

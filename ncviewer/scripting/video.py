@@ -109,14 +109,14 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
     def activity(self) -> np.ndarray:
         """The mask's share of each frame. Unless an export has measured it, reading it goes through all frames."""
         if len(self._separation.activity) < len(self):
-            self._separation = run(measure_activity(self._footage, self._separation, self._sensitivity), None)
+            self._keep(run(measure_activity(self._footage, self._separation, self._sensitivity), None))
         return self._separation.activity.copy()
 
     def export(self, out: AnyPath, *, overwrite: bool = False, progress: Watcher = None, **choices: Any) -> list[Path]:
         """Writes into the folder `out` as the command does, and gives the paths. `choices` are its export flags."""
         folder, chosen = Path(out), ExportSettings.from_keywords(choices)
         writing = export(self._footage, self._separation, folder, chosen, self._sensitivity, overwrite)
-        self._separation = run(writing, progress)
+        self._keep(run(writing, progress))
         return list(export_targets(folder, chosen).values())
 
     def close(self) -> None:
@@ -149,6 +149,9 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
     def __repr__(self) -> str:
         width, height = self._separation.selection.size
         return f"<SeparatedVideo: {len(self)} frames of {width}×{height}>"
+
+    def _keep(self, measured: Separation) -> None:
+        self._separation, self.warnings = measured, measured.warnings
 
     def _layer(self, position: int, name: str) -> np.ndarray:
         with self._lock, single_threaded_blas():  # the products are small, and idle BLAS threads spin

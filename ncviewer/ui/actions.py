@@ -120,6 +120,7 @@ _VIDEO = (
         Command("mark_empty", "&Mark this frame as empty", ("M",), "image-check-outline", "source", toggle=True),
         Command("clear_marks", "C&lear all marks", icon="broom", needs="marks"),
     ),
+    (Command("show_unsure", "Hatch where the background is &unsure", ("U",), needs="source", toggle=True),),
     _BRUSH_SIZE,
 )
 _PEOPLE = (
@@ -157,6 +158,7 @@ _RESTORE = (
         Command("load_mask", "Load a &mask…", icon="image-filter-black-white", needs="picture"),
         Command("clear_mask", "C&lear the mask", icon="broom", needs="marks"),
     ),
+    (Command("show_unsure", "Hatch where the background is &unsure", ("U",), needs="source", toggle=True),),
     _BRUSH_SIZE,
     (
         _step("turn", -1, "Previous picture", "Left", icon="skip-previous", needs="folder"),

@@ -1,7 +1,7 @@
 """A view made of linked panes and a brush, as the Video and Restore workspaces are."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -26,6 +26,7 @@ class Drawn:
     values: Mapping[str, np.ndarray]
     position: int
     area: tuple[int, int, int, int]  # of the source: x, y, width and height
+    remarks: Mapping[int, str] = field(default_factory=dict)  # for the panes' titles, by place
 
 
 class PaneView(View):

@@ -2,6 +2,7 @@
 
 import cv2
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ncviewer.media.depth import to_grey, to_rgb, to_uint8
 
@@ -28,6 +29,13 @@ def tinted(picture: np.ndarray, mask: np.ndarray, colour: tuple[int, int, int], 
     weight = cover.astype(np.float32) * np.float32(opacity / 255)
     paint = cv2.merge([np.full(cover.shape, channel, np.uint8) for channel in colour])
     return cv2.blendLinear(paint, picture, weight, 1 - weight)
+
+
+def hatched(picture: np.ndarray, mask: np.ndarray, colour: tuple[int, int, int]) -> np.ndarray:
+    """Diagonal stripes where a `mask` of the picture's size is over half of 255, so that the picture still shows."""
+    height, width = mask.shape
+    stripes = sliding_window_view(np.arange(height + width - 1) % 8 < 2, width)
+    return tinted(picture, (mask > 127) & stripes, colour, 0.85)
 
 
 def faded(picture: np.ndarray) -> np.ndarray:

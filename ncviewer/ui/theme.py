@@ -58,6 +58,7 @@ _PACKAGE = Path(__file__).parents[1]
 RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
 MARK = (230, 159, 0)  # laid over pictures: masks and missing pixels
 SECOND_MARK = (86, 180, 233)  # ignored regions
+DOUBT_MARK = (235, 110, 190)  # where and when a result is unsure
 
 _STYLE = """
 QToolBar {{ border: none; border-bottom: 1px solid {border}; padding: 1px 6px; spacing: 2px; background: {window}; }}

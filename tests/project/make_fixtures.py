@@ -24,7 +24,7 @@ from ncviewer.project.tasks import task_named
 from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.separate.renderer import Renderer
 from tests import scenes
-from tests.workflows.separate.scenes import HEIGHT, WIDTH, film, texture
+from tests.workflows.separate.scenes import HEIGHT, WIDTH, film, queue, texture, windy
 
 HERE = Path(__file__).parent
 STROKES = Stroke(((9.0, 31.0), (81.0, 31.0)), 5), Stroke(((5.0, 30.0),), 3, erases=True)
@@ -44,6 +44,13 @@ def _cut():
     return film([texture(0)] * 30 + [texture(1)] * 20)
 
 
+def _wind():
+    """With a place that is never free."""
+    clip = film(windy(24, WIDTH, HEIGHT))
+    clip.frames[:, 52:, 66:] = queue(24, np.s_[52:, 66:])[:, 52:, 66:]
+    return clip
+
+
 def _corner():
     mask = np.zeros((scenes.HEIGHT, scenes.WIDTH), bool)
     mask[28:34, 70:] = True
@@ -60,6 +67,7 @@ CASES = {
     "shaking": ("separate", "shaking.npy", lambda path: _shaking().save(path), {}, {}),
     "whole-matrix": ("separate", "dimming.npy", lambda path: _dimming().save(path), {"whole_matrix": 48}, {}),
     "scenes": ("separate", "cut.npy", lambda path: _cut().save(path), {"crop": (2, 4, 90, 60), "first_frame": 2}, {}),
+    "wind": ("separate", "wind.npy", lambda path: _wind().save(path), {}, {}),
     "pixels": ("cluster", "photos", _people, {"features": "pixels"}, {}),
     "lighting": ("cluster", "photos", _people, {"features": "lighting", "thresholds": (0.5, 1.0, 2.0)}, {}),
     "marked": ("separate", "clip.mkv", scenes.write_clip, {}, {"ignored": STROKES, "empty_frames": (0,)} | _corner()),

@@ -1,11 +1,15 @@
+import numpy as np
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from engine.running import finish
+from ncviewer.media.pictures import write_picture
 from ncviewer.project.document import Document
 from ncviewer.project.files import open_project, save_project
+from ncviewer.project.opening import open_path
 from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.cluster.people import resolve
+from tests.workflows.separate.scenes import texture
 
 EDITS = {
     "name": lambda result, now, faces, people, text: edits.rename(result, now, people[0], text),
@@ -49,3 +53,13 @@ def test_any_review_survives_saving_and_undoes_to_its_start(projects, tmp_path, 
     for state in states[1:]:
         document.redo()
         assert seen(document.project) == state
+
+
+def test_hand_held_photos_of_one_place_open_as_footage_and_others_as_people(tmp_path):
+    for name, seeds in (("place", (0, 0, 0)), ("others", (0, 1, 2))):
+        (tmp_path / name).mkdir()
+        for number, seed in enumerate(seeds):
+            view = texture(seed, 400, 300, contrast=35)[12 * number :, 15 * number :][:240, :320]
+            write_picture(tmp_path / name / f"{number}.png", view.clip(0, 255).astype(np.uint8))
+    tasks = [finish(open_path(tmp_path / name)).document.project.task for name in ("place", "others")]
+    assert tasks == ["separate", "cluster"]

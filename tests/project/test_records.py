@@ -10,8 +10,9 @@ import pytest
 
 from engine.grouping import DETAILS
 from engine.running import finish
+from engine.video.flutter import SWAYS, TOSSES
+from engine.video.levels import FLARE
 from engine.video.noise import OPPONENT
-from engine.video.plate import FLARE
 from ncviewer.project.files import open_project, save_project
 from ncviewer.project.migrations import FORMAT_VERSION
 from ncviewer.project.tasks import TASK_NAMES, task_named
@@ -24,6 +25,7 @@ FIXTURES = sorted(HERE.glob("version-*/*.ncviewer"))
 CONSTANTS = {
     "separate": {
         1: {"FLARE": 8.0, "OPPONENT": [[1 / 3, 1 / 3, 1 / 3], [0.5, 0, -0.5], [-0.25, 0.5, -0.25]]},
+        2: {"FLARE": 8.0, "OPPONENT": [[1 / 3, 1 / 3, 1 / 3], [0.5, 0, -0.5], [-0.25, 0.5, -0.25]], "FLUTTER": [1, 2]},
     },
     "cluster": {
         1: {"DETAILS": [(64, 0.8, 2), (64, 0.8, 1), (24, 1.8, 1)]},
@@ -32,6 +34,7 @@ CONSTANTS = {
 IN_THE_ENGINE = {
     "FLARE": FLARE,
     "OPPONENT": OPPONENT,
+    "FLUTTER": [SWAYS, TOSSES],
     "DETAILS": [(each.side, each.blur, each.passes) for each in DETAILS],
 }
 
@@ -53,8 +56,6 @@ def records():
 @pytest.mark.parametrize("record", records(), ids=lambda each: each.__name__)
 def test_a_record_has_a_key_for_each_field_of_its_class(record):
     kind = get_type_hints(record.revived)["return"]
-    if record.__name__ == "LevelsRecord":
-        kind = get_type_hints(import_module("engine.video").BackgroundModel)["levels"]
     assert len(dataclasses.fields(record)) == len(dataclasses.fields(getattr(kind, "__origin__", kind)))
 
 

@@ -1,11 +1,11 @@
 """The records of a video project."""
 
 from pathlib import Path
-from typing import Any, Self, get_type_hints
+from typing import Self
 
 import numpy as np
 
-from engine.video import BackgroundModel
+from engine.video import BackgroundModel, Levels
 from ncviewer.project.records.common import (
     IterationRecord,
     OutcomeRecord,
@@ -75,12 +75,12 @@ class LevelsRecord:
     white: float
 
     @classmethod
-    def of(cls, levels: Any) -> Self:
+    def of(cls, levels: Levels) -> Self:
         return cls(black=levels.black, white=levels.white)
 
-    def revived(self) -> Any:
+    def revived(self) -> Levels:
         require(self.black < self.white, "black below white")
-        return get_type_hints(BackgroundModel)["levels"](black=self.black, white=self.white)
+        return Levels(black=self.black, white=self.white)
 
 
 @record
@@ -92,6 +92,10 @@ class BackgroundModelRecord:
     reference: np.ndarray | None
     margins: tuple[float, float]
     coefficients: np.ndarray | None
+    hand_held: bool = False
+    grainy: bool = False
+    flutter: np.ndarray | None = None
+    unsure: np.ndarray | None = None
 
     @classmethod
     def of(cls, model: BackgroundModel) -> Self:
@@ -103,6 +107,10 @@ class BackgroundModelRecord:
             reference=model.reference,
             margins=model.margins,
             coefficients=model.coefficients,
+            hand_held=model.hand_held,
+            grainy=model.grainy,
+            flutter=model.flutter,
+            unsure=model.unsure,
         )
 
     def revived(self) -> BackgroundModel:
@@ -110,6 +118,12 @@ class BackgroundModelRecord:
         require(self.noise is None or self.noise.ndim == 3, "a picture of the noise")
         require(self.reference is None or self.reference.ndim in (2, 3), "a picture to align to")
         require(self.coefficients is None or self.coefficients.shape[1:] == self.basis.shape[:1], "one a component")
+        for each in (self.flutter, self.unsure):
+            require(each is None or (each.ndim == 2 and each.dtype == np.uint8), "a map of bytes")
+        require(
+            self.flutter is None or (self.noise is not None and self.flutter.shape == self.noise.shape[:2]),
+            "flutter at the noise's size",
+        )
         return BackgroundModel(
             plate=self.plate,
             basis=self.basis,
@@ -118,6 +132,10 @@ class BackgroundModelRecord:
             reference=self.reference,
             margins=self.margins,
             coefficients=self.coefficients,
+            hand_held=self.hand_held,
+            grainy=self.grainy,
+            flutter=self.flutter,
+            unsure=self.unsure,
         )
 
 
@@ -167,6 +185,7 @@ class SeparationRecord(OutcomeRecord):
     hints: HintsRecord
     cuts: tuple[int, ...]
     activity: np.ndarray
+    misfit: np.ndarray | None = None
 
     @classmethod
     def of(cls, separation: Separation) -> Self:
@@ -177,12 +196,15 @@ class SeparationRecord(OutcomeRecord):
             hints=HintsRecord.of(separation.hints),
             cuts=separation.cuts,
             activity=separation.activity,
+            misfit=separation.misfit,
         )
 
     def revived(self) -> Separation:
         count = self.selection.count
         require(self.scenes and all(0 <= each.start < each.stop <= count for each in self.scenes), "scenes in range")
         require(self.activity.ndim == 1 and len(self.activity) <= count, "at most one activity a frame")
+        misfit = self.activity[:0] if self.misfit is None else self.misfit
+        require(misfit.ndim == 1 and len(misfit) <= len(self.activity), "at most one misfit an activity")
         return Separation(
             **self.revived_outcome(),
             selection=self.selection.revived(),
@@ -190,6 +212,7 @@ class SeparationRecord(OutcomeRecord):
             hints=self.hints.revived(),
             cuts=self.cuts,
             activity=self.activity,
+            misfit=misfit,
         )
 
 

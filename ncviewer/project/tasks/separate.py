@@ -51,7 +51,7 @@ VideoRun = Run[SeparateSettings, Separation]
 class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
     name, output_word = "separate", "layers"
     settings_type, edits_type, export_type = SeparateSettings, Marks, ExportSettings
-    method = 1
+    method = 2
     older_method_effect = "Its masks may differ from those that you saw then, and a new run may be better."
 
     def demo(self, folder: Path) -> Work[VideoProject]:

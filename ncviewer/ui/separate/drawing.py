@@ -13,10 +13,11 @@ from engine.video import Layers
 from ncviewer.media.footage import Footage
 from ncviewer.project.tasks.separate import Marks
 from ncviewer.ui.pane_view import Drawn
-from ncviewer.ui.pictures import faded, for_screen, tinted
+from ncviewer.ui.pictures import faded, for_screen, hatched, tinted
 from ncviewer.ui.separate.previews import Previews
-from ncviewer.ui.theme import MARK, SECOND_MARK
+from ncviewer.ui.theme import DOUBT_MARK, MARK, SECOND_MARK
 from ncviewer.workflows.separate.compositor import Compositor
+from ncviewer.workflows.separate.doubts import is_poor_fit
 from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Separation
@@ -34,6 +35,7 @@ class _Wanted:
     sensitivity: int
     marks: Marks
     scale: float
+    hatches: bool
 
     @property
     def area(self) -> tuple[int, int, int, int]:
@@ -99,7 +101,13 @@ def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
     }
     shown, background = (for_screen(values[name], 1, wanted.footage.white) for name in ("input", "L"))
     error = cv2.convertScaleAbs(cv2.absdiff(shown, background), alpha=_ERROR_GAIN)
-    return _marked(wanted, [shown, background, error, tinted(faded(shown), layers.mask, MARK)], values)
+    remarks = {}
+    if wanted.hatches and layers.unsure is not None and layers.unsure.max() > 127:
+        background, remarks[1] = hatched(background, layers.unsure, DOUBT_MARK), "hatched where it was never well seen"
+    if is_poor_fit(layers.activity, layers.misfit):
+        remarks[3] = "unreliable: the background does not fit this frame"
+    drawn = _marked(wanted, [shown, background, error, tinted(faded(shown), layers.mask, MARK)], values)
+    return replace(drawn, remarks=remarks)
 
 
 def _marked(wanted: _Wanted, pictures: list[Any], values: dict[str, np.ndarray]) -> Drawn:

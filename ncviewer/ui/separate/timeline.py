@@ -9,30 +9,38 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGraphicsItem, QSlider, QSpinBox, QWidget
 
-from ncviewer.ui.theme import colours, set_icon
+from ncviewer.ui.theme import DOUBT_MARK, colours, set_icon
 from ncviewer.ui.widgets.basic import action_button, column, icon_button, label, row, set_up
 from ncviewer.ui.widgets.plot import ScrubPlot, Series
 
 _TICK_MS = 5
+_MOST_MARKS = 500  # more would lie on top of each other, and slow down playback
 
 
 class ActivityPlot(ScrubPlot):
     def __init__(self) -> None:
         self.playhead = pg.InfiniteLine()
         self.empty_marks = pg.ScatterPlotItem(symbol="t1", size=10, pen=None)
+        self.misfit_marks = pg.ScatterPlotItem(symbol="t", size=9, pen=None, brush=DOUBT_MARK)
         super().__init__("Activity", "Frame", "Activity %", "Activity shows here. Click to jump.", fillLevel=0)
         self.setFixedHeight(104)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.plotItem.setDownsampling(auto=True, mode="peak")
         self.plotItem.getAxis("left").setWidth(46)
-        for item in (self.playhead, self.empty_marks):
+        for item in (self.playhead, self.empty_marks, self.misfit_marks):
             self.plotItem.addItem(item, ignoreBounds=True)
 
-    def set_activity(self, numbers: range, activity: np.ndarray) -> None:
+    def set_activity(self, numbers: range, activity: np.ndarray, poor: np.ndarray) -> None:
+        """`poor` is true for the frames that the background does not fit."""
         self.set_series(
             [Series("Activity", np.array(numbers[: len(activity)]), 100 * activity)] if len(activity) else []
         )
-        self.plotItem.setYRange(0, max(100 * float(activity.max(initial=0)), 0.1))
+        top = max(100 * float(activity.max(initial=0)), 0.1)
+        self.plotItem.setYRange(0, top)
+        frames = numbers.start + numbers.step * np.flatnonzero(poor)
+        frames = frames[np.unique(frames * _MOST_MARKS // numbers.stop, return_index=True)[1]]
+        self.misfit_marks.setData(frames, np.full(len(frames), top))
+        self.setToolTip("The background does not fit the frames marked along the top." if len(frames) else "")
         for curve in self.plotItem.listDataItems():
             if isinstance(curve, pg.PlotDataItem):
                 # Only the playhead moves during playback.

@@ -24,6 +24,7 @@ from ncviewer.ui.theme import SECOND_MARK
 from ncviewer.ui.widgets.basic import action_button, column, row
 from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.panes import LinkedPanes
+from ncviewer.workflows.separate.doubts import all_fits, covered_share
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.whole_matrix import describe_memory
 
@@ -44,6 +45,7 @@ class VideoView(PaneView):
         self.timeline, self._cropper = Timeline(commands), Cropper(self.panes.panes[0])
         self._draughtsman = Draughtsman()
         self._plotted: object = None
+        self._hatches = True
         self._previews: Previews | None = None
         self.preview_maker, self._sketcher = JobRunner(self), Fetcher(self)
         self._sketcher.ready.connect(self._show_sketch)
@@ -72,6 +74,7 @@ class VideoView(PaneView):
         holding = {
             "play": self.timeline.playing,
             "mark_empty": self.timeline.frame in marks.empty_frames,
+            "show_unsure": self._hatches,
             "marks": marks.ignores or bool(marks.empty_frames),
         }
         return super().facts() | {name for name, holds in holding.items() if holds}
@@ -89,6 +92,7 @@ class VideoView(PaneView):
         self.timeline.set_footage(timestamps, frame)
         self.timeline.setEnabled(footage is not None)
         super().reset()
+        self._remark({})
         if footage is None:
             self.fetcher.request(self._draughtsman.close)
             self.fetcher.forget()
@@ -101,7 +105,7 @@ class VideoView(PaneView):
         project = self.session.project
         # Cropping needs the whole picture, which a cropped result does not cover.
         separation = None if self.tool == "crop" else self.separation
-        state = self.timeline.frame, project.settings.sensitivity, project.edits, self.panes.scale
+        state = self.timeline.frame, project.settings.sensitivity, project.edits, self.panes.scale, self._hatches
         return self._draughtsman.draw, (self.session.source, separation, *state)
 
     def use_tool(self, tool: str | None) -> None:
@@ -130,8 +134,26 @@ class VideoView(PaneView):
         self._mark("erasing" if stroke.erases else "painting", ignored=(*self.session.project.edits.ignored, stroke))
 
     def mark_empty(self) -> None:
-        frames = set(self.session.project.edits.empty_frames) ^ {self.timeline.frame}
+        self.timeline.set_playing(False)
+        frame = self.timeline.frame
+        frames = set(self.session.project.edits.empty_frames) ^ {frame}
+        if frame in frames and self.separation and (covered := covered_share(self.separation, frame)):
+            question = (
+                f"Frame {frame} does not look empty: objects cover {covered:.1%} of it. "
+                "Whatever it shows would become the background."
+            )
+            if not dialogs.ask_choice(self, "Mark this frame as empty?", question, "Mark it anyway"):
+                self.facts_changed.emit()
+                return
         self._mark("marking the frame", empty_frames=tuple(sorted(frames)))
+
+    def show_unsure(self) -> None:
+        self._hatches = not self._hatches
+        self.redraw()
+
+    def show_drawn(self, drawn: Drawn) -> None:
+        super().show_drawn(drawn)
+        self._remark(drawn.remarks)
 
     def clear_marks(self) -> None:
         self._mark("clearing the marks", ignored=(), empty_frames=(), mask=None, mask_file=None)
@@ -163,6 +185,10 @@ class VideoView(PaneView):
 
     def release(self) -> None:
         self._draughtsman.close()
+
+    def _remark(self, remarks: Mapping[int, str]) -> None:
+        for place, title in enumerate(_TITLES):
+            self.panes.set_title(place, f"{title} · {remarks[place]}" if place in remarks else title)
 
     def _mark(self, title: str, **changes: object) -> None:
         self.session.edit(title, replace(self.session.project.edits, **changes))
@@ -231,7 +257,8 @@ class VideoView(PaneView):
         state = numbers, empty, separation if len(activity) else None
         if state != self._plotted:
             self._plotted = state
-            self.timeline.plot.set_activity(numbers, activity)
+            poor = all_fits(separation).are_poor if separation and len(activity) else np.zeros(0, bool)
+            self.timeline.plot.set_activity(numbers, activity, poor)
             self.timeline.plot.empty_marks.setData(np.array(empty), np.zeros(len(empty)))
 
 

@@ -9,6 +9,10 @@ from ncviewer.media.depth import white_of
 from ncviewer.media.pictures import read_picture
 from ncviewer.workflows.restore.source import Source
 
+_PROBES = 50_000  # pixels that are looked at
+_GREYS = 0.2, 0.8  # of white: clearly neither black nor white
+_GREY_SHARE, _MOST_SHADES = 0.3, 32  # a mask has less of them, or else only a few flat labels
+
 
 def read_mask(path: Path, source: Source) -> np.ndarray:
     """True where the file is white, or any bright colour. In a photo with erased parts, true where it is clear."""
@@ -42,6 +46,6 @@ def check_mask(missing: np.ndarray, source: Source, name: str = "The mask") -> N
 
 def _is_photo(brightness: np.ndarray, white: float) -> bool:
     """A soft brush leaves many shades too, but only along its edges."""
-    sample = brightness.ravel()[:: brightness.size // 50_000 + 1]
-    between = sample[(sample > 0.2 * white) & (sample < 0.8 * white)]
-    return len(between) > 0.3 * len(sample) and len(np.unique(between)) > 32
+    sample = brightness.ravel()[:: brightness.size // _PROBES + 1]
+    between = sample[(sample > _GREYS[0] * white) & (sample < _GREYS[1] * white)]
+    return len(between) > _GREY_SHARE * len(sample) and len(np.unique(between)) > _MOST_SHADES

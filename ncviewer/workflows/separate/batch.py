@@ -63,7 +63,7 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
     with Staging(recipe.overwrite, [source]) as staging:
         stage_receipt(staging, folder, receipt, recipe.overwrite)
         paths = {name: staging.file(target) for name, target in targets.items()}
-        yield from write_export(footage, separation, paths, recipe.choices, settings.sensitivity, machines)
+        separation = yield from write_export(footage, separation, paths, recipe.choices, settings.sensitivity, machines)
     return Item(source, folder, State.DONE, separation.warnings)
 
 

@@ -66,8 +66,8 @@ class DaskCluster(Machines):
         self, footage: Footage, separation: Separation, request: Request
     ) -> Generator[Rendered | None, None, None]:
         for future in self._ahead(self._render_tasks(footage, separation, request)):
-            for pictures, activity in (yield from self._result(future, footage)):
-                yield Rendered(tuple(map(_unpacked, pictures)), activity)
+            for pictures, activity, misfit in (yield from self._result(future, footage)):
+                yield Rendered(tuple(map(_unpacked, pictures)), activity, misfit)
 
     def _render_tasks(self, footage: Footage, separation: Separation, request: Request) -> Iterator[Any]:
         selection = separation.selection
@@ -124,10 +124,10 @@ def _solve(solver: WindowSolver, task: WindowJob, window: range) -> list[Solved]
 
 def _render(
     shared: tuple[Footage, Separation, Request], scenes: list[Scene], span: range
-) -> list[tuple[list[_Packed], float]]:
+) -> list[tuple[list[_Packed], float, float]]:
     footage, separation, request = shared
     frames = render_frames(footage, replace(separation, scenes=tuple(scenes)), request, span)
-    return [([_packed(picture) for picture in frame.pictures], frame.activity) for frame in frames]
+    return [([_packed(picture) for picture in frame.pictures], frame.activity, frame.misfit) for frame in frames]
 
 
 def _packed(picture: np.ndarray) -> _Packed:

@@ -1,7 +1,6 @@
 """Writes a separation's layers, still and tables into a folder. They appear together or not at all."""
 
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from ncviewer.media.layers import open_layer
 from ncviewer.media.output import Staging, check_target
 from ncviewer.media.pictures import write_picture
 from ncviewer.workflows.progress import Progress, Work
+from ncviewer.workflows.separate.doubts import measured
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
 from ncviewer.workflows.separate.rendering import Request
 from ncviewer.workflows.separate.reports import TABLES, clean_still
@@ -62,8 +62,7 @@ def write_export(
     """`paths` are the staged `export_targets`."""
     if choices.layers or choices.tables:
         request = Request(tuple(dict.fromkeys(choices.layers)), sensitivity, LAYER_FORMATS[choices.format].alpha)
-        activity = yield from _write_layers(footage, separation, paths, choices.format, request, machines)
-        separation = replace(separation, activity=activity)
+        separation = yield from _write_layers(footage, separation, paths, choices.format, request, machines)
     yield Progress("Finishing")
     if choices.still:
         write_picture(paths[STILL], clean_still(separation), white=footage.white)
@@ -75,11 +74,10 @@ def write_export(
 
 def _write_layers(
     footage: Footage, separation: Separation, paths: dict[str, Path], format: str, request: Request, machines: Machines
-) -> Work[np.ndarray]:
-    """Gives each frame's activity."""
+) -> Work[Separation]:
     selection = separation.selection
     timing = footage.timing(selection.frame_numbers)
-    activity, done = np.zeros(selection.count, np.float32), 0
+    (activity, misfit), done = np.zeros((2, selection.count), np.float32), 0
     with ExitStack() as stack:
         writers = [
             stack.enter_context(open_layer(paths[name], format, timing, white=footage.white, signed=name == "residual"))
@@ -89,7 +87,7 @@ def _write_layers(
             if frame is not None:
                 for writer, picture in zip(writers, frame.pictures, strict=True):
                     writer.write(picture)
-                activity[done] = frame.activity
+                activity[done], misfit[done] = frame.activity, frame.misfit
                 done += 1
             yield Progress("Writing layers", done, selection.count)
-    return activity
+    return measured(separation, activity, misfit)

@@ -27,6 +27,7 @@ class Request:
 class Rendered:
     pictures: tuple[np.ndarray, ...]  # in the order of the request's layers
     activity: float
+    misfit: float
 
 
 def render_frames(
@@ -41,7 +42,7 @@ def render_frames(
             _cut_out(layers) if name == "foreground" and request.with_alpha else getattr(layers, name)
             for name in request.layers
         )
-        return Rendered(tuple(pictures), layers.activity)
+        return Rendered(tuple(pictures), layers.activity, layers.misfit)
 
     in_full = range(separation.selection.count) if {"foreground", "residual"} & set(request.layers) else ()
     with single_threaded_blas(), closing(separation.selection.read(footage, positions, in_full)) as frames:

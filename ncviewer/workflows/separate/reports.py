@@ -11,9 +11,10 @@ from ncviewer.media.footage import Footage
 from ncviewer.media.tables import write_table
 from ncviewer.workflows.separate.separation import Separation
 
-LEAST_ACTIVITY = 0.0005  # of the picture
 LONGEST_PAUSE = 1.0  # seconds of quiet that do not end an event
-FEWEST_FRAMES = 2
+# An event is plainly large in a few frames, or however small in several running: noise is neither.
+LARGE, FEWEST_LARGE = 0.0005, 2  # of the picture, and frames
+FEWEST_RUNNING = 5
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,12 @@ def clean_still(separation: Separation) -> np.ndarray:
 
 
 def find_events(activity: np.ndarray, seconds: np.ndarray) -> list[Event]:
-    active = np.flatnonzero(activity >= LEAST_ACTIVITY)
+    is_active = activity >= LARGE
+    for start, stop in video.runs_of(activity > 0):
+        is_active[start:stop] |= stop - start >= FEWEST_RUNNING
+    active = np.flatnonzero(is_active)
     breaks = np.flatnonzero((np.diff(seconds[active]) > LONGEST_PAUSE) & (np.diff(active) > 1)) + 1
-    runs = (run for run in np.split(active, breaks) if len(run) >= FEWEST_FRAMES)
+    runs = (run for run in np.split(active, breaks) if len(run) >= FEWEST_LARGE)
     return [Event(int(run[0]), int(run[-1]), int(run[np.argmax(activity[run])])) for run in runs]
 
 

@@ -1,11 +1,11 @@
 """Reads a span of footage once, and keeps a bounded sample of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 
 import numpy as np
 
-from engine.video import BackgroundModel, Sample, draft_model, evenly, find_levels, working_size
+from engine.video import Sample, evenly, first_look, working_size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.selection import Selection
@@ -18,13 +18,13 @@ FULL_SIZE_BYTES = 600_000_000
 FIRST_LOOK = 60  # frames read before a first background is shown
 
 
-def sampled_positions(span: range, selection: Selection, hints: Hints) -> tuple[np.ndarray, np.ndarray]:
+def sampled_positions(span: Sequence[int], selection: Selection, hints: Hints) -> tuple[np.ndarray, np.ndarray]:
     """The positions to keep, and which of them are marked empty."""
-    numbers = selection.frame_numbers[span.start : span.stop]
-    marked = np.array([span[numbers.index(each)] for each in sorted(set(hints.empty_frames)) if each in numbers], int)
+    candidates = np.array(span)
+    marked = candidates[np.isin(selection.first_frame + selection.step * candidates, hints.empty_frames)]
     # Even steps could keep time with a lamp or a wheel, and see only one of its phases.
-    edges = np.linspace(span.start, span.stop, min(SAMPLED_FRAMES, len(span)) + 1).astype(int)
-    spread = np.random.default_rng(0).integers(edges[:-1], edges[1:])
+    edges = np.linspace(0, len(span), min(SAMPLED_FRAMES, len(span)) + 1).astype(int)
+    spread = candidates[np.random.default_rng(0).integers(edges[:-1], edges[1:])]
     spread[[0, -1]] = span[0], span[-1]
     positions = np.union1d(spread, evenly(marked, EMPTY_FRAMES))
     return positions, np.isin(positions, marked)
@@ -34,7 +34,7 @@ def read_sample(
     footage: Footage,
     selection: Selection,
     hints: Hints,
-    span: range,
+    span: Sequence[int],
     see: Callable[[np.ndarray], object] | None = None,
     see_in_full: bool = False,
 ) -> Work[Sample]:
@@ -61,15 +61,10 @@ def read_sample(
                 originals[places[frame.position]] = frame.full
             if done <= FIRST_LOOK and done % 7 == 1:
                 early.append(frame.small)
-            preview = _first_look(early, footage.white) if done == min(FIRST_LOOK, len(wanted)) else None
+            preview = first_look(early, footage.white) if done == min(FIRST_LOOK, len(wanted)) else None
             yield Progress("Reading frames", done, len(wanted), preview=preview)
-    return Sample(frames, originals, empty, footage.white)
 
+    def read_original(place: int) -> np.ndarray:
+        return footage.frame(selection.frame_numbers[positions[place]], crop=selection.crop, grey=selection.grey)
 
-def _first_look(frames: list[np.ndarray], white: float) -> BackgroundModel:
-    # An odd-even sorting network takes whole pictures at a time, which is far quicker than np.median.
-    for turn in range(len(frames)):
-        for place in range(turn % 2, len(frames) - 1, 2):
-            pair = frames[place : place + 2]
-            frames[place : place + 2] = np.minimum(*pair), np.maximum(*pair)
-    return draft_model(frames[len(frames) // 2], find_levels(frames, white))
+    return Sample(frames, empty, footage.white, len(span), selection.size, originals, read_original)

@@ -39,10 +39,14 @@ class Separation(Outcome):
     cuts: tuple[int, ...] = ()  # the positions at which a new view starts
     # The mask's share of the picture by position. Shorter than the selection until every frame is measured.
     activity: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
+    # Likewise the share that is neither the background nor an object. Empty until every frame is measured.
+    misfit: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
 
     @property
     def main_scene(self) -> Scene:
-        return max(self.scenes, key=lambda scene: scene.stop - scene.start)
+        """The longest that shows something: a whole window may be held black."""
+        scenes = sorted(self.scenes, key=lambda scene: scene.start - scene.stop)
+        return next((scene for scene in scenes if not scene.model.is_blank), scenes[0])
 
     def scenes_at(self, position: int) -> list[tuple[Scene, float]]:
         """With weights that sum to 1, the heaviest first. Until a position is solved, the nearest scene stands in."""

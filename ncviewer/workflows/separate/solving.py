@@ -9,6 +9,7 @@ import numpy as np
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay
+from ncviewer.workflows.separate.doubts import measured, misfit_warnings, unseen_warnings
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
 from ncviewer.workflows.separate.rendering import Request
 from ncviewer.workflows.separate.selection import select
@@ -60,14 +61,14 @@ def solve(
 
 def measure_activity(footage: Footage, separation: Separation, sensitivity: float) -> Work[Separation]:
     count = separation.selection.count
-    activity = np.zeros(count, np.float32)
+    activity, misfit = np.zeros((2, count), np.float32)
     yield Progress("Measuring activity", 0, count, preview=separation)
     with closing(THIS_MACHINE.render(footage, separation, Request((), sensitivity))) as rendered:
         for done, frame in enumerate(filter(None, rendered), 1):
-            activity[done - 1] = frame.activity
+            activity[done - 1], misfit[done - 1] = frame.activity, frame.misfit
             preview = None if done % FRAMES_A_PREVIEW else replace(separation, activity=activity[:done])
             yield Progress("Measuring activity", done, count, preview=preview)
-    return replace(separation, activity=activity)
+    return measured(separation, activity, misfit)
 
 
 def _preview(task: WindowJob, solved: Sequence[Solved], draft: Scene) -> Separation:
@@ -105,6 +106,10 @@ def _warnings(task: WindowJob, solved: list[Solved]) -> list[str]:
             "Separation needs a camera that stays in place, so the layers there are unreliable. "
             "Choose a frame range in which it stays still."
         )
+    found += unseen_warnings(
+        [each.scene for each in solved if not each.camera_travels], task.selection, task.hints.empty_frames
+    )
+    found += misfit_warnings([each.fits for each in solved if each.fits], task.selection)
     worst = min(solved, key=lambda each: each.converged)
     found += convergence_warnings(worst.converged, worst.scene.history)
     if unused := sum(number not in numbers for number in set(task.hints.empty_frames)):

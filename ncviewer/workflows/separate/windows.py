@@ -13,16 +13,20 @@ from engine.video import (
     BackgroundModel,
     Learned,
     Learning,
-    Lesson,
+    LearningProgress,
     camera_travels,
+    clean_still,
     find_cuts,
     find_levels,
     learn_background,
+    shows_something,
     thumbnail,
+    working_size,
 )
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work, relay
-from ncviewer.workflows.separate.sampling import read_sample
+from ncviewer.workflows.separate.doubts import Fits
+from ncviewer.workflows.separate.sampling import read_sample, sampled_positions
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Hints, Scene
 from ncviewer.workflows.separate.settings import SeparateSettings
@@ -48,6 +52,7 @@ class Solved:
     converged: bool
     follows_cut: bool = False
     camera_travels: bool = False
+    fits: Fits | None = None
 
 
 def plan_windows(count: int, length: int) -> list[range]:
@@ -64,32 +69,43 @@ def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
     small: list[np.ndarray] = []
     reading = read_sample(footage, selection, hints, window, lambda frame: small.append(thumbnail(frame)))
     sample = yield from as_scenes(reading, window)
+    # Blank frames are passed over as if they were not there, and go with the scene before them.
+    shown = np.flatnonzero(shows_something(np.stack(small)))
     levels = find_levels(sample.frames, sample.white)
-    thumbnails = np.stack([np.clip(levels.scaled(each), 0, 255).astype(np.uint8) for each in small])
+
+    def as_bytes(picture: np.ndarray) -> np.ndarray:
+        return np.clip(levels.scaled(picture), 0, 255).astype(np.uint8)
+
+    thumbnails = np.stack([as_bytes(small[each]) for each in shown])
     small.clear()
     found = []
     with single_threaded_blas():
         cuts = yield from relay(find_cuts(thumbnails), lambda _: Progress("Looking for cuts"))
-        for start, stop in itertools.pairwise([0, *cuts, len(window)]):
-            span = window[start:stop]
-            if cuts:
+        edges = itertools.pairwise([0, *shown[cuts].tolist(), len(window)])
+        for (start, stop), places, shot in zip(edges, np.split(shown, cuts), np.split(thumbnails, cuts), strict=True):
+            span, positions = window[start:stop], (window.start + places).tolist()
+            if len(positions) < len(window):
                 del sample
-                sample = yield from as_scenes(read_sample(footage, selection, hints, span), span)
-            travels = yield from relay(camera_travels(thumbnails[start:stop]), lambda _: Progress("Checking for shake"))
+                sample = yield from as_scenes(read_sample(footage, selection, hints, positions), span)
             learning = learn_background(sample, task.settings.solver_arguments(), hints.ignored)
             learned = yield from as_work(learning, span, task.previews)
+            still = as_bytes(thumbnail(clean_still(learned.model, working_size(selection.size))))
+            travels = yield from relay(camera_travels(shot, still), lambda _: Progress("Checking the result"))
             scene = Scene(span.start, span.stop, learned.model, learned.history)
-            found.append(Solved(scene, learned.spectrum, learned.converged, start > 0, travels))
+            assert learned.rehearsal is not None
+            tried = sampled_positions(positions, selection, hints)[0][learned.rehearsal.numbers]
+            fits = Fits(tried, learned.rehearsal.activity, learned.rehearsal.misfit)
+            found.append(Solved(scene, learned.spectrum, learned.converged, start > 0, travels, fits))
     return found
 
 
 def as_work(learning: Learning[Learned], span: range, previews: bool) -> Work[Learned]:
-    def describe(lesson: Lesson) -> Progress:
-        draft = _scene(lesson.draft(), span) if lesson.draft and previews else None
-        if lesson.step is None:
-            return Progress(lesson.stage, preview=draft)
-        iteration = lesson.step.iteration
-        return Progress(lesson.stage, iteration.number, None, iteration, lesson.step.spectrum, draft)
+    def describe(progress: LearningProgress) -> Progress:
+        draft = _scene(progress.draft(), span) if progress.draft and previews else None
+        if progress.step is None:
+            return Progress(progress.stage, preview=draft)
+        iteration = progress.step.iteration
+        return Progress(progress.stage, iteration.number, None, iteration, progress.step.spectrum, draft)
 
     return relay(learning, describe)
 

@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
@@ -9,6 +10,7 @@ from ncviewer.media.footage import open_footage
 from ncviewer.media.pictures import write_picture
 from ncviewer.workflows.separate.renderer import Renderer
 from tests import scenes
+from tests.workflows.separate.scenes import queue
 
 
 def test_from_dropping_a_clip_to_reading_back_the_export(user, clip, tmp_path):
@@ -105,7 +107,7 @@ def test_crop_paint_and_empty_frames_reach_the_next_run(user, clip):
     user.press("B")
     user.view.brush.size.setValue(40)
     user.drag(pane, (0, 32), (95, 32))
-    user.press("M")
+    user.press("M", "Mark it anyway")
     user.press("C")
     user.drag(pane, (8.3, 8.3), (79.7, 55.7))
     user.click("Run now")
@@ -157,3 +159,29 @@ def test_the_queue_goes_past_a_bad_file_and_skips_what_is_done(user, clip, tmp_p
         user.settle()
         assert [queue.list.topLevelItem(row).text(1) for row in range(2)] == states
     assert open_footage(tmp_path / "out" / "clip" / "mask.mp4").frame_count == scenes.FRAMES
+
+
+def test_marking_a_crowded_frame_as_empty_is_questioned(user, clip):
+    user.drop(clip)
+    user.press("M", None)
+    assert "Frame 0 does not look empty" in user.asked[-1] and user.project.edits.empty_frames == ()
+    assert not user.window.menus.actions["mark_empty"].isChecked()
+    user.press("M", "Mark it anyway")
+    assert user.project.edits.empty_frames == (0,)
+    user.press("M")
+    assert user.project.edits.empty_frames == () and len(user.asked) == 2
+
+
+def test_doubt_shows_on_the_background_and_the_timeline(user, tmp_path):
+    np.save(tmp_path / "queue.npy", queue(4, np.s_[20:, 40:80]))
+    user.drop(tmp_path / "queue.npy")
+    assert "never well seen" in user.notices and "hatched" in user.view.drawn.remarks[1]
+    hatched = user.view.drawn.pictures[1]
+    user.press("U")
+    changed = (hatched != user.view.drawn.pictures[1]).any(axis=2)
+    assert changed[30:, 50:76].mean() > 0.15 and not changed[:, :30].any() and 1 not in user.view.drawn.remarks
+
+    run = user.project.run
+    poor = replace(run.result, misfit=np.array([0, 0.5, 0, 0.5], np.float32))
+    user.workspace.session.change(runs=(replace(run, result=poor),))
+    assert user.view.timeline.plot.misfit_marks.getData()[0].tolist() == [1, 3]

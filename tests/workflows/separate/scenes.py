@@ -76,3 +76,47 @@ class Run:
         """The worst over all frames and all 5×5 patches, so a smear or a ghost cannot hide in an average."""
         errors = np.abs(self.stack("background") - backgrounds).astype(np.float32)
         return max(cv2.blur(error, (5, 5)).max() for error in errors)
+
+
+def crowd(backgrounds, count=16, seed=0):
+    """Nearly plain green slabs swing to and fro, and cover the middle of the picture most of the time."""
+    clip, random = film(backgrounds, lambda time: None), np.random.default_rng(seed)
+    size = np.array(clip.truth.shape[:0:-1])
+    for number in range(count):
+        mottle = texture(number, contrast=5) - texture(number, contrast=0)
+        colour, pace, phase = random.normal((50, 100, 40), 9), random.uniform(0.1, 0.3, 2), random.uniform(0, 7, 2)
+        for time, (frame, truth) in enumerate(zip(clip.frames, clip.truth, strict=True)):
+            left, top = (size * (0.35 + 0.45 * np.sin(pace * time + phase))).astype(int)
+            box = np.s_[max(top, 0) : top + size[1] // 3, max(left, 0) : left + size[0] // 3]
+            height, width = truth[box].shape
+            frame[box], truth[box] = colour + mottle[:height, :width], True
+    return clip
+
+
+def with_clock(frames, every=5):
+    """A counter in the top left corner, in a colour of its own."""
+    frames = frames.copy()
+    for time, frame in enumerate(frames):
+        cv2.putText(frame, f"12:00:{time // every:02}", (4, 14), cv2.FONT_HERSHEY_SIMPLEX, 0.45, (250, 250, 90), 1)
+    return frames
+
+
+def windy(count, width=200, height=150):
+    """Backgrounds in whose upper half dark leaves swing before a bright sky, in gusts."""
+    random, ground = np.random.default_rng(0), texture(width=width, height=height)
+    ground[: height // 2] = (200, 220, 240)
+    leaves = random.uniform((0, 0), (width, height // 2 - 12), (110, 2))
+    phases, backgrounds = random.uniform(0, 7, leaves.shape), []
+    for time in range(count):
+        backgrounds.append(ground.copy())
+        for x, y in leaves + 6 * np.sin(time / 9) ** 2 * np.sin(time * 0.9 + phases):
+            cv2.circle(backgrounds[-1], (round(x), round(y)), 4, (70, 50, 30), -1)
+    return backgrounds
+
+
+def queue(count, box):
+    """Frames in which someone else always stands at one place."""
+    frames = film([texture()] * count, lambda time: None).frames
+    for time, frame in enumerate(frames):
+        frame[box] = cv2.applyColorMap(np.uint8([[time * 255 // count]]), cv2.COLORMAP_JET)
+    return frames

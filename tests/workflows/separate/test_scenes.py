@@ -191,4 +191,5 @@ def test_real_footage_in_changing_light(real_data):
 
 def test_real_shake_is_not_taken_for_a_pan(real_data):
     frames = open_footage(real_data / "video" / "traffic" / "input").frames(range(900, 1500, 2))
-    assert not finish(camera_travels(np.stack([thumbnail(frame) for frame in frames]).astype(np.uint8)))
+    thumbnails = np.stack([thumbnail(frame) for frame in frames]).astype(np.uint8)
+    assert not finish(camera_travels(thumbnails, thumbnails[0]))

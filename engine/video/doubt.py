@@ -1,0 +1,53 @@
+"""Where the empty scene was never well seen."""
+
+from collections.abc import Generator
+
+import cv2
+import numpy as np
+
+from engine.running import collected
+from engine.video.montage import Montage
+from engine.video.outlines import outline_balance
+from engine.video.pictures import disc, evenly, length, resized, size_of
+
+MOST_FRAMES = 16  # whose outlines are compared with the montage's
+DECIDED = 0.05  # a balance of outlines beyond this takes a side
+LONE = 0.03  # a view that no more than this share of the frames show, or only one, may be anything
+RARE, UNSUPPORTED, NEARLY_ALL = 0.8, 1.2, 0.65  # rarities; and with so much unsupported, the frames share no scene
+ENCLOSED = 0.08  # of the longer side: what lies this deep within a place in doubt is the same thing's middle
+STIRRING = 2.5, 1  # noise of so many times that of like pixels, and so many levels more, is something that moves
+FIGURE = 0.04  # of the picture's longer side: moving edges this close belong to one thing
+DENSE = 0.08  # if they are this share of the pixels, which twinkling stars are not
+
+
+def never_well_seen(frames: np.ndarray, montage: Montage, vouched: bool) -> Generator[None, None, np.ndarray]:
+    """0 or 1 for each pixel of the levelled `frames`. If a person `vouched` for the montage, only outlines count.
+
+    A place is in doubt if the montage has the outlines there and its view does not come back, or if a single frame
+    shows it and no other shows anything standing in front of it.
+    """
+    picture, threshold = montage.picture, montage.threshold
+    balances = yield from collected(
+        lambda frame: outline_balance(frame, picture, threshold)[1], evenly(frames, MOST_FRAMES)
+    )
+    behind, in_front = (np.sum(sign * np.array(balances) > DECIDED, axis=0) for sign in (1, -1))
+    unsure = in_front > behind
+    if not vouched:
+        rarity = resized(montage.rarity.astype(np.float32), size_of(picture))
+        showing = sum(length(cv2.blur(frame - picture, (5, 5))) < threshold for frame in frames)
+        unsure = unsure & (rarity > RARE) | (showing <= max(LONE * len(frames), 1)) & (behind == 0)
+        if np.mean(rarity > UNSUPPORTED) > NEARLY_ALL:
+            unsure |= rarity > UNSUPPORTED
+    return cv2.morphologyEx(
+        cv2.morphologyEx(unsure.view(np.uint8), cv2.MORPH_OPEN, disc(2)),
+        cv2.MORPH_CLOSE,
+        disc(round(ENCLOSED * max(unsure.shape))),
+    )
+
+
+def stirring(noise: np.ndarray, pooled: np.ndarray) -> np.ndarray:
+    """0 or 1, where something moves a little and never leaves. Both arguments are deviations of brightness."""
+    edges = (noise > STIRRING[0] * pooled + STIRRING[1]).view(np.uint8)
+    reach = np.ones((round(FIGURE * max(noise.shape)) | 1,) * 2, np.uint8)
+    edges &= cv2.boxFilter(edges, cv2.CV_32F, reach.shape) > DENSE
+    return cv2.morphologyEx(cv2.morphologyEx(edges, cv2.MORPH_CLOSE, reach, iterations=2), cv2.MORPH_OPEN, reach)

@@ -1,0 +1,119 @@
+"""Pieces the empty scene together from the frames, as a photomontage (Agarwala and others 2004).
+
+Each cell of the picture is taken from one frame. Three things cost: a view that no other frame shows again, a seam
+between cells from frames that differ, and an outline that the view has and its rival lacks. Each frame in turn is
+offered, and a graph cut gives it the cells where it lowers the cost (Boykov, Veksler and Zabih 2001).
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from engine.video.graph_cut import best_choice, neighbours
+from engine.video.outlines import outline_balance
+from engine.video.pictures import Size, evenly, resized, size_of
+from engine.video.rarity import CELL, LEAST_TOLERANCE, compare
+
+# Costs are in the units of rarity, for one cell or one cell's side.
+SEAM = 1.2  # for each e-fold by which two frames differ there
+OUTLINE = 2  # for a cell's length of it
+OUTLINED = 3  # for a cell within an outline, so that a large thing's rest does not outweigh its short rim
+USUAL_CELLS = 1200  # the grid that those weights are for
+FEWEST_FOR_MEDIAN = 12  # frames. Their median is offered too, for traffic so dense that no frame has a cell free.
+MEDIAN_FRAMES, MOSTLY_VISIBLE = 24, 0.7  # it is taken of so many, and offered where this share see the place
+FORBIDDEN = 100
+WORTH_A_CUT = 1, -0.3  # a frame is tried if some cell of it costs less than this more: one that differs, or any
+SWEEPS, ALWAYS_OFFERED = 3, 16  # after the first, only frames that won something are offered, and so many of the best
+SETTLED = 0.001  # of the picture: a sweep that changes less is the last
+LEAST_DIFFERENCE = 8  # levels: no threshold is lower
+RESTLESS = (0.8, 1.6), (1, 2)  # rarities, and the factor on the unrest at each
+MOST_UNREST = 20  # levels: views that agree no better than this are not of restless scenery, but of passers-by
+
+
+@dataclass(frozen=True)
+class Montage:
+    picture: np.ndarray
+    sources: np.ndarray  # rows×columns: the frame that each cell is taken from; one past the last is their median
+    rarity: np.ndarray  # rows×columns: of the chosen views
+    threshold: np.ndarray  # for each pixel, a difference in levels that its own unrest seldom reaches
+
+    def source_map(self, size: Size) -> np.ndarray:
+        return _enlarged(self.sources, size)
+
+
+def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -> Generator[None, None, Montage]:
+    """`visible` says which pixels each frame really saw, and `empty` which frames a person vouches for."""
+    count = len(frames)
+    if count >= FEWEST_FOR_MEDIAN:
+        frames, empty = np.concatenate([frames, _median(frames)[None]]), np.append(empty, False)
+        visible = np.concatenate([visible, visible.mean(axis=0, keepdims=True) > MOSTLY_VISIBLE])
+    views = yield from compare(frames, visible, np.arange(len(frames)) < count)
+    # Areas grow faster than outlines as the grid gets finer.
+    costs = (views.rarity + views.unpopularity) * min(np.sqrt(USUAL_CELLS / len(views.seen)), 1)
+    costs += FORBIDDEN * (2 * ~views.seen + (~empty if empty.any() else 0))
+    unrest = np.minimum(views.closest, MOST_UNREST) + 2 * LEAST_TOLERANCE
+    threshold = _threshold(unrest.reshape(views.grid), size_of(frames[0]))
+    pairs, cells = neighbours(*views.grid), np.arange(len(costs))
+
+    def seams(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+        return SEAM * np.mean([np.log1p(views.distances[side, one, other] / (2 * unrest[side])) for side in pairs], 0)
+
+    order = np.argsort(costs.sum(axis=0))
+    sources, picture = np.full(len(cells), order[0]), frames[order[0]].copy()
+    for _ in range(SWEEPS):
+        before, winners = picture, {order[0]}
+        for number in order:
+            price = costs[:, number] - costs[cells, sources]
+            if (price < np.where(views.distances[cells, number, sources] > 2 * unrest, *WORTH_A_CUT)).any():
+                along, within = outline_balance(frames[number], picture, threshold)
+                price += resized(OUTLINE * CELL * along + OUTLINED * within, views.grid[::-1]).ravel()
+                first, second = sources[pairs[0]], sources[pairs[1]]
+                chosen = best_choice(price, pairs, seams(first, second), seams(number, second), seams(first, number))
+                sources[chosen] = number
+                if chosen.any():
+                    picture = _assembled(frames, sources.reshape(views.grid))
+                    winners.add(number)
+                yield
+        if (cv2.absdiff(picture, before)[..., 1] > 2 * threshold).mean() < SETTLED:
+            break
+        order = np.array([each for place, each in enumerate(order) if each in winners or place < ALWAYS_OFFERED])
+    rarity = views.rarity[cells, sources]
+    if count < FEWEST_FOR_MEDIAN:
+        # Views of a plain scene cannot differ by its own unrest: if none agree, it was seen only once.
+        unrest = np.minimum(unrest, views.noise + LEAST_TOLERANCE + views.contrast[cells, sources])
+    else:
+        # Among many frames, only restless scenery never comes back, and its best matches are the lucky ones.
+        unrest = unrest * np.interp(rarity, *RESTLESS)
+    threshold = _threshold(unrest.reshape(views.grid), size_of(frames[0]))
+    return Montage(picture, sources.reshape(views.grid), rarity.reshape(views.grid), threshold)
+
+
+def plain_median(frames: np.ndarray) -> Montage:
+    """What the montage is measured against."""
+    everywhere = np.full(frames.shape[1:3], len(frames))
+    return Montage(
+        _median(frames), everywhere, 0 * everywhere, np.full(everywhere.shape, 2 * LEAST_DIFFERENCE, np.float32)
+    )
+
+
+def _median(frames: np.ndarray) -> np.ndarray:
+    ordered = np.moveaxis(evenly(frames, MEDIAN_FRAMES), 0, -1).copy()
+    ordered.sort()
+    return ordered[..., ordered.shape[-1] // 2].copy()
+
+
+def _threshold(unrest: np.ndarray, size: Size) -> np.ndarray:
+    return resized(np.maximum(2 * cv2.medianBlur(unrest.astype(np.float32), 3), LEAST_DIFFERENCE), size)
+
+
+def _enlarged(sources: np.ndarray, size: Size) -> np.ndarray:
+    return cv2.resize(sources.astype(np.int32), size, interpolation=cv2.INTER_NEAREST_EXACT)
+
+
+def _assembled(frames: np.ndarray, sources: np.ndarray) -> np.ndarray:
+    height, width = frames.shape[1:3]
+    numbers = _enlarged(sources, (width, height)).ravel()
+    places = numbers.astype(np.intp) * len(numbers) + np.arange(len(numbers))
+    return frames.reshape(-1, 3).take(places, axis=0).reshape(height, width, 3)

@@ -1,0 +1,123 @@
+"""Says when a separation cannot be trusted, where, and what to try."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import cv2
+import numpy as np
+
+from engine.video import off_canvas, runs_of, working_size
+from ncviewer.workflows.separate.selection import Selection
+from ncviewer.workflows.separate.separation import Scene, Separation
+
+UNSEEN = 0.06  # of the picture: a background with so much never well seen gets a warning
+MISFIT, BESIDE_THE_MASK = 0.01, 0.3  # a frame does not fit if so much of it is unexplained, and this share of its mask
+OVERALL = 0.25  # those frames get a warning if what they leave unexplained comes to this share of all masks
+NEGLIGIBLE = 0.001  # of the picture, added to each mask, so that one odd frame in an empty clip gets none
+LASTING = 0.1, 3  # or if they are this share of the frames, and so many
+BRIEF = 0.25, 250  # unless that is in scenes shorter than this share of the footage, and than so many frames
+COVERED, BLOCKED = 0.92, 25  # a frame masked beyond this shows no scene. So many running are more than a passing leaf.
+MOST_SPANS = 4  # that a warning names
+
+_MISFIT_WARNING = "The background does not fit"
+
+
+@dataclass(frozen=True)
+class Fits:
+    """How some frames came out, as shares of the picture."""
+
+    positions: np.ndarray
+    activity: np.ndarray
+    misfit: np.ndarray
+
+    @property
+    def are_poor(self) -> np.ndarray:
+        return is_poor_fit(self.activity, self.misfit)
+
+
+def is_poor_fit(activity: Any, misfit: Any) -> Any:
+    """For one frame, or for arrays of many."""
+    return (misfit > np.maximum(MISFIT, BESIDE_THE_MASK * activity)) | (activity > COVERED)
+
+
+def covered_share(separation: Separation, frame: int) -> float:
+    """How much of a frame objects plainly cover; 0 if next to nothing, or not known. A ghost is no object."""
+    numbers = separation.selection.frame_numbers[: len(separation.activity)]
+    if frame not in numbers:
+        return 0
+    position = numbers.index(frame)
+    share = float(separation.activity[position] - separation.misfit[position : position + 1].sum())
+    return share if share > 2 * NEGLIGIBLE else 0
+
+
+def all_fits(separation: Separation) -> Fits:
+    """Of the frames that have been measured."""
+    count = len(separation.misfit)
+    return Fits(np.arange(count), separation.activity[:count], separation.misfit)
+
+
+def measured(separation: Separation, activity: np.ndarray, misfit: np.ndarray) -> Separation:
+    """With every frame's figures, whose warning replaces the one from the sample."""
+    separation = replace(separation, activity=activity, misfit=misfit)
+    others = [each for each in separation.warnings if not each.startswith(_MISFIT_WARNING)]
+    return replace(separation, warnings=(*others, *misfit_warnings([all_fits(separation)], separation.selection)))
+
+
+def misfit_warnings(parts: Sequence[Fits], selection: Selection) -> list[str]:
+    if not parts:
+        return []
+    fits = Fits(*(np.concatenate(each) for each in zip(*(vars(part).values() for part in parts), strict=True)))
+    poor = fits.are_poor
+    for start, stop in runs_of(fits.activity > COVERED):
+        poor[start:stop] = fits.positions[stop - 1] - fits.positions[start] >= BLOCKED
+    is_much = fits.misfit[poor].sum() >= OVERALL * (fits.activity + NEGLIGIBLE).sum()
+    is_lasting = poor.sum() >= max(LASTING[0] * len(poor), LASTING[1])
+    if not (is_much or is_lasting or (fits.activity[poor] > COVERED).any()):
+        return []
+    edges = runs_of(poor)
+    longest = sorted(sorted(edges, key=lambda edge: edge[0] - edge[1])[:MOST_SPANS])
+    numbers = selection.first_frame + selection.step * fits.positions
+    spans = ", ".join(_span(numbers[start], numbers[stop - 1]) for start, stop in longest)
+    return [
+        f"{_MISFIT_WARNING} in {poor.mean():.0%} of the frames ({spans}{' and others' * (len(edges) > MOST_SPANS)}), "
+        "so their masks are unreliable. The light or the view may change there. "
+        "Try those frames as a range of their own, or ignore the part of the picture that changes."
+    ]
+
+
+def unseen_warnings(scenes: Sequence[Scene], selection: Selection, empty_frames: Sequence[int]) -> list[str]:
+    """Of the scene that has the most of it."""
+    size = working_size(selection.size)
+    maps = {scene: unsure for scene in scenes if (unsure := scene.model.unsure) is not None}
+    shares = {scene: off_canvas(unsure, size, scene.model.margins).mean() for scene, unsure in maps.items()}
+    doubtful = [scene for scene, share in shares.items() if share > UNSEEN]
+    if sum(scene.stop - scene.start for scene in doubtful) < min(BRIEF[0] * selection.count, BRIEF[1]):
+        return []
+    scene = max(doubtful, key=lambda each: shares[each] * (each.stop - each.start))
+    numbers = selection.frame_numbers[scene.start : scene.stop]
+    when = f" in frames {_span(numbers[0], numbers[-1])}" * (len(scenes) > 1)
+    when += f" (and in {len(doubtful) - 1} more of the scenes)" * (len(doubtful) > 1)
+    what = (
+        f"{shares[scene]:.0%} of the picture, mostly {_whereabouts(off_canvas(maps[scene], size, scene.model.margins))}"
+    )
+    if any(number in numbers for number in empty_frames):
+        return [
+            f"The frames marked empty seem to hold something{when}: {what}. It is now part of the background. "
+            "Mark only frames that show nothing but the scene."
+        ]
+    return [
+        f"The background was never well seen{when}: {what}. Whatever stays there may be in the background and "
+        "missing from the mask. Use longer footage or more photos, or mark a frame as empty if one is."
+    ]
+
+
+def _span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def _whereabouts(mask: np.ndarray) -> str:
+    """The ninth of the picture that holds the most."""
+    row, column = divmod(int(cv2.resize(mask.astype(np.float32), (3, 3), interpolation=cv2.INTER_AREA).argmax()), 3)
+    words = f"{('top', '', 'bottom')[row]} {('left', '', 'right')[column]}".strip()
+    return f"at the {words}" if words else "in the middle"
