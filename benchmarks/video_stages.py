@@ -7,11 +7,11 @@ from statistics import mean
 
 import numpy as np
 
-from benchmarks.measuring import parser_with_data, print_table
+from benchmarks.measuring import fixed_sequences, parser_with_data, print_table
 from engine.running import finish, single_threaded_blas
+from engine.video.fitting import Fitter
 from engine.video.learning import Learned, learn_background
 from engine.video.masks import find_mask
-from engine.video.model import Fitter
 from engine.video.pictures import evenly
 from engine.video.stages import ALL_STAGES, Stages
 from ncviewer.media.depth import to_grey
@@ -26,10 +26,11 @@ from ncviewer.workflows.separate.settings import SeparateSettings
 SCORED_FRAMES = 80
 ADDITIONS = {
     "missing_entries": "+ objects as missing entries",
-    "ghost_removal": "+ ghost removal",
+    "montage": "+ a montage in place of the median",
     "registration": "+ registration",
     "pixel_noise": "+ each pixel's own noise",
     "coherence": "+ whole, outlined regions",
+    "flutter": "+ scenery that moves on the spot",
     "shadows": "+ shadows left out (the default)",
 }
 
@@ -64,12 +65,13 @@ def measure(sequence: Path) -> dict[str, tuple[float, int]]:
 
     found = {}
     for title, (stages, surrogate, momentum) in variants().items():
-        learned = learn(replace(stages, pixel_noise=True, coherence=True, shadows=True), surrogate, momentum)
+        learned = learn(
+            replace(stages, pixel_noise=True, coherence=True, flutter=True, shadows=True), surrogate, momentum
+        )
         model = learned.model if stages.pixel_noise else replace(learned.model, noise=np.zeros((1, 1, 3)))
         fitter, total = Fitter(model, selection.size), MaskScore()
         for frame, truth in zip(map(model.levels.as_rgb_bytes, frames), truths, strict=True):
-            fit = fitter.fit(frame)
-            mask = find_mask(frame, fitter.working_background(fit), fitter.weights(fit), stages=stages)
+            mask = find_mask(frame, fitter.expected(fitter.fit(frame), frame), stages=stages).mask
             total = total.including(mask, truth)
         found[title] = total.f_measure, len(learned.history)
     return found
@@ -77,7 +79,7 @@ def measure(sequence: Path) -> dict[str, tuple[float, int]]:
 
 if __name__ == "__main__":
     with single_threaded_blas():
-        sequences = sorted((parser_with_data(__doc__).parse_args().data / "video").iterdir())
+        sequences = fixed_sequences(parser_with_data(__doc__).parse_args().data)
         results = [measure(sequence) for sequence in sequences]
     rows = []
     for title in variants():
