@@ -158,7 +158,6 @@ _RESTORE = (
         Command("load_mask", "Load a &mask…", icon="image-filter-black-white", needs="picture"),
         Command("clear_mask", "C&lear the mask", icon="broom", needs="marks"),
     ),
-    (Command("show_unsure", "Hatch where the background is &unsure", ("U",), needs="source", toggle=True),),
     _BRUSH_SIZE,
     (
         _step("turn", -1, "Previous picture", "Left", icon="skip-previous", needs="folder"),

@@ -13,7 +13,8 @@ def test_a_video_project_keeps_its_hints_through_a_new_run(user, clip, tmp_path)
     flags = f"--ignore={mask}", "--empty-frames=0", "--crop=2,4,90,56"
     assert main(["separate", str(clip), "--save", str(tmp_path / "work.ncviewer"), *flags]) == 0
     user.drop(tmp_path / "work.ncviewer")
-    assert not user.notices and not user.window.isWindowModified() and user.view.timeline.plot.series
+    assert "marked empty seem to hold" in user.notices and "older method" not in user.notices
+    assert not user.window.isWindowModified() and user.view.timeline.plot.series
     user.choose("copy_command")
     assert all(flag in QGuiApplication.clipboard().text() for flag in flags)
     user.choose("run")

@@ -14,7 +14,9 @@ CRASH = """
 import os, sys
 from pathlib import Path
 from PySide6.QtCore import QTimer
+from ncviewer.ui import dialogs
 from ncviewer.ui.application import start
+dialogs.ask_choice = lambda *words: words[-1]
 application, window = start()
 window.open_path(Path(sys.argv[1]))
 def mark_then_die():
@@ -32,7 +34,7 @@ application.exec()
 def test_quit_and_carry_on_without_solving(user, clip, tmp_path):
     user.drop(clip)
     user.press("Shift+Right")
-    user.press("M")
+    user.press("M", "Mark it anyway")
     shown, history = user.view.drawn.values["L"], user.project.result.history
     user.quit("Save", tmp_path / "work.ncviewer")
     assert not Autosave.on_disk()
@@ -50,7 +52,7 @@ def test_quit_and_carry_on_without_solving(user, clip, tmp_path):
 def test_saving_while_reopening_the_same_project_keeps_the_newer_work(user, clip, tmp_path):
     user.drop(clip)
     user.press("Ctrl+S", tmp_path / "work.ncviewer")
-    user.press("M")
+    user.press("M", "Mark it anyway")
     user.answers.append("Save")
     user.drop(tmp_path / "work.ncviewer")
     assert user.project.edits.empty_frames == (0,) and not user.window.isWindowModified()
@@ -113,7 +115,7 @@ def test_a_full_disk_keeps_the_earlier_save_and_the_window(user, clip, tmp_path,
     user.press("Ctrl+S", file := tmp_path / "work.ncviewer")
     before = file.read_bytes()
     monkeypatch.setattr(zipfile.ZipFile, "writestr", full)
-    user.press("M")
+    user.press("M", "Mark it anyway")
     user.wait(lambda: "not being autosaved" in user.notices)
     user.answers.append("Save")
     user.window.close()

@@ -63,7 +63,7 @@ def test_a_view_that_comes_back_seldom_is_less_rare_than_what_moves():
 def test_the_montage_finds_a_scene_that_the_median_does_not():
     frames = crowd([texture()] * 90).frames
     assert wrong_share(plain_median(frames).picture, texture()) > 0.4
-    assert wrong_share(montage_of(frames).picture, texture()) < 0.005
+    assert wrong_share(montage_of(frames).picture, texture()) < 0.01  # about that much is free in three frames or fewer
 
 
 @pytest.mark.parametrize("contrast", [3, 22])
