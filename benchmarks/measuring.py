@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-HELD_OUT = ("corridor", "office")  # not looked at while the present video defaults were chosen
+HELD_OUT = ("corridor",)  # not looked at while the present video defaults were chosen
 
 # A child's peak memory starts at its parent's, so a bare interpreter is the parent.
 _WATCHER = """

@@ -73,10 +73,11 @@ def summary(title: str, trials: list[Trial]) -> tuple[object, ...]:
 
 if __name__ == "__main__":
     parser = parser_with_data(__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[7], help="the defaults were chosen with 0 to 2")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[8], help="the defaults were chosen with lower ones")
     arguments = parser.parse_args()
     with ProcessPoolExecutor(os.cpu_count()) as pool:
-        found = pool.map(partial(run_trials, seeds=arguments.seeds), fixed_sequences(arguments.data))
+        sequences = sorted(fixed_sequences(arguments.data), key=lambda each: each.parent.name)  # the slowest first
+        found = pool.map(partial(run_trials, seeds=arguments.seeds), sequences)
         trials = [trial for each in found for trial in each]
     groups = {name: [each for each in trials if each.alteration == name] for name in ALTERATIONS}
     groups["**sequences tuned on**"] = [each for each in trials if each.sequence not in HELD_OUT]

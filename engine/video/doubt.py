@@ -17,6 +17,10 @@ RARE, UNSUPPORTED, NEARLY_ALL = 0.8, 1.2, 0.65  # rarities; and with so much uns
 ENCLOSED = 0.08  # of the longer side: what lies this deep within a place in doubt is the same thing's middle
 STIRRING = 2.5, 1  # noise of so many times that of like pixels, and so many levels more, is something that moves
 FIGURE = 0.04  # of the picture's longer side: moving edges this close belong to one thing
+SLIGHT = 0.1  # masks that never reach this share of what stirs have not found it
+HAUNT, ROAMING = 0.1, 1.3  # a place masked in this share of the frames; all masks together cover so many times as much
+SCRAPS = 0.15, 0.45  # of that place is masked by someone who fidgets: less is a thing in a pen, more is all of them
+WIDEST = 0.5  # of the picture: a wider place is a road or a crowd
 DENSE = 0.08  # if they are this share of the pixels, which twinkling stars are not
 
 
@@ -51,3 +55,16 @@ def stirring(noise: np.ndarray, pooled: np.ndarray) -> np.ndarray:
     reach = np.ones((round(FIGURE * max(noise.shape)) | 1,) * 2, np.uint8)
     edges &= cv2.boxFilter(edges, cv2.CV_32F, reach.shape) > DENSE
     return cv2.morphologyEx(cv2.morphologyEx(edges, cv2.MORPH_CLOSE, reach, iterations=2), cv2.MORPH_OPEN, reach)
+
+
+def never_leaves(restless: np.ndarray, frequency: np.ndarray, activity: np.ndarray) -> np.ndarray:
+    """True where something moves on the spot while nothing passes, so that it may be the very subject.
+
+    Either it only stirs, and is `restless`; or it fidgets, and its masks are scraps of one place that no path leaves.
+    """
+    if activity.max() < SLIGHT * restless.mean():
+        return restless
+    reach = np.ones((round(FIGURE * max(restless.shape)) | 1,) * 2, np.uint8)
+    haunt = cv2.morphologyEx(((frequency > HAUNT) | restless).view(np.uint8), cv2.MORPH_CLOSE, reach)
+    stays = np.mean(frequency > 0) < ROAMING * haunt.mean() and cv2.boundingRect(haunt)[2] < WIDEST * haunt.shape[1]
+    return (haunt > 0) & (stays and SCRAPS[0] * haunt.mean() < activity.mean() < SCRAPS[1] * haunt.mean())

@@ -11,7 +11,7 @@ import numpy as np
 from engine.running import relay
 from engine.solvers import Iteration, RobustPCAResult, Spectrum, Step, robust_pca_steps
 from engine.video.detail import median_plate
-from engine.video.doubt import stirring
+from engine.video.doubt import never_leaves, stirring
 from engine.video.drafts import draft_model, redrafted
 from engine.video.exposure import exposed
 from engine.video.finishing import finish_model
@@ -31,7 +31,6 @@ SOLVED_PIXELS = 5_000  # enough for the light's changes over time, which is all 
 BASIS_PIXELS = 1250  # for each sampled frame: a few frames can tell only of broad light, and would take in objects
 SOLVER_DEFAULTS: dict[str, Any] = {"max_rank": 10, "tol": 1e-3}  # sun and cloud need seven; 1e-3 is below one level
 STEADY_RANK = 1  # light of no higher a rank is as good as an exposure, against which objects were already found
-SLIGHT = 0.1  # masks that never reach this share of what stirs on the spot have not found it
 
 
 @dataclass(frozen=True)
@@ -91,9 +90,11 @@ def learn_background(
     model, pooled = yield from during("Adding detail", finish_model(sample, views, hidden, factors, picture))
     rehearsal = yield from during("Checking the result", rehearse(model, sample, views, ignored))
     assert model.noise is not None
-    unsure, restless = plate.unsure, stirring(model.noise[..., 0], pooled[..., 0]) > rehearsal.ticking
-    if rehearsal.activity.max() < SLIGHT * restless.mean() and not sample.empty.any():
-        unsure = cv2.max(unsure, resized_mask(restless, size_of(unsure)).view(np.uint8))
+    unsure = plate.unsure
+    if not sample.empty.any():
+        restless = stirring(model.noise[..., 0], pooled[..., 0]) > rehearsal.ticking
+        stays = never_leaves(restless, rehearsal.frequency, rehearsal.activity)
+        unsure = cv2.max(unsure, resized_mask(stays, size_of(unsure)).view(np.uint8))
     if ignored is not None:
         unsure = unsure * ~on_canvas(ignored, size_of(unsure), views.margins)
     model = replace(model, flutter=rehearsal.flutter, unsure=unsure if unsure.any() else None)

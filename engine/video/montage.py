@@ -20,6 +20,7 @@ from engine.video.rarity import CELL, LEAST_TOLERANCE, compare
 SEAM = 1.2  # for each e-fold by which two frames differ there
 OUTLINE = 2  # for a cell's length of it
 OUTLINED = 3  # for a cell within an outline, so that a large thing's rest does not outweigh its short rim
+AT_REST = 0.8  # views of less rarity than this show something still
 USUAL_CELLS = 1200  # the grid that those weights are for
 FEWEST_FOR_MEDIAN = 12  # frames. Their median is offered too, for traffic so dense that no frame has a cell free.
 MEDIAN_FRAMES, MOSTLY_VISIBLE = 24, 0.7  # it is taken of so many, and offered where this share see the place
@@ -67,7 +68,9 @@ def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -
         for number in order:
             price = costs[:, number] - costs[cells, sources]
             if (price < np.where(views.distances[cells, number, sources] > 2 * unrest, *WORTH_A_CUT)).any():
-                along, within = outline_balance(frames[number], picture, threshold)
+                rarer = np.maximum(views.rarity[:, number], views.rarity[cells, sources]).reshape(views.grid)
+                at_rest = resized((cv2.blur(rarer, (5, 5)) < AT_REST).astype(np.float32), size_of(picture))
+                along, within = outline_balance(frames[number], picture, threshold, at_rest)
                 price += resized(OUTLINE * CELL * along + OUTLINED * within, views.grid[::-1]).ravel()
                 first, second = sources[pairs[0]], sources[pairs[1]]
                 chosen = best_choice(price, pairs, seams(first, second), seams(number, second), seams(first, number))

@@ -18,6 +18,7 @@ DEEP = 50  # which is allowed for if it differs by more levels than clouds do
 LOST_TEXTURE = 0.8  # light keeps the pattern under it, whereas a thing hides at least this share of the edges
 SAME_TEXTURE = 0.5  # where less than this share of the edges differ, the scene shows, in whatever light
 WIDE_GAP = 3  # pixels to each side: chance agreement in a texture is no wider, and would leave rims at all its edges
+HALO, HALO_REACH = 0.3, 7  # less than this share of a difference so many pixels away is a thing's shade, not its rim
 STRETCH = 7, 7  # pixels of rim that are judged together
 UNDECIDED = 0.2  # texture alone tips the balance this far
 SCENES_EDGE = 0.3  # of the scene's own edge, which other light could change by as much, as at a skyline
@@ -26,18 +27,23 @@ LARGE_PATCH = 1 / 50  # of the picture: light as large as this may have an objec
 DEEPER = 2.2  # the factor on the threshold at which that is looked for, twice at most
 
 
-def differing(first: np.ndarray, second: np.ndarray, threshold: np.ndarray | float, gap: int = 2) -> np.ndarray:
+def differing(first: np.ndarray, second: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:
     """0 or 1 for each pixel of two RGB pictures of floats, with narrow gaps closed."""
     mask = (length(cv2.blur(first - second, (3, 3))) > threshold).view(np.uint8)
-    return cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(gap))
+    return cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(2))
 
 
-def outline_balance(first: np.ndarray, second: np.ndarray, threshold: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def outline_balance(
+    first: np.ndarray, second: np.ndarray, threshold: np.ndarray, at_rest: np.ndarray | float = 0
+) -> tuple[np.ndarray, np.ndarray]:
     """Which picture has the outline of what differs: 1 for `first` alone, and −1 for `second` alone.
 
     The first map has this along the outline, summed across it. The second has its mean all over each region.
+    `at_rest` is 1 where both show something still. Only there is a faint fringe taken for shade, not for camouflage.
     """
-    mask = differing(first, second, threshold, WIDE_GAP)
+    difference = length(cv2.blur(first - second, (3, 3)))
+    threshold = np.maximum(threshold, HALO * at_rest * cv2.dilate(difference, SQUARE, iterations=HALO_REACH))
+    mask = cv2.morphologyEx((difference > threshold).view(np.uint8), cv2.MORPH_CLOSE, disc(WIDE_GAP))
     across, down = gradients(cv2.blur(mask.astype(np.float32), (3, 3)))
     rim = cv2.magnitude(across, down)
     inward = cv2.merge([across] * 3), cv2.merge([down] * 3)

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
+from functools import reduce
 
 import cv2
 import numpy as np
@@ -20,6 +21,7 @@ MOST_FRAMES, MOST_PIXELS = 48, 7_000_000  # enough for a clock's seconds or a gu
 class Rehearsal:
     flutter: np.ndarray | None
     ticking: np.ndarray  # the part of that which is a display
+    frequency: np.ndarray  # for each pixel, the share of those frames that mask it
     numbers: np.ndarray  # the frames that were tried, by their place in the sample
     activity: np.ndarray  # for each of them, the mask's share of the picture
     misfit: np.ndarray  # and the share that is neither scene nor object
@@ -46,8 +48,12 @@ def rehearse(
     ticking = find_ticking([views.frames[each] for each in numbers], sample.length)
     flutter = np.maximum(find_flutter(masks, moved), np.uint8(TOSSES) * ticking)
     steady = (flutter == 0).view(np.uint8)
-    activity = [cv2.countNonZero(mask - (each > steady)) for mask, each in zip(masks, moved, strict=True)]
+    objects = [mask - (each > steady) for mask, each in zip(masks, moved, strict=True)]
+    activity, frequency = (
+        [cv2.countNonZero(each) for each in objects],
+        reduce(cv2.add, objects) / np.float32(len(objects)),
+    )
     misfit = [cv2.countNonZero(each & steady) for each in misfits]
     return Rehearsal(
-        None if steady.all() else flutter, ticking, numbers, *np.array([activity, misfit]) / (height * width)
+        None if steady.all() else flutter, ticking, frequency, numbers, *np.array([activity, misfit]) / (height * width)
     )

@@ -20,6 +20,7 @@ RELIT, RELIT_SHARE = 15, 0.15  # lamps change this share of the picture by so mu
 # Correlations of detail.
 SAME_VIEW = 0.4  # two pictures show one view
 FOLLOWED, STEADY, IN_PLACE = 0.5, 0.6, 0.7  # a move can be trusted; a view holds; no move need be looked for
+SOFT_LIGHT = 0.8  # new light that keeps the detail so well is for L to learn, which then has the views from both sides
 FREE_TILE, FREE_TILES = 0.85, 2  # nor need one if so many tiles match so well
 PAN, ZOOM = 0.15, 0.1  # of the picture's longer side: a camera that goes further than this is not merely shaking
 CREEP = 0.01  # of that side: too small a move to confirm, and to do harm if it is false
@@ -107,7 +108,10 @@ def _is_cut(before: np.ndarray, after: np.ndarray) -> bool:
     if not _same_view(before[-1], after[0]):
         return not _same_view(first, second)
     # The same view, but much of it changed at a stroke and for good, as when lamps are switched.
-    changed = min(_beyond_exposure(first, second), _beyond_exposure(second, first))
+    if Aligner(first).match_in_place(second) > SOFT_LIGHT:
+        return False
+    pairs = (first, second), (second, first), (before[-1], after[0]), (after[0], before[-1])
+    changed = min(_beyond_exposure(*pair) for pair in pairs)
     return min(len(before), len(after)) == LASTING and changed > RELIT_SHARE and _holds(before) and _holds(after)
 
 

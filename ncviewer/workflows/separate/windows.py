@@ -33,6 +33,7 @@ from ncviewer.workflows.separate.settings import SeparateSettings
 
 T = TypeVar("T")
 
+CROWDED = 0.3  # of the picture
 OVERLAP = 0.1  # of a window's length
 
 
@@ -95,6 +96,8 @@ def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
             assert learned.rehearsal is not None
             tried = sampled_positions(positions, selection, hints)[0][learned.rehearsal.numbers]
             fits = Fits(tried, learned.rehearsal.activity, learned.rehearsal.misfit)
+            # What crowds the lens can pass for a pan, but then no two frames align.
+            travels &= learned.model.reference is not None or bool(fits.activity.mean() < CROWDED)
             found.append(Solved(scene, learned.spectrum, learned.converged, start > 0, travels, fits))
     return found
 

@@ -8,7 +8,7 @@ import pytest
 
 from engine.running import finish
 from engine.video.blanks import shows_something
-from engine.video.doubt import never_well_seen, stirring
+from engine.video.doubt import never_leaves, never_well_seen, stirring
 from engine.video.exposure import find_exposures
 from engine.video.graph_cut import best_choice, neighbours
 from engine.video.montage import piece_together, plain_median
@@ -150,3 +150,19 @@ def test_keypoints_follow_a_turn_that_gradients_cannot():
         for aligner in (Aligner(scene), Aligner(scene, hand_held=True))
     ]
     assert errors[0] > 5 and errors[1] < 0.4
+
+
+def test_a_soft_shadow_around_someone_who_stays_does_not_hide_their_outline():
+    rows, columns = np.mgrid[:HEIGHT, :WIDTH]
+    scene = texture(contrast=3)
+    shaded = scene * (1 - 0.16 * np.exp(-((rows - 37) ** 2 / 900 + (columns - 47) ** 2 / 300)))[..., None]
+    frames = film([scene] * 4 + [shaded] * 56, lambda time: 40 if time >= 4 else None).frames
+    assert wrong_share(montage_of(frames).picture, scene) < 0.01
+
+
+def test_scraps_at_one_place_never_leave_but_traffic_does():
+    fidgeting, road = np.zeros((2, 100, 150), np.float32)
+    fidgeting[20:90, 60:85] = road[40:60] = 0.3
+    calm = np.zeros((100, 150), bool)
+    assert never_leaves(calm, fidgeting, fidgeting.mean()[None])[20:90, 60:85].all()
+    assert not never_leaves(calm, road, road.mean()[None]).any()

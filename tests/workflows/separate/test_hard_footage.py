@@ -187,3 +187,12 @@ def test_real_cases(real_data, name, events):
     footage = open_footage(real_data / "cases" / "scenes" / f"{name}.mp4")
     result = finish(separate(footage, SeparateSettings()))
     assert (spans(footage, result), result.warnings) == (events, ())
+
+
+def test_a_lamp_does_not_cut_off_the_frames_that_show_the_scene(tmp_path):
+    lamp = 1 + 0.5 * np.linspace(1, 0, WIDTH)[:, None] ** 2
+    clip = film(
+        [texture() * (lamp if time < 60 else 1) for time in range(120)], lambda time: 10 + 3 * max(time - 96, 0)
+    )
+    run = Run(tmp_path, clip.frames)
+    assert run.result.cuts == () and run.f_measure(clip.truth) > 0.95
