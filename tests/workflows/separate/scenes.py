@@ -89,7 +89,7 @@ def crowd(backgrounds, count=16, seed=0):
             left, top = (size * (0.35 + 0.45 * np.sin(pace * time + phase))).astype(int)
             box = np.s_[max(top, 0) : top + size[1] // 3, max(left, 0) : left + size[0] // 3]
             height, width = truth[box].shape
-            frame[box], truth[box] = colour + mottle[:height, :width], True
+            frame[box], truth[box] = colour + mottle[max(-top, 0) :, max(-left, 0) :][:height, :width], True
     return clip
 
 
