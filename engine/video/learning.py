@@ -21,6 +21,7 @@ from engine.video.model import BackgroundModel, on_canvas
 from engine.video.pictures import all_masks_resized, all_resized, reduced_size, resized_mask, size_of, size_with
 from engine.video.plate import Plate, find_hidden, find_plate
 from engine.video.rehearsal import Rehearsal, rehearse
+from engine.video.repeats import without_repeats
 from engine.video.sample import Sample, Views, make_views
 from engine.video.shake import find_shake
 from engine.video.stages import ALL_STAGES, Stages
@@ -67,6 +68,7 @@ def learn_background(
     5. Try the model on the sample.
     """
     levels, native = find_levels(sample.frames, sample.white), sample.frames[0]
+    sample, places = without_repeats(sample, levels)
     frames = np.stack([levels.as_rgb_bytes(frame) for frame in sample.frames])
     shake = (yield from during("Checking for shake", find_shake(frames))) if stages.registration else None
     views = yield from during("Checking for shake", make_views(frames, levels, shake))
@@ -98,6 +100,7 @@ def learn_background(
     if ignored is not None:
         unsure = unsure * ~on_canvas(ignored, size_of(unsure), views.margins)
     model = replace(model, flutter=rehearsal.flutter, unsure=unsure if unsure.any() else None)
+    rehearsal = replace(rehearsal, numbers=places[rehearsal.numbers])
     return Learned(model, solved.history, solved.spectrum, solved.converged, rehearsal)
 
 

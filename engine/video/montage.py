@@ -1,8 +1,9 @@
 """Pieces the empty scene together from the frames, as a photomontage (Agarwala and others 2004).
 
-Each cell of the picture is taken from one frame. Three things cost: a view that no other frame shows again, a seam
-between cells from frames that differ, and an outline that the view has and its rival lacks. Each frame in turn is
-offered, and a graph cut gives it the cells where it lowers the cost (Boykov, Veksler and Zabih 2001).
+Each cell of the picture is taken from one frame. Four things cost: a view that no other frame shows again, the
+colours of what moves, a seam between cells from frames that differ, and an outline that the view has and its rival
+lacks. Each frame in turn is offered, and a graph cut gives it the cells where it lowers the cost (Boykov, Veksler and
+Zabih 2001).
 """
 
 from collections.abc import Generator
@@ -13,6 +14,7 @@ import numpy as np
 
 from engine.video.graph_cut import best_choice, neighbours
 from engine.video.outlines import outline_balance
+from engine.video.palette import movers_odds
 from engine.video.pictures import Size, evenly, resized, size_of
 from engine.video.rarity import CELL, LEAST_TOLERANCE, compare
 
@@ -20,7 +22,9 @@ from engine.video.rarity import CELL, LEAST_TOLERANCE, compare
 SEAM = 1.2  # for each e-fold by which two frames differ there
 OUTLINE = 2  # for a cell's length of it
 OUTLINED = 3  # for a cell within an outline, so that a large thing's rest does not outweigh its short rim
+COLOUR = 0.25  # for each e-fold of the odds that its colours are those of something that moves
 AT_REST = 0.8  # views of less rarity than this show something still
+STILLER = 0.3  # below that, rarity counts only so much: it tells more of the light, and of how long a thing stayed
 USUAL_CELLS = 1200  # the grid that those weights are for
 FEWEST_FOR_MEDIAN = 12  # frames. Their median is offered too, for traffic so dense that no frame has a cell free.
 MEDIAN_FRAMES, MOSTLY_VISIBLE = 24, 0.7  # it is taken of so many, and offered where this share see the place
@@ -51,8 +55,10 @@ def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -
         frames, empty = np.concatenate([frames, _median(frames)[None]]), np.append(empty, False)
         visible = np.concatenate([visible, visible.mean(axis=0, keepdims=True) > MOSTLY_VISIBLE])
     views = yield from compare(frames, visible, np.arange(len(frames)) < count)
+    odds = movers_odds(frames, np.where(views.seen, views.rarity, views.rarity.max()), views.grid)
+    costs = np.maximum(views.rarity, AT_REST + STILLER * (views.rarity - AT_REST)) + views.unpopularity + COLOUR * odds
     # Areas grow faster than outlines as the grid gets finer.
-    costs = (views.rarity + views.unpopularity) * min(np.sqrt(USUAL_CELLS / len(views.seen)), 1)
+    costs *= min(np.sqrt(USUAL_CELLS / len(views.seen)), 1)
     costs += FORBIDDEN * (2 * ~views.seen + (~empty if empty.any() else 0))
     unrest = np.minimum(views.closest, MOST_UNREST) + 2 * LEAST_TOLERANCE
     threshold = _threshold(unrest.reshape(views.grid), size_of(frames[0]))

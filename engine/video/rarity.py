@@ -24,7 +24,7 @@ PLAINNESS = 1.2  # the rarity that a match in a plain cell leaves, since plain t
 MOST_RARITY = (4, 48), (1.4, 2.3)  # by the number of frames: among a few, the scene may well be seen only once
 COPY = 3, 0.5  # levels: frames that differ by less, in any cell and on average, are one witness
 FROZEN = 0.9  # the rarity of such a frame at most. It may be a still scene, or a recording that stalled.
-POPULARITY = 0.03  # the weight of the median distance, which settles ties in favour of the usual light
+POPULARITY = 0.015  # the weight of the median distance, which settles ties in favour of the usual light
 FAR = 100  # levels: the distance to a view that is no witness
 
 

@@ -17,6 +17,7 @@ IN_PLACE = 0.85  # the correlation from which a frame needs no aligning
 TREMOR = 0.4  # pixels: less is not worth the blur of resampling
 SHAKEN = 1 / 12  # the share of frames that must have moved
 WORST_PROBES, RESCUED = 3, 0.1  # keypoints are tried on so many frames, and kept in use if one gains this correlation
+ALIGNED = 0.23  # the usual frame must then match so well. Otherwise what was followed is a crowd before the lens.
 WIDEST_MARGIN = 0.125  # of each side
 
 
@@ -68,8 +69,10 @@ def find_shake(frames: np.ndarray) -> Generator[None, None, Shake | None]:
     centre = np.median(motions, axis=0)
     aligned = [warped(probe, stabilising_map(motion - centre, size, (0, 0))) for probe, motion in pairs]
     reference = as_bytes(median_over_time(np.stack(aligned)))
-    found = [motion for motion, _ in (yield from collected(Aligner(reference, hand_held).motion, frames))]
-    return Shake(reference, hand_held, _margins(found, size), found)
+    found, matches = zip(*(yield from collected(Aligner(reference, hand_held).motion, frames)), strict=True)
+    if np.median(matches) < ALIGNED:
+        return None
+    return Shake(reference, hand_held, _margins(list(found), size), list(found))
 
 
 def _margins(motions: list[np.ndarray], size: tuple[int, int]) -> Margins:

@@ -11,10 +11,14 @@ from engine.video.blanks import shows_something
 from engine.video.doubt import never_leaves, never_well_seen, stirring
 from engine.video.exposure import find_exposures
 from engine.video.graph_cut import best_choice, neighbours
+from engine.video.levels import Levels
 from engine.video.montage import piece_together, plain_median
 from engine.video.outlines import find_objects, outline_balance
+from engine.video.palette import movers_odds
 from engine.video.rarity import compare
 from engine.video.registration import Aligner, shifts
+from engine.video.repeats import FEWEST_FRAMES, without_repeats
+from engine.video.sample import Sample
 from tests.workflows.separate.scenes import HEIGHT, RED, WIDTH, crowd, film, queue, texture
 
 THRESHOLD = np.full((HEIGHT, WIDTH), 10, np.float32)
@@ -76,6 +80,25 @@ def test_the_outline_decides_against_what_rests_for_most_of_the_time(contrast):
 def test_a_frozen_frame_is_one_witness():
     frames = film([texture()] * 12).frames
     assert wrong_share(montage_of(frames[[*range(12), *[5] * 40]]).picture, texture()) == 0
+
+
+def test_a_resting_thing_has_the_colours_of_what_moves():
+    frames = film([texture()] * 60, lambda time: 20 + 4 * max(time - 40, 0)).frames.astype(np.float32)
+    views = finish(compare(frames, np.ones(frames.shape[:3], bool), np.ones(60, bool)))
+    odds = movers_odds(frames, views.rarity, views.grid).reshape(*views.grid, 60)
+    assert odds[7:12, 5:8, 0].min() > 1 and odds[7:12, 5:8, -1].mean() < 0
+
+
+@pytest.mark.parametrize(("distinct", "kept"), [(40, 40), (5, FEWEST_FRAMES)])
+def test_a_stalled_recording_is_left_out_of_the_sample(distinct, kept):
+    order = [0, 1, *[2] * 50, *range(3, distinct)]
+    frames = list(film([texture()] * distinct).frames[order])
+    sample = Sample(
+        frames, np.zeros(len(order), bool), 255, len(order), (WIDTH, HEIGHT), {29: "full"}, order.__getitem__
+    )
+    thinned, places = without_repeats(sample, Levels())
+    assert len(thinned.frames) == kept and {order[each] for each in places} == set(order)
+    assert thinned.originals[2] == "full" and thinned.read_original(kept - 1) == distinct - 1
 
 
 def test_of_three_photos_one_free_view_is_enough():
