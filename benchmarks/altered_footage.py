@@ -38,11 +38,11 @@ class Clip:
         return (self.truth == MOVING).mean(axis=(1, 2))
 
 
-def read_clip(sequence: Path) -> Clip:
+def read_clip(sequence: Path, most_frames: int = MOST_FRAMES) -> Clip:
     """The frames that have a true mask."""
     footage = open_footage(sequence / "input")
     masks = match_truth(footage, sequence / "truth")
-    numbers = sorted(masks)[:: max(round(len(masks) / MOST_FRAMES), 1)]
+    numbers = sorted(masks)[:: max(round(len(masks) / most_frames), 1)]
     truth = [
         _resized_truth(to_grey(read_picture(masks[each]).pixels), (footage.width, footage.height)) for each in numbers
     ]

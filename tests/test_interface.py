@@ -25,7 +25,7 @@ PEOPLE_EXPORT = "--copies --no-copies --sheets --no-sheets --affinity --no-affin
 RESTORE_EXPORT = "--save-error --no-save-error"
 FLAGS = {
     "separate": f"""{SOLVER} {VIDEO_EXPORT} --ignore --empty-frames --scheduler --sensitivity --first-frame --last-frame
-        --step --crop --grey --no-grey --window --whole-matrix""",
+        --step --crop --grey --no-grey --window --whole-matrix --camera""",
     "cluster": f"""{SOLVER} {PEOPLE_EXPORT} --download-models --clusters --outliers --no-outliers --features --models
         --error-norm""",
     "restore": f"{SOLVER} {RESTORE_EXPORT} --missing --reference --model --fill-transparent --no-fill-transparent",

@@ -8,13 +8,28 @@ from engine.video.layers import FittedFrame, Layers, Share
 from engine.video.learning import Learned, Learning, LearningProgress, learn_background
 from engine.video.levels import Levels, find_levels
 from engine.video.model import BackgroundModel, clean_still, off_canvas
-from engine.video.pictures import Size, evenly, resized, working_size
+from engine.video.moving.backdrops import hidden_in, learn_backdrop, panorama_donors, plan_backdrops
+from engine.video.moving.canvases import along_the_move, assign_canvases, choose_views, facing
+from engine.video.moving.home import find_home
+from engine.video.moving.mosaic import Piece, Surface, canvas_piece, completed, lay, outline
+from engine.video.moving.overlays import find_overlay
+from engine.video.moving.panorama import Panorama, plan_panorama
+from engine.video.moving.path import FLOW_PIXELS, CameraPath, Subjects, find_subjects
+from engine.video.moving.pinning import FIXED, Painted, Poses, region_in
+from engine.video.moving.tracking import LOST, Track, track_camera
+from engine.video.moving.travel import explains, has_moved, is_carried, long_holds
+from engine.video.pictures import Size, evenly, resized, resized_mask, size_with, working_size
 from engine.video.sample import Sample
-from engine.video.shots import camera_travels, find_cuts, thumbnail
+from engine.video.shake import Shake
+from engine.video.shots import find_cuts, gradual_changes, thumbnail
 from engine.video.whole import learn_whole_matrix, matrix_bytes
 
 __all__ = [
+    "FIXED",
+    "FLOW_PIXELS",
+    "LOST",
     "BackgroundModel",
+    "CameraPath",
     "FittedFrame",
     "Fitter",
     "Layers",
@@ -22,23 +37,55 @@ __all__ = [
     "Learning",
     "LearningProgress",
     "Levels",
+    "Painted",
+    "Panorama",
+    "Piece",
+    "Poses",
     "Sample",
+    "Shake",
     "Share",
     "Size",
-    "camera_travels",
+    "Subjects",
+    "Surface",
+    "Track",
+    "along_the_move",
+    "assign_canvases",
+    "canvas_piece",
+    "choose_views",
     "clean_still",
+    "completed",
     "evenly",
+    "explains",
+    "facing",
     "find_cuts",
+    "find_home",
     "find_levels",
+    "find_overlay",
+    "find_subjects",
     "first_look",
+    "gradual_changes",
+    "has_moved",
+    "hidden_in",
+    "is_carried",
+    "lay",
+    "learn_backdrop",
     "learn_background",
     "learn_whole_matrix",
+    "long_holds",
     "matrix_bytes",
     "off_canvas",
+    "outline",
+    "panorama_donors",
+    "plan_backdrops",
+    "plan_panorama",
+    "region_in",
     "resized",
+    "resized_mask",
     "runs_of",
     "shares_a_view",
     "shows_something",
+    "size_with",
     "thumbnail",
+    "track_camera",
     "working_size",
 ]

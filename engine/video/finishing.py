@@ -8,12 +8,13 @@ from engine.video.detail import full_plate
 from engine.video.levels import FLARE, as_rgb
 from engine.video.lifting import Factors
 from engine.video.model import BackgroundModel
-from engine.video.pictures import resized, size_of
+from engine.video.pictures import resized, resized_mask, size_of
 from engine.video.sample import Sample, Views
 from engine.video.unrest import learn_noise
 
 # Faint things drown if the three channels' noise adds up to so many levels, even in the calmest share of the picture.
 CALMEST, GRAINY = 0.25, 6
+UNKNOWN = 255  # the noise where no sampled frame saw the canvas, so that nothing is found there
 
 
 def finish_model(
@@ -30,5 +31,6 @@ def finish_model(
     noise, pooled = yield from learn_noise(views.frames, hidden, factors, plate)
     if grainy := bool(np.quantile(noise[::4, ::4].sum(axis=2), CALMEST) > GRAINY):
         noise, pooled = yield from learn_noise(views.frames, hidden, factors, plate, grainy)
+    noise[~resized_mask(views.covered, size_of(noise), 0.99)] = UNKNOWN
     model = BackgroundModel(detailed, factors.relative_basis, noise.astype(np.float16), views.levels, grainy=grainy)
     return views.shake.applied_to(model) if views.shake else model, pooled

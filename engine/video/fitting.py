@@ -68,8 +68,9 @@ class Fitter:
             coefficients = np.append(self.model.coefficients[number], np.zeros(4, np.float32))
         else:
             seen = None
-            if self._aligner is not None:
-                motion = self._aligner.motion(frame)[0] if motion is None else motion
+            if self._aligner is not None and motion is None:
+                motion = self._aligner.motion(frame)[0]
+            if motion is not None:
                 places = stabilising_map(motion, self._size, self.model.margins)
                 frame = warped(frame, places)
                 seen = resized_mask(in_view(places, self._size), self._grid, 0.99).ravel()[self._points]

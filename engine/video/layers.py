@@ -7,11 +7,14 @@ import cv2
 import numpy as np
 
 from engine.running import lazy
-from engine.video.fitting import Expected, Fitter
+from engine.video.fitting import Expected, Fit, Fitter
 from engine.video.levels import DEPTHS
 from engine.video.mattes import enlarged_mask, matte
+from engine.video.moving.path import CameraPath
 from engine.video.noise import rough_mask
-from engine.video.pictures import Size, resized, resized_mask
+from engine.video.pictures import Size, resized, resized_mask, size_of
+
+GENEROUS = 35  # points of sensitivity: a hand left in the background is worse than some scenery taken from a canvas
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,19 @@ class Share:
     fitter: Fitter
     number: int  # the frame's place in the model's scene
     weight: float
+    path: CameraPath | None = None  # if the camera moves
+
+    @property
+    def is_lost(self) -> bool:
+        return self.path is not None and not (
+            0 <= self.number < len(self.path.lost) and not self.path.lost[self.number]
+        )
+
+    def fit(self, frame: np.ndarray) -> Fit:
+        pose = None if self.path is None else np.eye(3) if self.is_lost else self.path.poses[self.number]
+        if self.path is not None and self.path.subjects is not None:  # patching matches the light, and better
+            return Fit(np.ones((2, 2, 3), np.float32), pose)
+        return self.fitter.fit(self.fitter.model.levels.as_rgb_bytes(frame), self.number, pose)
 
 
 class FittedFrame:
@@ -30,31 +46,78 @@ class FittedFrame:
     """
 
     def __init__(
-        self, small: np.ndarray, full: np.ndarray | None, white: float, shares: Sequence[Share], is_empty: bool = False
+        self,
+        small: np.ndarray,
+        full: np.ndarray | None,
+        white: float,
+        shares: Sequence[Share],
+        is_empty: bool = False,
+        ignored: np.ndarray | None = None,
     ) -> None:
+        """`ignored` is this frame's own, at the working size, and stands in for the models'."""
         self.small, self.full, self.white, self._is_empty = small, full, white, is_empty
-        self._fits = [
-            (each.fitter, each.fitter.fit(each.fitter.model.levels.as_rgb_bytes(small), each.number), each.weight)
-            for each in shares
-        ]
-        main = shares[0].fitter
-        self.levels, self.size, self.ignored = main.model.levels, main.frame_size, main.ignored
-        self._small = self.levels.as_rgb_bytes(small)
+        shares = [each for each in shares if not each.is_lost] or shares[:1]
+        self._main = main = shares[0]
+        self._fits = [(each.fitter, each.fit(small), each.weight) for each in shares]
+        self.levels, self.size = main.fitter.model.levels, main.fitter.frame_size
+        self.ignored = main.fitter.ignored if ignored is None else ignored
+        if main.path is not None and main.path.overlay is not None:
+            overlay = resized_mask(main.path.overlay, size_of(small))
+            self.ignored = overlay if self.ignored is None else overlay | self.ignored
+        self._small, self._subjects = self.levels.as_rgb_bytes(small), main.path and main.path.subjects
+
+    @property
+    def camera_moves(self) -> bool:
+        return self._main.path is not None
+
+    @property
+    def is_lost(self) -> bool:
+        return self._main.is_lost
+
+    @property
+    def has_subjects(self) -> bool:
+        return self._subjects is not None
 
     def background(self, size: Size) -> np.ndarray:
+        """The models' own."""
         return self._blend([fitter.background(fit, size) for fitter, fit, _ in self._fits])
+
+    def hole(self, mask: np.ndarray, sensitivity: float) -> np.ndarray:
+        """What a moving camera's frame takes from the canvas."""
+        from engine.video.moving.patching import hole_for
+
+        if self._subjects and mask.any():
+            mask = mask | self.judge(sensitivity + GENEROUS)[0]
+        hole = hole_for(mask, self._small, None if self._subjects else self._expected.background)
+        return hole if self.ignored is None else hole * ~self.ignored
+
+    def patched(self, frame: np.ndarray, hole: np.ndarray) -> np.ndarray:
+        """`frame` is this one, at any size."""
+        from engine.video.moving.patching import patched
+
+        if not hole.any():
+            return frame
+        canvases = (fitter.background(fit, size_of(frame)) for fitter, fit, _ in self._fits)
+        parts = [patched(frame, hole, each, self.levels, bends=bool(self._subjects)) for each in canvases]
+        return self._blend(parts)
 
     def judge(self, sensitivity: float) -> tuple[np.ndarray, float]:
         """The mask, 0 or 1 at the working size; and the share of the picture that the model does not explain."""
-        if self._is_empty:
-            return np.zeros(self._small.shape[:2], np.uint8), 0
-        if any(fitter.model.noise is None for fitter, _, _ in self._fits):
-            mask = rough_mask(self._small, self._expected.background, sensitivity)
-            return mask if self.ignored is None else mask * ~self.ignored, 0
-        from engine.video.masks import find_mask  # compiled, so a draft does not wait for it
+        if self._is_empty or self.is_lost:
+            return np.zeros(self._small.shape[:2], np.uint8), float(self.is_lost)
+        # These are compiled, and imported late so that a draft does not wait for them.
+        if self._subjects:
+            from engine.video.moving.refining import subject_mask
 
-        verdict = find_mask(self._small, self._expected, sensitivity)
-        return verdict.mask, cv2.countNonZero(verdict.misfit) / verdict.mask.size
+            mask = subject_mask(self._small, self._subjects.odds(self._main.number), sensitivity)
+        elif self._main.fitter.model.noise is None:
+            mask = rough_mask(self._small, self._expected.background, sensitivity)
+        else:
+            from engine.video.masks import find_mask
+
+            verdict = find_mask(self._small, self._expected, sensitivity)
+            return verdict.mask, cv2.countNonZero(verdict.misfit) / verdict.mask.size
+        return mask if self.ignored is None else mask * ~self.ignored, 0
 
     def unsure(self, size: Size) -> np.ndarray | None:
         fitter, fit, _ = self._fits[0]
@@ -62,22 +125,30 @@ class FittedFrame:
 
     @lazy
     def _expected(self) -> Expected:
-        parts, backgrounds = [], []
-        for fitter, fit, _ in self._fits:
+        parts: list[Expected] = []
+        backgrounds, shares = [], []
+        for fitter, fit, share in self._fits:
+            if parts and fitter.model.noise is None:
+                continue
             levels = fitter.model.levels
             is_same = levels == self.levels
             parts.append(fitter.expected(fit, self._small if is_same else levels.as_rgb_bytes(self.small)))
             own = parts[-1].background
             backgrounds.append(own if is_same else self.levels.as_rgb_bytes(levels.restored(own, np.dtype("f"))))
-        weights = self._blend([each.weights for each in parts])
-        return replace(parts[0], background=self._blend(backgrounds), weights=weights)
+            shares.append(share)
+        weights = _blended([each.weights for each in parts], shares)
+        return replace(parts[0], background=_blended(backgrounds, shares), weights=weights, ignored=self.ignored)
 
     def _blend(self, pictures: list[np.ndarray]) -> np.ndarray:
-        blended, total = pictures[0], self._fits[0][2]
-        for picture, (_, _, weight) in zip(pictures[1:], self._fits[1:], strict=True):
-            total += weight
-            blended = cv2.addWeighted(blended, 1 - weight / total, picture, weight / total, 0)
-        return blended
+        return _blended(pictures, [share for _, _, share in self._fits])
+
+
+def _blended(pictures: list[np.ndarray], shares: list[float]) -> np.ndarray:
+    blended, total = pictures[0], shares[0]
+    for picture, share in zip(pictures[1:], shares[1:], strict=True):
+        total += share
+        blended = cv2.addWeighted(blended, 1 - share / total, picture, share / total, 0)
+    return blended
 
 
 class Layers:
@@ -85,7 +156,7 @@ class Layers:
 
     def __init__(self, fitted: FittedFrame, sensitivity: float, size: Size | None = None) -> None:
         self._fitted, self._sensitivity = fitted, sensitivity
-        self.white = fitted.white
+        self.white, self.is_lost = fitted.white, fitted.is_lost
         self.size = size or fitted.size
 
     @lazy
@@ -97,8 +168,10 @@ class Layers:
 
     @lazy
     def background(self) -> np.ndarray:
-        """L."""
-        return self._up_to_white(self._fitted.background(self.size))
+        """L. A moving camera's is the frame itself, but for where the objects are."""
+        frame = self._fitted
+        picture = frame.patched(self.input, self._hole) if frame.camera_moves else frame.background(self.size)
+        return self._up_to_white(picture)
 
     @lazy
     def residual(self) -> np.ndarray:
@@ -139,7 +212,14 @@ class Layers:
     @lazy
     def unsure(self) -> np.ndarray | None:
         """From 0 to 255, where the background was never well seen; None if it was everywhere."""
-        return self._fitted.unsure(self.size)
+        unsure = None if self.is_lost else self._fitted.unsure(self.size)
+        if unsure is not None and self._fitted.has_subjects:
+            return unsure * resized_mask(self._hole, self.size)
+        return unsure
+
+    @lazy
+    def _hole(self) -> np.ndarray:
+        return self._fitted.hole(self._mask, self._sensitivity)
 
     @lazy
     def _judged(self) -> tuple[np.ndarray, float]:

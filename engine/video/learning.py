@@ -23,7 +23,7 @@ from engine.video.plate import Plate, find_hidden, find_plate
 from engine.video.rehearsal import Rehearsal, rehearse
 from engine.video.repeats import without_repeats
 from engine.video.sample import Sample, Views, make_views
-from engine.video.shake import find_shake
+from engine.video.shake import Shake, find_shake
 from engine.video.stages import ALL_STAGES, Stages
 
 T = TypeVar("T")
@@ -56,11 +56,15 @@ Learning: TypeAlias = Generator[LearningProgress, None, T]
 
 
 def learn_background(
-    sample: Sample, solver_arguments: dict[str, Any], ignored: np.ndarray | None = None, stages: Stages = ALL_STAGES
+    sample: Sample,
+    solver_arguments: dict[str, Any],
+    ignored: np.ndarray | None = None,
+    stages: Stages = ALL_STAGES,
+    placed: Shake | None = None,
 ) -> Learning[Learned]:
     """A model of one scene. `ignored` is true where nothing is foreground, at any size.
 
-    1. Lay the frames on one canvas, if the camera shakes.
+    1. Lay the frames on one canvas, if the camera shakes. Those of a moving camera come `placed`.
     2. Piece a first picture of the empty scene together, and find what hides it in each frame.
     3. Solve robust PCA on small frames, with what is hidden as missing entries (Wu and Ding's Algorithm 3), and lift
        L to a larger size. If the light changes, do so again, finding what is hidden against L.
@@ -70,8 +74,10 @@ def learn_background(
     levels, native = find_levels(sample.frames, sample.white), sample.frames[0]
     sample, places = without_repeats(sample, levels)
     frames = np.stack([levels.as_rgb_bytes(frame) for frame in sample.frames])
-    shake = (yield from during("Checking for shake", find_shake(frames))) if stages.registration else None
-    views = yield from during("Checking for shake", make_views(frames, levels, shake))
+    shake = placed and replace(placed, motions=[placed.motions[each] for each in places])
+    if stages.registration and not placed:
+        shake = yield from during("Checking for shake", find_shake(frames))
+    views = yield from during("Laying out the frames", make_views(frames, levels, shake))
     plate = yield from during("Finding the empty scene", find_plate(views, sample.empty, stages.montage))
     draft = draft_model(levels.restored(like(plate.picture(views.frames), native), native.dtype), levels)
     draft = shake.applied_to(draft) if shake else draft
@@ -97,6 +103,7 @@ def learn_background(
         restless = stirring(model.noise[..., 0], pooled[..., 0]) > rehearsal.ticking
         stays = never_leaves(restless, rehearsal.frequency, rehearsal.activity)
         unsure = cv2.max(unsure, resized_mask(stays, size_of(unsure)).view(np.uint8))
+    unsure = unsure * resized_mask(views.covered, size_of(unsure))
     if ignored is not None:
         unsure = unsure * ~on_canvas(ignored, size_of(unsure), views.margins)
     model = replace(model, flutter=rehearsal.flutter, unsure=unsure if unsure.any() else None)

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from engine.video.levels import Levels
 from engine.video.pictures import Size, resized, resized_mask, size_of
-from engine.video.registration import canvas_size
+from engine.video.registration import canvas_size, shaking_map, warped
 
 BLANK = 12  # levels, after dim footage has been stretched: what is left of a coder's noise
 
@@ -37,9 +38,13 @@ def clean_still(model: BackgroundModel, size: Size) -> np.ndarray:
     return off_canvas(model.plate, size, model.margins)
 
 
-def off_canvas(picture: np.ndarray, size: Size, margins: tuple[float, float]) -> np.ndarray:
-    """The part of a picture over the canvas that the reference frame covers, at `size`."""
+def off_canvas(
+    picture: np.ndarray, size: Size, margins: tuple[float, float], pose: np.ndarray | None = None
+) -> np.ndarray:
+    """The part of a picture over the canvas that the reference frame covers, or one with this `pose`, at `size`."""
     canvas = resized(picture, canvas_size(size, margins))
+    if pose is not None:
+        return warped(canvas, shaking_map(pose, size, margins), cv2.BORDER_CONSTANT)
     top, left = (canvas.shape[0] - size[1]) // 2, (canvas.shape[1] - size[0]) // 2
     return np.ascontiguousarray(canvas[top : top + size[1], left : left + size[0]])
 

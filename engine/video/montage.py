@@ -27,7 +27,7 @@ AT_REST = 0.8  # views of less rarity than this show something still
 STILLER = 0.3  # below that, rarity counts only so much: it tells more of the light, and of how long a thing stayed
 USUAL_CELLS = 1200  # the grid that those weights are for
 FEWEST_FOR_MEDIAN = 12  # frames. Their median is offered too, for traffic so dense that no frame has a cell free.
-MEDIAN_FRAMES, MOSTLY_VISIBLE = 24, 0.7  # it is taken of so many, and offered where this share see the place
+MEDIAN_FRAMES = 24  # it is taken of about so many that see the place
 FORBIDDEN = 100
 WORTH_A_CUT = 1, -0.3  # a frame is tried if some cell of it costs less than this more: one that differs, or any
 SWEEPS, ALWAYS_OFFERED = 3, 16  # after the first, only frames that won something are offered, and so many of the best
@@ -52,8 +52,8 @@ def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -
     """`visible` says which pixels each frame really saw, and `empty` which frames a person vouches for."""
     count = len(frames)
     if count >= FEWEST_FOR_MEDIAN:
-        frames, empty = np.concatenate([frames, _median(frames)[None]]), np.append(empty, False)
-        visible = np.concatenate([visible, visible.mean(axis=0, keepdims=True) > MOSTLY_VISIBLE])
+        frames, empty = np.concatenate([frames, _median(frames, visible)[None]]), np.append(empty, False)
+        visible = np.concatenate([visible, visible.sum(axis=0, keepdims=True) >= FEWEST_FOR_MEDIAN])
     views = yield from compare(frames, visible, np.arange(len(frames)) < count)
     odds = movers_odds(frames, np.where(views.seen, views.rarity, views.rarity.max()), views.grid)
     costs = np.maximum(views.rarity, AT_REST + STILLER * (views.rarity - AT_REST)) + views.unpopularity + COLOUR * odds
@@ -103,14 +103,19 @@ def plain_median(frames: np.ndarray) -> Montage:
     """What the montage is measured against."""
     everywhere = np.full(frames.shape[1:3], len(frames))
     return Montage(
-        _median(frames), everywhere, 0 * everywhere, np.full(everywhere.shape, 2 * LEAST_DIFFERENCE, np.float32)
+        _median(frames, np.ones(frames.shape[:3], bool)),
+        everywhere,
+        0 * everywhere,
+        np.full(everywhere.shape, 2 * LEAST_DIFFERENCE, np.float32),
     )
 
 
-def _median(frames: np.ndarray) -> np.ndarray:
-    ordered = np.moveaxis(evenly(frames, MEDIAN_FRAMES), 0, -1).copy()
+def _median(frames: np.ndarray, visible: np.ndarray) -> np.ndarray:
+    numbers = evenly(np.arange(len(frames)), round(MEDIAN_FRAMES / max(visible.mean(), 0.25)))
+    ordered = np.moveaxis(np.where(visible[numbers, ..., None], frames[numbers], np.float32(np.inf)), 0, -1).copy()
     ordered.sort()
-    return ordered[..., ordered.shape[-1] // 2].copy()
+    middle = np.take_along_axis(ordered, visible[numbers].sum(axis=0)[..., None, None] // 2, axis=-1)[..., 0]
+    return np.where(np.isfinite(middle), middle, frames[0])
 
 
 def _threshold(unrest: np.ndarray, size: Size) -> np.ndarray:

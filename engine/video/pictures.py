@@ -29,6 +29,13 @@ def resized(picture: np.ndarray, size: Size) -> np.ndarray:
     return cv2.resize(picture, size, interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR)
 
 
+def quickly_resized(picture: np.ndarray, size: Size) -> np.ndarray:
+    """Several times faster than `resized` where the factor is not whole, and a little less exact."""
+    while picture.shape[1] >= 2 * size[0] and picture.shape[0] >= 2 * size[1]:
+        picture = cv2.resize(picture, (picture.shape[1] // 2, picture.shape[0] // 2))
+    return cv2.resize(picture, size)
+
+
 def resized_mask(mask: np.ndarray, size: Size, share: float = 0.5) -> np.ndarray:
     """True where more than `share` of the new pixel was."""
     return resized(mask.astype(np.uint8) * np.uint8(255), size) > 255 * share

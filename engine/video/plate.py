@@ -58,6 +58,7 @@ def find_hidden(
         frame = views.small[number].astype(np.float32)
         if light is None:
             background = exposed(picture, plate.gains[number])
+            cv2.copyTo(background, (~views.visible[number]).view(np.uint8), frame)
             background = exposed(background, shading(frame, background))
         else:
             background = light.background(number)

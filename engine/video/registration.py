@@ -2,15 +2,18 @@
 
 A motion is a 6×2 array: a quadratic in the position that says where a point of the reference lies in the frame, in
 units of the picture's longer side. A quadratic covers rotation, perspective and the wobble of a rolling shutter.
+The maps between a frame and its canvas also take a moving camera's 3×3 pose in its place.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
 from engine.video.keypoints import find_keypoints, matched_motion
+from engine.video.moving.poses import from_pixels, moved, to_pixels
 from engine.video.pictures import Size, gradients, quadratic_terms, resized, size_of
 
 Margins = tuple[float, float]  # as shares of the width and the height
@@ -25,6 +28,7 @@ GRAIN = 3  # levels: detail is normalised by its local contrast plus this, so th
 CHANGED, MUCH_CHANGED = 0.05, 0.3  # a camera's move changes the normalised detail by so much, at this share of pixels
 TILES = 4  # across and down; a camera's move helps in a whole row or column of them
 HELPED, HARMED = (0.04, 0.4), (0.1, 0.3)  # the change in a tile's correlation, and the least that the better one has
+SPACING = 16  # pixels: a warp is as good as straight over this
 # Holds back the terms that few points can decide.
 RIDGE = np.repeat([1e-6, 1e-4, 1e-4, 3e-4, 3e-4, 3e-4], 2)
 
@@ -180,22 +184,31 @@ def travel(motion: np.ndarray) -> float:
 
 def canvas_size(size: Size, margins: Margins) -> Size:
     """The canvas is the reference with a margin all round, for what the camera sees only at the ends of its swing."""
-    return round(size[0] * (1 + 2 * margins[0])), round(size[1] * (1 + 2 * margins[1]))
+    return max(round(size[0] * (1 + 2 * margins[0])), 1), max(round(size[1] * (1 + 2 * margins[1])), 1)
 
 
 def stabilising_map(motion: np.ndarray, size: Size, margins: Margins) -> np.ndarray:
     """For `warped`: takes a frame of `size` to the canvas."""
     canvas = canvas_size(size, margins)
-    points = _lattice(canvas) - (np.array(canvas) - size) / 2
-    return _dense(points + shifts(motion, points, size), canvas)
+    offset = (np.array(canvas) - size) / 2
+    if len(motion) == 3:
+        return mapped(lambda points: _posed(np.linalg.inv(motion), points - offset, size), canvas)
+    return mapped(lambda points: points - offset + shifts(motion, points - offset, size), canvas)
 
 
 def shaking_map(motion: np.ndarray, size: Size, margins: Margins) -> np.ndarray:
     """The inverse of `stabilising_map`."""
-    points = source = _lattice(size)
-    for _ in range(3):
-        source = points - shifts(motion, source, size)
-    return _dense(source + (np.array(canvas_size(size, margins)) - size) / 2, size)
+    offset = (np.array(canvas_size(size, margins)) - size) / 2
+    if len(motion) == 3:
+        return mapped(lambda points: _posed(motion, points, size) + offset, size)
+
+    def unshifted(points: np.ndarray) -> np.ndarray:
+        source = points
+        for _ in range(3):
+            source = points - shifts(motion, source, size)
+        return source + offset
+
+    return mapped(unshifted, size)
 
 
 def in_view(places: np.ndarray, size: Size) -> np.ndarray:
@@ -209,15 +222,13 @@ def warped(
     return cv2.remap(picture, places, None, method, borderMode=border)
 
 
-_SPACING = 16  # pixels: a quadratic is as good as straight over this
+def mapped(place: Callable[[np.ndarray], np.ndarray], size: Size) -> np.ndarray:
+    """A map of `size` for `warped`. `place` is asked only at the centres of cells, and one beyond each edge."""
+    across, down = ((np.arange(-1, math.ceil(side / SPACING) + 1) + 0.5) * SPACING - 0.5 for side in size)
+    lattice = place(np.stack(np.meshgrid(across, down), axis=-1)).astype(np.float32)
+    dense = cv2.resize(lattice, None, fx=SPACING, fy=SPACING, interpolation=cv2.INTER_LINEAR)
+    return dense[SPACING : SPACING + size[1], SPACING : SPACING + size[0]]
 
 
-def _lattice(size: Size) -> np.ndarray:
-    """Points at which a map is computed: the centres of square cells, with one more cell beyond each edge."""
-    across, down = ((np.arange(-1, math.ceil(side / _SPACING) + 1) + 0.5) * _SPACING - 0.5 for side in size)
-    return np.stack(np.meshgrid(across, down), axis=-1)
-
-
-def _dense(lattice: np.ndarray, size: Size) -> np.ndarray:
-    dense = cv2.resize(lattice.astype(np.float32), None, fx=_SPACING, fy=_SPACING, interpolation=cv2.INTER_LINEAR)
-    return dense[_SPACING : _SPACING + size[1], _SPACING : _SPACING + size[0]]
+def _posed(pose: np.ndarray, pixels: np.ndarray, size: Size) -> np.ndarray:
+    return moved(to_pixels(size) @ pose @ from_pixels(size), pixels)

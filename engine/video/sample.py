@@ -36,6 +36,7 @@ class Views:
     visible: np.ndarray  # at the small size: what lies within each frame's edges
     levels: Levels
     shake: Shake | None
+    covered: np.ndarray  # at the working size: what lies within any frame's edges
 
     @property
     def margins(self) -> tuple[float, float]:
@@ -51,4 +52,4 @@ def make_views(frames: np.ndarray, levels: Levels, shake: Shake | None) -> Gener
     size = size_with(size_of(frames[0]), min(SMALL_PIXELS // len(frames), MOST_SMALL_PIXELS), CELL)
     visible = all_masks_resized(seen, size, 0.99)
     small = np.stack((yield from collected(lambda frame: resized(frame, size), frames)))
-    return Views(frames, small, visible | ~visible.any(axis=0), levels, shake)
+    return Views(frames, small, visible | ~visible.any(axis=0), levels, shake, np.logical_or.reduce(seen))

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.running import collected
 from engine.video.model import BackgroundModel
-from engine.video.pictures import all_resized, as_bytes, median_over_time, reduced_size, size_of
+from engine.video.pictures import all_resized, as_bytes, median_over_time, reduced_size, resized, size_of
 from engine.video.registration import GOOD_MATCH, Aligner, Margins, in_view, shifts, stabilising_map, travel, warped
 
 PROBES = 24  # frames that are tried
@@ -23,17 +23,21 @@ WIDEST_MARGIN = 0.125  # of each side
 
 @dataclass(frozen=True)
 class Shake:
-    reference: np.ndarray  # what frames are aligned to
+    reference: np.ndarray | None  # what frames are aligned to; a moving camera's have poses instead
     hand_held: bool  # they lie so far apart that keypoints must be matched
     margins: Margins
     motions: list[np.ndarray]  # of the sampled frames
+    overlay: np.ndarray | None = None  # 1 where a moving camera's frames never show the scene
 
     def stabilised(
         self, frame: np.ndarray, number: int, method: int = cv2.INTER_LINEAR
     ) -> tuple[np.ndarray, np.ndarray]:
         """A sampled frame, at any size, on the canvas, and the part of the canvas that it saw."""
         places = stabilising_map(self.motions[number], size_of(frame), self.margins)
-        return warped(frame, places, method=method), in_view(places, size_of(frame))
+        seen = in_view(places, size_of(frame))
+        if self.overlay is not None:
+            seen &= warped(resized(self.overlay * np.uint8(255), size_of(frame)), places) == 0
+        return warped(frame, places, method=method), seen
 
     def applied_to(self, model: BackgroundModel) -> BackgroundModel:
         return replace(model, reference=self.reference, hand_held=self.hand_held, margins=self.margins)

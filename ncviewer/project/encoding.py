@@ -19,10 +19,13 @@ class UnknownKeysError(Exception):
 def encoded(content: object) -> tuple[str, dict[str, np.ndarray]]:
     """In the JSON, an array is its name."""
     arrays: dict[str, np.ndarray] = {}
+    names: dict[int, str] = {}
 
     def plain(value: Any) -> Any:
         if isinstance(value, np.ndarray):
-            arrays[name := f"arrays/{len(arrays)}.npy"] = np.asarray(value, order="C")
+            # The scenes of a moving camera share their canvases. `content` keeps every array, and so its id, alive.
+            name = names.setdefault(id(value), f"arrays/{len(arrays)}.npy")
+            arrays[name] = np.asarray(value, order="C")
             return name
         if isinstance(value, np.generic):
             return value.item()

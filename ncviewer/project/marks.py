@@ -12,6 +12,7 @@ class Stroke:
     points: tuple[tuple[float, float], ...]  # x, y in the full-size picture
     width: int
     erases: bool = False
+    frame: int | None = None  # of footage: the one that it was painted on
 
 
 def painted(strokes: Iterable[Stroke], shape: tuple[int, ...], base: np.ndarray | None = None) -> np.ndarray:

@@ -120,7 +120,10 @@ _VIDEO = (
         Command("mark_empty", "&Mark this frame as empty", ("M",), "image-check-outline", "source", toggle=True),
         Command("clear_marks", "C&lear all marks", icon="broom", needs="marks"),
     ),
-    (Command("show_unsure", "Hatch where the background is &unsure", ("U",), needs="source", toggle=True),),
+    (
+        Command("show_unsure", "Hatch where the background is &unsure", ("U",), needs="source", toggle=True),
+        Command("show_panorama", "Show the p&anorama", ("P",), "panorama-outline", "panorama", toggle=True),
+    ),
     _BRUSH_SIZE,
 )
 _PEOPLE = (

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 from engine.running import relay
 from engine.solvers import Iteration, Spectrum, Step
 
-__all__ = ["Progress", "Work", "relay", "solving"]
+__all__ = ["Progress", "Work", "during", "relay", "solving"]
 
 T = TypeVar("T")
 
@@ -25,6 +25,11 @@ class Progress:
 
 
 Work: TypeAlias = Generator[Progress, None, T]
+
+
+def during(progress: Progress, steps: Generator[Any, None, T]) -> Work[T]:
+    """Runs a generator that has nothing to say as work."""
+    return relay(steps, lambda _: progress)
 
 
 def solving(stage: str, steps: Generator[Step, None, T], preview: Callable[[Step], Any] | None = None) -> Work[T]:

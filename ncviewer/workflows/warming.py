@@ -26,6 +26,7 @@ def compile_kernels(folder: Path) -> None:
     frames[3, 10:30, 10:30] = frames[0, ::7, ::5] = 255
     write_array(folder / "frames.npy", frames)
     finish(separate(open_footage(folder / "frames.npy"), SeparateSettings()))
+    finish(separate(open_footage(folder / "frames.npy"), SeparateSettings(camera="walking")))
     # Only frames that are reduced are searched for specks.
     write_array(folder / "large.npy", frames[1:5].repeat(10, axis=1).repeat(10, axis=2))
     finish(separate(open_footage(folder / "large.npy"), SeparateSettings()))

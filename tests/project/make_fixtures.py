@@ -24,6 +24,7 @@ from ncviewer.project.tasks import task_named
 from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.separate.renderer import Renderer
 from tests import scenes
+from tests.workflows.separate.cameras import followed, pan
 from tests.workflows.separate.scenes import HEIGHT, WIDTH, film, queue, texture, windy
 
 HERE = Path(__file__).parent
@@ -68,6 +69,14 @@ CASES = {
     "whole-matrix": ("separate", "dimming.npy", lambda path: _dimming().save(path), {"whole_matrix": 48}, {}),
     "scenes": ("separate", "cut.npy", lambda path: _cut().save(path), {"crop": (2, 4, 90, 60), "first_frame": 2}, {}),
     "wind": ("separate", "wind.npy", lambda path: _wind().save(path), {}, {}),
+    "panning": (
+        "separate",
+        "pan.npy",
+        lambda path: pan(14).save(path),
+        {},
+        {"ignored": (Stroke(((20.0, 90.0),), 9, frame=8),)},
+    ),
+    "walking": ("separate", "followed.npy", lambda path: followed(14).save(path), {}, {}),
     "pixels": ("cluster", "photos", _people, {"features": "pixels"}, {}),
     "lighting": ("cluster", "photos", _people, {"features": "lighting", "thresholds": (0.5, 1.0, 2.0)}, {}),
     "marked": ("separate", "clip.mkv", scenes.write_clip, {}, {"ignored": STROKES, "empty_frames": (0,)} | _corner()),

@@ -12,6 +12,7 @@ from engine.grouping import DETAILS
 from engine.running import finish
 from engine.video.flutter import SWAYS, TOSSES
 from engine.video.levels import FLARE
+from engine.video.moving.path import MOST_ODDS, ODDS_STEPS
 from engine.video.noise import OPPONENT
 from ncviewer.project.files import open_project, save_project
 from ncviewer.project.migrations import FORMAT_VERSION
@@ -25,7 +26,12 @@ FIXTURES = sorted(HERE.glob("version-*/*.ncviewer"))
 CONSTANTS = {
     "separate": {
         1: {"FLARE": 8.0, "OPPONENT": [[1 / 3, 1 / 3, 1 / 3], [0.5, 0, -0.5], [-0.25, 0.5, -0.25]]},
-        2: {"FLARE": 8.0, "OPPONENT": [[1 / 3, 1 / 3, 1 / 3], [0.5, 0, -0.5], [-0.25, 0.5, -0.25]], "FLUTTER": [1, 2]},
+        2: {
+            "FLARE": 8.0,
+            "OPPONENT": [[1 / 3, 1 / 3, 1 / 3], [0.5, 0, -0.5], [-0.25, 0.5, -0.25]],
+            "FLUTTER": [1, 2],
+            "ODDS": [6, 4],
+        },
     },
     "cluster": {
         1: {"DETAILS": [(64, 0.8, 2), (64, 0.8, 1), (24, 1.8, 1)]},
@@ -35,6 +41,7 @@ IN_THE_ENGINE = {
     "FLARE": FLARE,
     "OPPONENT": OPPONENT,
     "FLUTTER": [SWAYS, TOSSES],
+    "ODDS": [MOST_ODDS, ODDS_STEPS],
     "DETAILS": [(each.side, each.blur, each.passes) for each in DETAILS],
 }
 

@@ -134,14 +134,15 @@ class StrokeRecord:
     points: tuple[tuple[float, float], ...]
     width: int
     erases: bool
+    frame: int | None = None
 
     @classmethod
     def of(cls, stroke: Stroke) -> Self:
-        return cls(points=stroke.points, width=stroke.width, erases=stroke.erases)
+        return cls(points=stroke.points, width=stroke.width, erases=stroke.erases, frame=stroke.frame)
 
     def revived(self) -> Stroke:
         require(self.points and self.width > 0, "a stroke with a point and a width")
-        return Stroke(points=self.points, width=self.width, erases=self.erases)
+        return Stroke(points=self.points, width=self.width, erases=self.erases, frame=self.frame)
 
 
 def all_revived(records: Iterable[Any]) -> tuple[Any, ...]:

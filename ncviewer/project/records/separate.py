@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from engine.video import BackgroundModel, Levels
+from ncviewer.project.records.camera import CameraPathRecord, PaintedRecord, PanoramaRecord, PosesRecord
 from ncviewer.project.records.common import (
     IterationRecord,
     OutcomeRecord,
@@ -33,6 +34,7 @@ class SeparateSettingsRecord(SolverSettingsRecord):
     grey: bool
     window: int
     whole_matrix: int | None
+    camera: str = "auto"
 
     def revived(self) -> SeparateSettings:
         return SeparateSettings(**vars(self))
@@ -145,6 +147,7 @@ class SceneRecord:
     stop: int
     model: BackgroundModelRecord
     history: tuple[IterationRecord, ...]
+    path: CameraPathRecord | None = None
 
     @classmethod
     def of(cls, scene: Scene) -> Self:
@@ -153,14 +156,17 @@ class SceneRecord:
             stop=scene.stop,
             model=BackgroundModelRecord.of(scene.model),
             history=tuple(map(IterationRecord.of, scene.history)),
+            path=None if scene.path is None else CameraPathRecord.of(scene.path),
         )
 
     def revived(self) -> Scene:
+        require(self.path is None or len(self.path.poses) == self.stop - self.start, "a pose a frame")
         return Scene(
             start=self.start,
             stop=self.stop,
             model=self.model.revived(),
             history=all_revived(self.history),
+            path=None if self.path is None else self.path.revived(),
         )
 
 
@@ -168,14 +174,17 @@ class SceneRecord:
 class HintsRecord:
     ignored: np.ndarray | None
     empty_frames: tuple[int, ...]
+    painted: tuple[PaintedRecord, ...] = ()
 
     @classmethod
     def of(cls, hints: Hints) -> Self:
-        return cls(ignored=hints.ignored, empty_frames=hints.empty_frames)
+        return cls(
+            ignored=hints.ignored, empty_frames=hints.empty_frames, painted=tuple(map(PaintedRecord.of, hints.painted))
+        )
 
     def revived(self) -> Hints:
         require(self.ignored is None or self.ignored.ndim == 2, "a mask")
-        return Hints(ignored=self.ignored, empty_frames=self.empty_frames)
+        return Hints(ignored=self.ignored, empty_frames=self.empty_frames, painted=all_revived(self.painted))
 
 
 @record
@@ -186,6 +195,8 @@ class SeparationRecord(OutcomeRecord):
     cuts: tuple[int, ...]
     activity: np.ndarray
     misfit: np.ndarray | None = None
+    camera: PosesRecord | None = None
+    panorama: PanoramaRecord | None = None
 
     @classmethod
     def of(cls, separation: Separation) -> Self:
@@ -197,6 +208,8 @@ class SeparationRecord(OutcomeRecord):
             cuts=separation.cuts,
             activity=separation.activity,
             misfit=separation.misfit,
+            camera=None if separation.camera is None else PosesRecord.of(separation.camera),
+            panorama=None if separation.panorama is None else PanoramaRecord.of(separation.panorama),
         )
 
     def revived(self) -> Separation:
@@ -205,6 +218,8 @@ class SeparationRecord(OutcomeRecord):
         require(self.activity.ndim == 1 and len(self.activity) <= count, "at most one activity a frame")
         misfit = self.activity[:0] if self.misfit is None else self.misfit
         require(misfit.ndim == 1 and len(misfit) <= len(self.activity), "at most one misfit an activity")
+        require(self.camera is None or len(self.camera.poses) == count, "a pose a frame")
+        require(self.camera or not any(each.path for each in self.scenes), "poses for a moving camera")
         return Separation(
             **self.revived_outcome(),
             selection=self.selection.revived(),
@@ -213,6 +228,8 @@ class SeparationRecord(OutcomeRecord):
             cuts=self.cuts,
             activity=self.activity,
             misfit=misfit,
+            camera=None if self.camera is None else self.camera.revived(),
+            panorama=None if self.panorama is None else self.panorama.revived(),
         )
 
 

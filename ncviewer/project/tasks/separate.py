@@ -1,11 +1,13 @@
 """Separating footage."""
 
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from engine.video import Painted, resized_mask, working_size
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage, opening_footage
 from ncviewer.project.marks import Stroke, painted
@@ -41,7 +43,23 @@ class Marks:
 
     def hints(self, footage: Footage, settings: SeparateSettings) -> Hints:
         region = self.region(footage.width, footage.height) if self.ignores else None
-        return hints_from(region, self.empty_frames, settings)
+        hints = hints_from(region, self.empty_frames, settings)
+        select(footage, settings)
+        return replace(hints, painted=self.by_frame(footage, settings.crop)) if self.ignored else hints
+
+    def by_frame(self, footage: Footage, crop: tuple[int, ...] | None) -> tuple[Painted, ...]:
+        """For a moving camera. What has no frame of its own belongs to the first."""
+        x, y, width, height = crop or (0, 0, footage.width, footage.height)
+
+        def part(frame: int | None, region: np.ndarray, erases: bool = False) -> Painted:
+            region = region[y : y + height, x : x + width]
+            return Painted(frame or 0, resized_mask(region, working_size(region.shape[::-1])), erases)
+
+        parts = [] if self.mask is None else [part(None, self.mask)]
+        for (frame, erases), strokes in groupby(self.ignored, lambda each: (each.frame, each.erases)):
+            region = painted((replace(each, erases=False) for each in strokes), (footage.height, footage.width))
+            parts.append(part(frame, region, erases))
+        return tuple(parts)
 
 
 VideoProject = Project[SeparateSettings, Separation, Marks]

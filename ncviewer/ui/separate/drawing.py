@@ -16,11 +16,12 @@ from ncviewer.ui.pane_view import Drawn
 from ncviewer.ui.pictures import faded, for_screen, hatched, tinted
 from ncviewer.ui.separate.previews import Previews
 from ncviewer.ui.theme import DOUBT_MARK, MARK, SECOND_MARK
+from ncviewer.workflows.separate.camera import ignored_at
 from ncviewer.workflows.separate.compositor import Compositor
 from ncviewer.workflows.separate.doubts import is_poor_fit
 from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.selection import Selection
-from ncviewer.workflows.separate.separation import Separation
+from ncviewer.workflows.separate.separation import Hints, Separation
 
 _ERROR_GAIN = 2.5
 
@@ -90,6 +91,7 @@ def draw_from_preview(previews: Previews, *state: Any) -> Drawn | None:
 
 
 _compositor = lru_cache(maxsize=1)(Compositor)
+_by_frame = lru_cache(maxsize=1)(Marks.by_frame)
 
 
 def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
@@ -104,7 +106,9 @@ def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
     remarks = {}
     if wanted.hatches and layers.unsure is not None and layers.unsure.max() > 127:
         background, remarks[1] = hatched(background, layers.unsure, DOUBT_MARK), "hatched where it was never well seen"
-    if is_poor_fit(layers.activity, layers.misfit):
+    if layers.is_lost:
+        remarks[3] = "none: the camera could not be followed here"
+    elif is_poor_fit(layers.activity, layers.misfit):
         remarks[3] = "unreliable: the background does not fit this frame"
     drawn = _marked(wanted, [shown, background, error, tinted(faded(shown), layers.mask, MARK)], values)
     return replace(drawn, remarks=remarks)
@@ -112,7 +116,13 @@ def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
 
 def _marked(wanted: _Wanted, pictures: list[Any], values: dict[str, np.ndarray]) -> Drawn:
     if wanted.marks.ignores:
-        region = _ignored_region(wanted.marks, wanted.footage.width, wanted.footage.height, wanted.area, wanted.size)
+        separation, footage = wanted.separation, wanted.footage
+        if separation is not None and separation.camera is not None:
+            hints = Hints(painted=_by_frame(wanted.marks, footage, separation.selection.crop))
+            position = separation.selection.frame_numbers.index(wanted.frame)
+            region = np.asarray(ignored_at(separation, hints, position, wanted.size)) * np.uint8(255)
+        else:
+            region = _ignored_region(wanted.marks, footage.width, footage.height, wanted.area, wanted.size)
         for place in (0, 3):
             if pictures[place] is not None:
                 pictures[place] = tinted(pictures[place], region, SECOND_MARK)

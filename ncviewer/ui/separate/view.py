@@ -17,6 +17,7 @@ from ncviewer.ui.jobs import Fetcher, JobRunner
 from ncviewer.ui.pane_view import Drawn, PaneView
 from ncviewer.ui.separate.cropper import Cropper
 from ncviewer.ui.separate.drawing import Draughtsman, draw_from_preview
+from ncviewer.ui.separate.panorama import PanoramaStrip
 from ncviewer.ui.separate.previews import Previews
 from ncviewer.ui.separate.timeline import Timeline
 from ncviewer.ui.session import Session
@@ -45,7 +46,9 @@ class VideoView(PaneView):
         self.timeline, self._cropper = Timeline(commands), Cropper(self.panes.panes[0])
         self._draughtsman = Draughtsman()
         self._plotted: object = None
-        self._hatches = True
+        self._hatches, self._wants_panorama = True, False
+        self.panorama = PanoramaStrip()
+        self.panorama.hide()
         self._previews: Previews | None = None
         self.preview_maker, self._sketcher = JobRunner(self), Fetcher(self)
         self._sketcher.ready.connect(self._show_sketch)
@@ -62,12 +65,19 @@ class VideoView(PaneView):
             commands[name].setIconText(text)
         tools = [action_button(commands[name], True) for name in _TOOLS]
         marks = action_button(commands["mark_empty"], True), action_button(commands["clear_marks"])
-        bar = row(*tools, self.brush.size, *marks, None, *self.zoom_buttons(), spacing=2)
-        self.setLayout(column(bar, (self.panes, 1), self.timeline, margin=8))
+        commands["show_panorama"].setIconText("Panorama")
+        self._panorama_button = action_button(commands["show_panorama"], True)
+        bar = row(*tools, self.brush.size, *marks, None, self._panorama_button, *self.zoom_buttons(), spacing=2)
+        self.setLayout(column(bar, (self.panes, 3), (self.panorama, 2), self.timeline, margin=8))
+        self._panorama_button.hide()
 
     @property
     def separation(self) -> Separation | None:
         return self.session.preview or self.session.result
+
+    @property
+    def _has_panorama(self) -> bool:
+        return self.session.source is not None and bool(self.separation and self.separation.panorama)
 
     def facts(self) -> set[str]:
         marks = self.session.project.edits
@@ -75,6 +85,8 @@ class VideoView(PaneView):
             "play": self.timeline.playing,
             "mark_empty": self.timeline.frame in marks.empty_frames,
             "show_unsure": self._hatches,
+            "panorama": self._has_panorama,
+            "show_panorama": self._wants_panorama and self._has_panorama,
             "marks": marks.ignores or bool(marks.empty_frames),
         }
         return super().facts() | {name for name, holds in holding.items() if holds}
@@ -131,6 +143,7 @@ class VideoView(PaneView):
         self.timeline.seek(0 if end == "first" else self.session.source.frame_count)
 
     def add_stroke(self, stroke: Stroke) -> None:
+        stroke = replace(stroke, frame=self.drawn.position if self.drawn else self.timeline.frame)
         self._mark("erasing" if stroke.erases else "painting", ignored=(*self.session.project.edits.ignored, stroke))
 
     def mark_empty(self) -> None:
@@ -154,6 +167,11 @@ class VideoView(PaneView):
     def show_drawn(self, drawn: Drawn) -> None:
         super().show_drawn(drawn)
         self._remark(drawn.remarks)
+        self._follow_panorama()
+
+    def show_panorama(self) -> None:
+        self._wants_panorama = not self._wants_panorama
+        self._follow_panorama()
 
     def clear_marks(self) -> None:
         self._mark("clearing the marks", ignored=(), empty_frames=(), mask=None, mask_file=None)
@@ -185,6 +203,14 @@ class VideoView(PaneView):
 
     def release(self) -> None:
         self._draughtsman.close()
+
+    def _follow_panorama(self) -> None:
+        is_shown = self._has_panorama and self._wants_panorama
+        self._panorama_button.setVisible(self._has_panorama)
+        self.panorama.setVisible(is_shown)
+        if is_shown and self.separation:
+            frame = self.drawn.position if self.drawn else self.timeline.frame
+            self.panorama.follow(self.separation, frame, self.session.source.white)
 
     def _remark(self, remarks: Mapping[int, str]) -> None:
         for place, title in enumerate(_TITLES):
@@ -251,6 +277,7 @@ class VideoView(PaneView):
             separation = None
         numbers = separation.selection.frame_numbers if separation else range(footage.frame_count if footage else 1)
         self.timeline.set_numbers(numbers)
+        self._follow_panorama()
         empty = self.session.project.edits.empty_frames if footage else ()
         is_stale = separation is self.session.result and self.session.is_stale
         activity = separation.activity if separation and not is_stale else np.zeros(0)

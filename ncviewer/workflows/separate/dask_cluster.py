@@ -21,11 +21,11 @@ from engine.running import finish
 from ncviewer.errors import InputError, UserError
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work, relay
+from ncviewer.workflows.separate.jobs import Solved, WindowJob
 from ncviewer.workflows.separate.machines import Machines, WindowSolver
 from ncviewer.workflows.separate.rendering import Rendered, Request, render_frames
 from ncviewer.workflows.separate.separation import Scene, Separation
 from ncviewer.workflows.separate.spill import release
-from ncviewer.workflows.separate.windows import Solved, WindowJob
 
 CONNECT_SECONDS = 10
 MOST_INPUTS_AT_ONCE = 8

@@ -7,7 +7,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from engine.video import off_canvas, runs_of, working_size
+from engine.video import LOST, Size, off_canvas, runs_of, size_with
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Scene, Separation
 
@@ -18,6 +18,7 @@ NEGLIGIBLE = 0.001  # of the picture, added to each mask, so that one odd frame 
 LASTING = 0.25, 3  # or if they are this share of the frames, and so many
 BRIEF = 0.25, 250  # unless that is in scenes shorter than this share of the footage, and than so many frames
 COVERED, BLOCKED = 0.92, 25  # a frame masked beyond this shows no scene. So many running are more than a passing leaf.
+MEASURED_PIXELS = 20_000
 MOST_SPANS = 4  # that a warning names
 
 _MISFIT_WARNING = "The background does not fit"
@@ -61,11 +62,28 @@ def measured(separation: Separation, activity: np.ndarray, misfit: np.ndarray) -
     """With every frame's figures, whose warning replaces the one from the sample."""
     separation = replace(separation, activity=activity, misfit=misfit)
     others = [each for each in separation.warnings if not each.startswith(_MISFIT_WARNING)]
-    return replace(separation, warnings=(*others, *misfit_warnings([all_fits(separation)], separation.selection)))
+    fits = all_fits(separation)
+    if separation.camera is not None:  # lost frames have a warning of their own
+        fits = replace(fits, misfit=fits.misfit * (separation.camera.planes != LOST))
+    return replace(separation, warnings=(*others, *misfit_warnings([fits], separation.selection)))
+
+
+def lost_warnings(parts: Sequence[np.ndarray], selection: Selection) -> list[str]:
+    """`parts` hold the positions at which a moving camera could not be followed."""
+    is_lost = np.zeros(selection.count, bool)
+    for positions in parts:
+        is_lost[positions] = True
+    if not is_lost.any():
+        return []
+    spans = _spans(is_lost, selection.frame_numbers)
+    return [
+        f"The camera could not be followed in {is_lost.sum()} of the frames ({spans}), "
+        "which may be blurred, blank or too far from their neighbours. Nothing is taken out of those."
+    ]
 
 
 def misfit_warnings(parts: Sequence[Fits], selection: Selection) -> list[str]:
-    if not parts:
+    if not any(len(part.positions) for part in parts):
         return []
     fits = Fits(*(np.concatenate(each) for each in zip(*(vars(part).values() for part in parts), strict=True)))
     poor = fits.are_poor
@@ -75,12 +93,9 @@ def misfit_warnings(parts: Sequence[Fits], selection: Selection) -> list[str]:
     is_lasting = poor.sum() >= max(LASTING[0] * len(poor), LASTING[1])
     if not (is_much or is_lasting or (fits.activity[poor] > COVERED).any()):
         return []
-    edges = runs_of(poor)
-    longest = sorted(sorted(edges, key=lambda edge: edge[0] - edge[1])[:MOST_SPANS])
-    numbers = selection.first_frame + selection.step * fits.positions
-    spans = ", ".join(_span(numbers[start], numbers[stop - 1]) for start, stop in longest)
+    spans = _spans(poor, (selection.first_frame + selection.step * fits.positions).tolist())
     return [
-        f"{_MISFIT_WARNING} in {poor.mean():.0%} of the frames ({spans}{' and others' * (len(edges) > MOST_SPANS)}), "
+        f"{_MISFIT_WARNING} in {poor.mean():.0%} of the frames ({spans}), "
         "so their masks are unreliable. The light or the view may change there. "
         "Try those frames as a range of their own, or ignore the part of the picture that changes."
     ]
@@ -88,9 +103,9 @@ def misfit_warnings(parts: Sequence[Fits], selection: Selection) -> list[str]:
 
 def unseen_warnings(scenes: Sequence[Scene], selection: Selection, empty_frames: Sequence[int]) -> list[str]:
     """Of the scene that has the most of it."""
-    size = working_size(selection.size)
-    maps = {scene: unsure for scene in scenes if (unsure := scene.model.unsure) is not None}
-    shares = {scene: off_canvas(unsure, size, scene.model.margins).mean() for scene, unsure in maps.items()}
+    size = size_with(selection.size, MEASURED_PIXELS)
+    maps = {scene: _unsure_in_view(scene, size) for scene in scenes if scene.model.unsure is not None}
+    shares = {scene: unsure.mean() for scene, unsure in maps.items()}
     doubtful = [scene for scene, share in shares.items() if share > UNSEEN]
     if sum(scene.stop - scene.start for scene in doubtful) < min(BRIEF[0] * selection.count, BRIEF[1]):
         return []
@@ -98,9 +113,7 @@ def unseen_warnings(scenes: Sequence[Scene], selection: Selection, empty_frames:
     numbers = selection.frame_numbers[scene.start : scene.stop]
     when = f" in frames {_span(numbers[0], numbers[-1])}" * (len(scenes) > 1)
     when += f" (and in {len(doubtful) - 1} more of the scenes)" * (len(doubtful) > 1)
-    what = (
-        f"{shares[scene]:.0%} of the picture, mostly {_whereabouts(off_canvas(maps[scene], size, scene.model.margins))}"
-    )
+    what = f"{shares[scene]:.0%} of the picture, mostly {_whereabouts(maps[scene])}"
     if any(number in numbers for number in empty_frames):
         return [
             f"The frames marked empty seem to hold something{when}: {what}. It is now part of the background. "
@@ -110,6 +123,21 @@ def unseen_warnings(scenes: Sequence[Scene], selection: Selection, empty_frames:
         f"The background was never well seen{when}: {what}. Whatever stays there may be in the background and "
         "missing from the mask. Use longer footage or more photos, or mark a frame as empty if one is."
     ]
+
+
+def _spans(marked: np.ndarray, numbers: Sequence[int]) -> str:
+    edges = runs_of(marked)
+    longest = sorted(sorted(edges, key=lambda edge: edge[0] - edge[1])[:MOST_SPANS])
+    spans = ", ".join(_span(numbers[start], numbers[stop - 1]) for start, stop in longest)
+    return spans + " and others" * (len(edges) > MOST_SPANS)
+
+
+def _unsure_in_view(scene: Scene, size: Size) -> np.ndarray:
+    """In a moving camera's middle frame."""
+    unsure, margins = scene.model.unsure, scene.model.margins
+    assert unsure is not None
+    pose = None if scene.path is None else scene.path.poses[len(scene.path.poses) // 2]
+    return off_canvas(unsure, size, margins, pose)
 
 
 def _span(first: int, last: int) -> str:

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Work
+from ncviewer.workflows.separate.jobs import Solved, WindowJob
 from ncviewer.workflows.separate.rendering import Rendered, Request, render_frames
 from ncviewer.workflows.separate.separation import Separation
-from ncviewer.workflows.separate.windows import Solved, WindowJob
 
 WindowSolver: TypeAlias = Callable[[WindowJob, range], Work[list[Solved]]]
 

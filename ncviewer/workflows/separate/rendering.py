@@ -44,7 +44,8 @@ def render_frames(
         )
         return Rendered(tuple(pictures), layers.activity, layers.misfit)
 
-    in_full = range(separation.selection.count) if {"foreground", "residual"} & set(request.layers) else ()
+    need_input = {"foreground", "residual", *["background"] * (separation.camera is not None)}
+    in_full = range(separation.selection.count) if need_input & set(request.layers) else ()
     with single_threaded_blas(), closing(separation.selection.read(footage, positions, in_full)) as frames:
         yield from in_order(render, frames, width * height)
 

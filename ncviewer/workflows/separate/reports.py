@@ -27,8 +27,11 @@ class Event:
 
 
 def clean_still(separation: Separation) -> np.ndarray:
-    """The longest scene with nothing in it, in its average light."""
-    return video.clean_still(separation.main_scene.model, separation.selection.size)
+    """The longest scene with nothing in it, in its average light; or the panorama, if that holds more frames."""
+    scene, panorama = separation.main_scene, separation.panorama
+    if panorama is not None and (scene.path is not None or panorama.frames > scene.stop - scene.start):
+        return panorama.picture
+    return video.clean_still(scene.model, separation.selection.size)
 
 
 def find_events(activity: np.ndarray, seconds: np.ndarray) -> list[Event]:

@@ -21,13 +21,22 @@ FIRST_LOOK = 60  # frames read before a first background is shown
 def sampled_positions(span: Sequence[int], selection: Selection, hints: Hints) -> tuple[np.ndarray, np.ndarray]:
     """The positions to keep, and which of them are marked empty."""
     candidates = np.array(span)
-    marked = candidates[np.isin(selection.first_frame + selection.step * candidates, hints.empty_frames)]
+    marked = marked_empty(candidates, selection, hints)
     # Even steps could keep time with a lamp or a wheel, and see only one of its phases.
     edges = np.linspace(0, len(span), min(SAMPLED_FRAMES, len(span)) + 1).astype(int)
     spread = candidates[np.random.default_rng(0).integers(edges[:-1], edges[1:])]
     spread[[0, -1]] = span[0], span[-1]
-    positions = np.union1d(spread, evenly(marked, EMPTY_FRAMES))
-    return positions, np.isin(positions, marked)
+    positions = np.union1d(spread, marked)
+    return positions, _is_marked(positions, selection, hints)
+
+
+def marked_empty(positions: np.ndarray, selection: Selection, hints: Hints) -> np.ndarray:
+    """Those that join a sample for that reason."""
+    return evenly(positions[_is_marked(positions, selection, hints)], EMPTY_FRAMES)
+
+
+def _is_marked(positions: np.ndarray, selection: Selection, hints: Hints) -> np.ndarray:
+    return np.isin(selection.first_frame + selection.step * positions, hints.empty_frames)
 
 
 def read_sample(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.solvers import Iteration
-from engine.video import BackgroundModel
+from engine.video import BackgroundModel, CameraPath, Painted, Panorama, Poses
 from ncviewer.workflows.outcome import Outcome
 from ncviewer.workflows.separate.selection import Selection
 
@@ -14,6 +14,7 @@ from ncviewer.workflows.separate.selection import Selection
 class Hints:
     ignored: np.ndarray | None = None  # true where nothing is foreground; any size, stretched over the cropped picture
     empty_frames: tuple[int, ...] = ()  # the footage's own numbers of frames that show only the background
+    painted: tuple[Painted, ...] = ()  # for a moving camera: `ignored` by the frames on which it was painted
 
 
 NO_HINTS = Hints()
@@ -27,6 +28,7 @@ class Scene:
     stop: int
     model: BackgroundModel
     history: tuple[Iteration, ...] = ()
+    path: CameraPath | None = None  # if the camera moves. Scenes may then share a model.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,6 +39,8 @@ class Separation(Outcome):
     scenes: tuple[Scene, ...]
     hints: Hints = NO_HINTS
     cuts: tuple[int, ...] = ()  # the positions at which a new view starts
+    camera: Poses | None = None  # by position, if it ever moves
+    panorama: Panorama | None = None
     # The mask's share of the picture by position. Shorter than the selection until every frame is measured.
     activity: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
     # Likewise the share that is neither the background nor an object. Empty until every frame is measured.

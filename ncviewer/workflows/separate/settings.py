@@ -21,6 +21,13 @@ class SeparateSettings(SolverSettings):
         maximum=100,
         live=True,
     )
+    camera: str = option(
+        "auto",
+        "Camera",
+        "How it moves. fixed: it stays in place, or shakes; panning: it pans, tilts or zooms from one spot; "
+        "walking: it is carried along, or follows a subject; auto: found for each shot.",
+        choices=("auto", "fixed", "panning", "walking"),
+    )
     first_frame: int = option(0, "First frame", "Start at this frame. Frames are numbered from 0.", minimum=0)
     last_frame: int | None = option(None, "Last frame", "End with this frame.", minimum=0, unset="the end")
     step: int = option(1, "Step", "Take one frame in this many.", minimum=1)

@@ -9,7 +9,9 @@ import numpy as np
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay
-from ncviewer.workflows.separate.doubts import measured, misfit_warnings, unseen_warnings
+from ncviewer.workflows.separate.camera import joined
+from ncviewer.workflows.separate.doubts import lost_warnings, measured, misfit_warnings, unseen_warnings
+from ncviewer.workflows.separate.jobs import Solved, WindowJob
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
 from ncviewer.workflows.separate.rendering import Request
 from ncviewer.workflows.separate.selection import select
@@ -17,9 +19,8 @@ from ncviewer.workflows.separate.separation import NO_HINTS, Hints, Scene, Separ
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.spill import Spill
 from ncviewer.workflows.separate.whole_matrix import solve_whole_matrix
-from ncviewer.workflows.separate.windows import Solved, WindowJob, plan_windows, solve_window
+from ncviewer.workflows.separate.windows import plan_windows, solve_window
 
-SCENES_IN_MEMORY = 2
 FRAMES_A_PREVIEW = 50
 
 
@@ -53,9 +54,7 @@ def solve(
     with closing(machines.solve(solver, task, windows)) as jobs:
         for number, job in enumerate(jobs, 1):  # noqa: B007
             for each in (yield from relay(job, describe)):
-                if len(solved) >= SCENES_IN_MEMORY:
-                    each = replace(each, scene=replace(each.scene, model=spill.keep(each.scene.model)))
-                solved.append(each)
+                solved.append(replace(each, scene=spill.kept(each.scene)))
     return _assembled(task, solved)
 
 
@@ -86,6 +85,8 @@ def _assembled(task: WindowJob, solved: list[Solved]) -> Separation:
         if not kept or each.scene.stop > kept[-1].scene.stop:
             kept.append(each)
     main = max(kept, key=lambda each: each.scene.stop - each.scene.start)
+    shots = dict.fromkeys(each.move or range(each.scene.start, each.scene.stop) for each in solved)
+    camera, panorama = joined(list(shots), task.selection.count)
     return Separation(
         history=main.scene.history,
         spectrum=main.spectrum,
@@ -95,20 +96,15 @@ def _assembled(task: WindowJob, solved: list[Solved]) -> Separation:
         scenes=tuple(each.scene for each in kept),
         hints=task.hints,
         cuts=cuts,
+        camera=camera,
+        panorama=panorama,
     )
 
 
 def _warnings(task: WindowJob, solved: list[Solved]) -> list[str]:
-    found, numbers = [], task.selection.frame_numbers
-    if moving := [each.scene for each in solved if each.camera_travels]:
-        found.append(
-            f"The camera pans or zooms between frames {numbers[moving[0].start]} and {numbers[moving[-1].stop - 1]}. "
-            "Separation needs a camera that stays in place, so the layers there are unreliable. "
-            "Choose a frame range in which it stays still."
-        )
-    found += unseen_warnings(
-        [each.scene for each in solved if not each.camera_travels], task.selection, task.hints.empty_frames
-    )
+    numbers = task.selection.frame_numbers
+    found = lost_warnings([move.lost for move in {each.move for each in solved} if move], task.selection)
+    found += unseen_warnings([each.scene for each in solved], task.selection, task.hints.empty_frames)
     found += misfit_warnings([each.fits for each in solved if each.fits], task.selection)
     worst = min(solved, key=lambda each: each.converged)
     found += convergence_warnings(worst.converged, worst.scene.history)

@@ -3,14 +3,19 @@
 import mmap
 import tempfile
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from engine.video import BackgroundModel
+from engine.video import BackgroundModel, Panorama
 from ncviewer.folders import cache_folder
 from ncviewer.media.output import writing
+from ncviewer.workflows.separate.separation import Scene
 
+T = TypeVar("T")
+
+MODELS_IN_MEMORY = 2
 _FILE_BYTES = 128 << 20  # many models share a file, since each file holds a descriptor open
 
 
@@ -19,14 +24,27 @@ class Spill:
 
     def __init__(self) -> None:
         self._pages: mmap.mmap | None = None
-        self._used = 0
+        self._used = self._count = 0
+        self._kept: WeakKeyDictionary[BackgroundModel, BackgroundModel | None] = WeakKeyDictionary()
 
-    def keep(self, model: BackgroundModel) -> BackgroundModel:
-        """An equal model whose arrays are on disk."""
-        stored: dict[str, Any] = {name: self._store(array) for name, array in _arrays(model).items()}
-        kept = replace(model, **stored)
-        release(kept)
-        return kept
+    def kept(self, scene: Scene) -> Scene:
+        """An equal scene. After the first few models, its arrays are on disk."""
+        if scene.model not in self._kept:
+            self._count += 1
+            self._kept[scene.model] = self._stored(scene.model) if self._count > MODELS_IN_MEMORY else None
+        path = scene.path
+        if path and path.subjects and self._count > MODELS_IN_MEMORY:
+            path = replace(path, subjects=self._stored(path.subjects))
+        return replace(scene, model=self._kept[scene.model] or scene.model, path=path)
+
+    def kept_panorama(self, panorama: Panorama) -> Panorama:
+        return self._stored(panorama) if self._count > MODELS_IN_MEMORY else panorama
+
+    def _stored(self, holder: T) -> T:
+        arrays = {name: each for name, each in _arrays(holder).items() if not isinstance(each.base, mmap.mmap)}
+        stored = replace(holder, **{name: self._store(array) for name, array in arrays.items()})  # type: ignore[type-var]
+        release(stored)
+        return stored
 
     def _store(self, array: np.ndarray) -> np.ndarray:
         if self._pages is None or self._used + array.nbytes > len(self._pages):
@@ -37,14 +55,14 @@ class Spill:
         return stored
 
 
-def release(model: BackgroundModel) -> None:
+def release(model: object) -> None:
     """Gives back the memory that reading a spilled model took. The model stays usable."""
     for array in _arrays(model).values():
         if isinstance(array.base, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
             array.base.madvise(mmap.MADV_DONTNEED)
 
 
-def _arrays(model: BackgroundModel) -> dict[str, np.ndarray]:
+def _arrays(model: Any) -> dict[str, np.ndarray]:
     values = {each.name: getattr(model, each.name) for each in fields(model)}
     return {name: value for name, value in values.items() if isinstance(value, np.ndarray) and value.size}
 

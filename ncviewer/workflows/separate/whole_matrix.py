@@ -11,11 +11,11 @@ from engine.video import Size, learn_whole_matrix, matrix_bytes, resized
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Work
+from ncviewer.workflows.separate.jobs import Solved, WindowJob, as_scenes, as_work
 from ncviewer.workflows.separate.sampling import read_sample, sampled_positions
 from ncviewer.workflows.separate.selection import Selection, select
 from ncviewer.workflows.separate.separation import Scene
 from ncviewer.workflows.separate.settings import SeparateSettings
-from ncviewer.workflows.separate.windows import Solved, WindowJob, as_scenes, as_work
 
 _BESIDES_THE_MATRIX = 500_000_000  # bytes: the program and the sample
 

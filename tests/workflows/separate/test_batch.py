@@ -9,6 +9,7 @@ from ncviewer.errors import InputError
 from ncviewer.workflows.separate.batch import Recipe, State, separate_batch
 from ncviewer.workflows.separate.dask_cluster import connect
 from ncviewer.workflows.separate.settings import LAYERS, ExportSettings, SeparateSettings
+from tests.workflows.separate.cameras import followed, pan
 from tests.workflows.separate.scenes import plain_clip
 
 RECIPE = Recipe(SeparateSettings(), ExportSettings(layers=("mask",), format="npy"))
@@ -62,6 +63,7 @@ def test_other_settings_or_a_changed_source_are_not_taken_as_finished(tmp_path, 
 def test_a_cluster_that_loses_a_worker_gives_the_same_files(tmp_path, sources):
     distributed = pytest.importorskip("distributed")
     sources.append(plain_clip(230).save(tmp_path / "long.npy"))
+    sources += [pan(70, speed=2).save(tmp_path / "pan.npy"), followed(24).save(tmp_path / "followed.npy")]
     recipe = Recipe(SeparateSettings(window=60), ExportSettings(layers=LAYERS, format="npy"))
     here = finish(separate_batch(sources, tmp_path / "here", recipe))
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine.running import finish
-from engine.video.shots import camera_travels, thumbnail
+from engine.video import find_home, thumbnail
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.demo import demo_frames, make_demo
 from ncviewer.workflows.separate.renderer import Renderer
@@ -105,19 +105,6 @@ def test_a_shaking_camera_is_followed(tmp_path):
     assert (run.result.warnings, run.result.cuts) == ((), ())
 
 
-@pytest.mark.parametrize("move", ["pan", "zoom"])
-def test_a_travelling_camera_gets_a_warning(tmp_path, move):
-    scene = cv2.resize(texture(width=150, height=80), None, fx=2, fy=2)
-
-    def view(time):
-        scale, shift = (1, time) if move == "pan" else (1 + time / 100, 0)
-        matrix = np.array([[scale, 0, WIDTH / 2 - scale * (80 + shift)], [0, scale, HEIGHT / 2 - scale * 80]])
-        return cv2.warpAffine(scene, matrix, (WIDTH, HEIGHT))
-
-    run = Run(tmp_path, film([view(time) for time in range(60)]).frames)
-    assert "pans or zooms between frames 0 and 59" in run.result.warnings[0]
-
-
 def test_each_side_of_a_cut_has_its_own_background(tmp_path):
     clip = film([texture(0)] * 30 + [texture(1)] * 20 + [texture(0)] * 20)
     run = Run(tmp_path, clip.frames)
@@ -192,4 +179,4 @@ def test_real_footage_in_changing_light(real_data):
 def test_real_shake_is_not_taken_for_a_pan(real_data):
     frames = open_footage(real_data / "video" / "traffic" / "input").frames(range(900, 1500, 2))
     thumbnails = np.stack([thumbnail(frame) for frame in frames]).astype(np.uint8)
-    assert not finish(camera_travels(thumbnails, thumbnails[0]))
+    assert not finish(find_home(thumbnails))[2]

@@ -1,0 +1,1 @@
+"""Footage from a camera that pans, zooms or is carried."""

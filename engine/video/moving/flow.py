@@ -1,0 +1,66 @@
+"""Dense motion between neighbouring frames (Kroeger and others 2016), and evidence carried along it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+SMALLEST_SIDE = 16  # pixels: OpenCV needs room for its patches
+DESCENTS, REFINEMENTS = 8, 2  # more change the masks no further
+CONSISTENT = 0.8  # pixels: motion that misses its start by so much when followed back is half trusted
+MEMORY = 0.78  # the share of its weight that evidence keeps from one frame to the next
+
+
+@dataclass(frozen=True)
+class Flow:
+    """From each pixel of a frame to a neighbouring frame."""
+
+    shifts: np.ndarray  # h×w×2
+    trust: np.ndarray  # h×w, from 0 to 1
+
+
+def dense_shifts(first: np.ndarray, second: np.ndarray, is_rough: bool = False) -> np.ndarray:
+    """For two 8-bit grey pictures. It is none where they are too small to tell."""
+    if min(first.shape) < SMALLEST_SIDE * (1 + is_rough):
+        return np.zeros((*first.shape, 2), np.float32)
+    finder = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
+    finder.setFinestScale(int(is_rough))
+    finder.setGradientDescentIterations(DESCENTS)
+    finder.setVariationalRefinementIterations(REFINEMENTS)
+    return finder.calc(first, second, None)  # type: ignore[call-overload]
+
+
+def both_ways(first: np.ndarray, second: np.ndarray) -> tuple[Flow, Flow]:
+    """From the first RGB frame to the second, and back."""
+    first, second = (cv2.cvtColor(each, cv2.COLOR_RGB2GRAY) for each in (first, second))
+    onward, back = dense_shifts(first, second), dense_shifts(second, first)
+
+    def checked(shifts: np.ndarray, inverse: np.ndarray) -> Flow:
+        miss = shifts + pulled(inverse, shifts)
+        return Flow(shifts, 1 / (1 + cv2.transform(miss * miss, np.full((1, 2), CONSISTENT**-2, np.float32))))
+
+    return checked(onward, back), checked(back, onward)
+
+
+def pulled(picture: np.ndarray, shifts: np.ndarray, border: int = cv2.BORDER_REPLICATE) -> np.ndarray:
+    """What `picture` holds where each pixel goes."""
+    return cv2.remap(picture, shifts, None, cv2.INTER_LINEAR | cv2.WARP_RELATIVE_MAP, borderMode=border)
+
+
+def carried(maps: Sequence[np.ndarray], flows: Sequence[Flow | None], own: float) -> list[np.ndarray]:
+    """For each frame, a weighted sum of the maps so far along each pixel's path, and the sum of the weights.
+
+    Each of `flows` leads to the frame before, and is None where that is not known. A frame's own map counts `own`.
+    """
+    sums, ones = [], np.ones_like(maps[0])
+    running = np.zeros((*ones.shape, 2), np.float32)
+    for each, flow in zip(maps, flows, strict=True):
+        past = np.zeros_like(running)
+        if flow is not None:
+            past = pulled(running, flow.shifts, cv2.BORDER_CONSTANT)
+            past *= cv2.merge([MEMORY * flow.trust] * 2)
+        present = cv2.merge([each, ones])
+        running = past + present
+        sums.append(cv2.scaleAdd(present, own, past))
+    return sums

@@ -1,0 +1,39 @@
+"""A moving camera's background: the frame itself, with a canvas showing where the objects were."""
+
+import cv2
+import numpy as np
+
+from engine.video.levels import Levels
+from engine.video.moving.joining import fitted_to
+from engine.video.pictures import channel_max, disc, resized, size_of
+from engine.video.regions import Regions
+
+FRINGE = 0.008, 0.014  # of the longer side: blur and chroma reach so far beyond a mask, or a carried camera's
+SHADE, SHADE_REACH = 14, 0.12  # levels by which a shadow differs from the canvas, and how far it is followed, in sides
+CONTEXT = 0.06  # of that side: so much around a hole is used to join it
+
+
+def hole_for(mask: np.ndarray, frame: np.ndarray, canvas: np.ndarray | None) -> np.ndarray:
+    """0 or 1: the mask with its fringe. If the frame's `canvas` matches it well, also the shadows that touch it."""
+    side = max(mask.shape)
+    if canvas is not None and mask.any():
+        differs = channel_max(cv2.absdiff(*(cv2.blur(each, (3, 3)) for each in (frame, canvas)))) > SHADE
+        near = cv2.dilate(mask, np.ones((2 * round(SHADE_REACH * side) + 1,) * 2, np.uint8))
+        regions = Regions(cv2.morphologyEx(near * differs, cv2.MORPH_OPEN, disc(1)) | mask)
+        mask = regions.picture(regions.count_of(mask) > 0)
+    return cv2.dilate(mask, disc(2), iterations=round(FRINGE[canvas is None] * side / 2) + 1)
+
+
+def patched(frame: np.ndarray, hole: np.ndarray, canvas: np.ndarray, levels: Levels, bends: bool) -> np.ndarray:
+    """`canvas` is as the frame sees it, with its size, depth and channels. `hole` has any size."""
+    share = resized(cv2.blur(hole * np.uint8(255), (3, 3)), size_of(frame))
+    left, top, width, height = cv2.boundingRect(share)
+    if not width:
+        return frame
+    margin = round(CONTEXT * max(share.shape))
+    around = np.s_[max(top - margin, 0) : top + height + margin, max(left - margin, 0) : left + width + margin]
+    source, _ = fitted_to(frame[around], share[around] == 0, canvas[around], None, levels, bends)
+    weights, result = share[around] / np.float32(255), frame.copy()
+    source, own = (each.astype(np.float32) for each in (source, frame[around]))
+    result[around] = Levels().restored(cv2.blendLinear(source, own, weights, 1 - weights), frame.dtype)
+    return result

@@ -1,0 +1,180 @@
+"""Follows the camera through a shot.
+
+Each frame is matched to the one before, and then to a key frame, so that errors do not add up for as long as that is
+in sight. How far the corners have strayed since the key frame tells whether one canvas can hold the scene.
+"""
+
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise
+
+import numpy as np
+
+from engine.running import in_order
+from engine.video.moving.matching import Match, Picture, match, plain_shift, prepared
+from engine.video.moving.overlays import find_bars
+from engine.video.moving.poses import corners, moved, normalised, overlaps, scales
+from engine.video.pictures import size_of
+
+LOST = -1
+STEP_LEVELS, KEY_LEVELS = 3, 2  # of the pyramid
+STEP_LEEWAY, KEY_LEEWAY = 1.8, 1.2  # pixels within which a corner supports a motion
+SOUND, LEAST_SUPPORT = 0.03, 2.5  # a match needs the support of this share of the corners tried, and of so many
+SURE, AMPLE = 0.06, 0.15  # with these shares no other is tried: for a key frame, and for the frame before
+ELSEWHERE = 0.015  # of the longer side: a second start that is nearer than this would end in the same place
+PROVEN = 12  # frames that a key frame has placed
+IN_SIGHT, LIKE_SCALE = 0.6, 1.25  # a key frame serves while it shows this share of the frame, within this zoom
+MOST_KEYS = 80
+LONGEST_GAP = 4  # frames: after so many that match nothing, the camera is no longer sought where it was
+SLOWEST = 0.25  # pixels a frame: a camera that is slower follows nothing
+STAMPED, MIDDLE = 0.3, 0.45  # what moves by fewer pixels, beyond this share of the way out, is a logo and no subject
+KEEPS_UP = 0.5  # of the camera's speed: how far off that of its subject may be
+
+
+@dataclass(frozen=True)
+class Track:
+    poses: np.ndarray  # frames×3×3
+    planes: np.ndarray  # numbers: only poses on one plane can be compared. `LOST` where the frame matched no other.
+    # The share of the corners that have strayed since the key frame, less that since the last frame; or NaN.
+    parallax: np.ndarray
+    following: np.ndarray  # the share of the corners that keep up with the camera, less those that go against it
+
+    def __getitem__(self, frames: slice) -> "Track":
+        return Track(*(each[frames] for each in vars(self).values()))
+
+
+@dataclass(frozen=True, eq=False)
+class _Placed:
+    picture: Picture
+    pose: np.ndarray
+    plane: int
+    parallax: float = np.nan
+    following: float = np.nan
+
+
+def track_camera(frames: Iterable[np.ndarray], thumbnails: np.ndarray | None = None) -> Generator[None, None, Track]:
+    """`frames` are 8-bit RGB. Some of their `thumbnails` tell of black bars. Pauses after each."""
+
+    def stepped(pair: tuple[Picture | None, Picture | None]) -> tuple[Picture, Match | None]:
+        previous, picture = pair
+        assert picture is not None
+        return picture, None if previous is None else _step(previous, picture)
+
+    bars = None if thumbnails is None else find_bars(thumbnails)
+    pairs = pairwise(chain([None], (prepared(frame, bars) for frame in frames)))
+    follower, rows = _Follower(), []
+    with closing(in_order(stepped, pairs)) as steps:
+        for picture, step in steps:
+            placed = follower.follow(picture, step)
+            rows.append((placed.pose, placed.plane, placed.parallax, placed.following))
+            yield
+    return Track(*map(np.array, zip(*rows, strict=True)))
+
+
+class _Follower:
+    def __init__(self) -> None:
+        self._keys: list[_Placed] = []
+        self._last: _Placed | None = None  # the latest frame that was not lost
+        self._uses: dict[_Placed, int] = {}
+        self._proven: tuple[_Placed, np.ndarray] | None = None  # with the pose that it last gave
+        self._gap = self._planes = 0
+
+    def follow(self, picture: Picture, from_previous: Match | None) -> _Placed:
+        if self._last is None:
+            return self._keep(_Placed(picture, np.eye(3), 0))
+        step = _step(self._last.picture, picture) if self._gap else from_previous
+        pose = self._last.pose if step is None else normalised(self._last.pose @ np.linalg.inv(step.motion))
+        following = _following(step, picture) if step else np.nan
+        if placed := self._anchored(picture, pose):
+            self._last, self._gap = (
+                replace(placed, parallax=placed.parallax - (_astray(step) if step else np.nan), following=following),
+                0,
+            )
+            return self._last
+        if step:
+            return self._keep(_Placed(picture, pose, self._last.plane, following=following))
+        self._gap += 1
+        if self._gap > LONGEST_GAP and from_previous:
+            self._planes += 1
+            return self._keep(_Placed(picture, pose, self._planes))
+        return _Placed(picture, pose, LOST)
+
+    def _keep(self, key: _Placed) -> _Placed:
+        self._keys, self._last, self._gap = [*self._keys[1 - MOST_KEYS :], key], key, 0
+        self._uses = {each: self._uses.get(each, 0) for each in self._keys}
+        return key
+
+    def _anchored(self, picture: Picture, pose: np.ndarray) -> _Placed | None:
+        """By the oldest key frame that is in sight, or the nearest, or the newest."""
+        relative = np.linalg.inv([key.pose for key in self._keys]) @ pose
+        shared = overlaps(relative, size_of(picture.detail))
+        numbers = np.flatnonzero(_serves(relative, picture))
+        if len(numbers):
+            numbers = numbers[[0, int(shared[numbers].argmax()), -1]]
+        keys = [self._keys[each] for each in dict.fromkeys(numbers)]
+        placed, key = next(
+            ((found, key) for key in keys if (found := _against(key, picture, pose, SOUND))), (None, None)
+        )
+        # A young key frame may have been placed by something large that passed, so the last proven one is tried too.
+        if self._proven and (key is None or self._uses[key] < PROVEN):
+            proven, last_pose = self._proven
+            if (found := _against(proven, picture, last_pose, SURE)) and _serves(
+                np.linalg.inv(proven.pose) @ found.pose, picture
+            ):
+                placed, key = found, proven
+        if placed and key:
+            self._uses[key] = self._uses.get(key, PROVEN) + 1
+            self._proven = (key, placed.pose) if self._uses[key] >= PROVEN else self._proven
+        return placed
+
+
+def _serves(relative: np.ndarray, picture: Picture) -> np.ndarray:
+    is_in_sight = overlaps(relative, size_of(picture.detail)) > IN_SIGHT
+    return is_in_sight & (np.abs(np.log(scales(relative))) < np.log(LIKE_SCALE))
+
+
+def _against(key: _Placed, picture: Picture, pose: np.ndarray, share: float) -> _Placed | None:
+    guess = np.linalg.inv(pose) @ key.pose
+    found = match(key.picture, picture, guess, KEY_LEVELS)
+    if not _is_sound(found, KEY_LEEWAY, SURE):
+        found = _or_jolted(found, key.picture, picture, guess, KEY_LEVELS, KEY_LEEWAY)
+    if found is None or not _is_sound(found, KEY_LEEWAY, share):
+        return None
+    return _Placed(picture, normalised(key.pose @ np.linalg.inv(found.motion)), key.plane, _astray(found))
+
+
+def _or_jolted(
+    found: Match | None, first: Picture, second: Picture, guess: np.ndarray, levels: int, leeway: float
+) -> Match | None:
+    """The better of `found`, and a match from the best plain shift."""
+    shifted, other = plain_shift(first, second, guess), None
+    if np.abs(shifted - (guess if found is None else found.motion))[:2, 2].max() > ELSEWHERE:
+        other = match(first, second, shifted, levels)
+    sound = [each for each in (found, other) if each and _is_sound(each, leeway)]
+    return max(sound, key=lambda each: each.support(leeway), default=None)
+
+
+def _is_sound(found: Match | None, leeway: float, share: float = SOUND) -> bool:
+    return found is not None and found.support(leeway) >= max(share * found.tried, LEAST_SUPPORT)
+
+
+def _step(first: Picture, second: Picture) -> Match | None:
+    found = match(first, second, np.eye(3), STEP_LEVELS)
+    if _is_sound(found, STEP_LEEWAY, AMPLE):
+        return found
+    return _or_jolted(found, first, second, np.eye(3), STEP_LEVELS, STEP_LEEWAY)
+
+
+def _astray(found: Match) -> float:
+    return float(1 - found.support(KEY_LEEWAY) / found.likeness.sum())
+
+
+def _following(step: Match, picture: Picture) -> float:
+    sweep = (moved(step.motion, step.points) - step.points) * max(picture.detail.shape)
+    limit = KEEPS_UP * np.hypot(*sweep.T)
+    is_stamped = np.hypot(*(step.misses + sweep).T) < STAMPED
+    is_stamped &= (np.abs(step.points) > MIDDLE * corners(size_of(picture.detail))[2]).any(axis=1)
+    limit *= (limit > KEEPS_UP * SLOWEST) & ~is_stamped
+    along, against = (np.hypot(*(step.misses + sign * sweep).T) < limit for sign in (1, -1))
+    return float(along.mean() - against.mean())

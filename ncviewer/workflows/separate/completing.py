@@ -1,0 +1,26 @@
+"""What no frame shows is completed as the Restore workspace fills a hole."""
+
+from collections.abc import Generator
+
+import cv2
+import numpy as np
+
+from engine.video import resized, resized_mask, size_with
+
+PIXELS = 6_000  # a hole and its surroundings are filled at about this size: a wide one comes out smooth at any
+CONTEXT = 0.3  # of the hole's longer side
+
+
+def complete(picture: np.ndarray, missing: np.ndarray) -> Generator[object, None, None]:
+    """In place."""
+    from engine.restoration import SMALLEST_SIDE, PatchParameters, fill_steps  # compiled, and slow to import
+
+    left, top, width, height = cv2.boundingRect(missing.view(np.uint8))
+    margin = round(CONTEXT * max(width, height)) + SMALLEST_SIDE
+    around = np.s_[max(top - margin, 0) : top + height + margin, max(left - margin, 0) : left + width + margin]
+    picture, missing = picture[around], missing[around]
+    size = size_with(missing.shape[::-1], PIXELS)
+    small, unknown = resized(picture, size).copy(), resized_mask(missing, size, 0)
+    if min(size) >= SMALLEST_SIDE and not unknown.all():
+        yield from fill_steps(np.atleast_3d(small), unknown, PatchParameters())
+        picture[missing] = resized(small, missing.shape[::-1])[missing]

@@ -1,0 +1,54 @@
+"""What solving a window takes and gives. Each needs only the footage, so any machine can take any of them."""
+
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from engine.solvers import Spectrum
+from engine.video import BackgroundModel, CameraPath, Learned, Learning, LearningProgress
+from ncviewer.media.footage import Footage
+from ncviewer.workflows.progress import Progress, Work, relay
+from ncviewer.workflows.separate.camera import Move
+from ncviewer.workflows.separate.doubts import Fits
+from ncviewer.workflows.separate.selection import Selection
+from ncviewer.workflows.separate.separation import Hints, Scene
+from ncviewer.workflows.separate.settings import SeparateSettings
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class WindowJob:
+    footage: Footage
+    selection: Selection
+    settings: SeparateSettings
+    hints: Hints
+    previews: bool = True
+
+
+@dataclass(frozen=True)
+class Solved:
+    scene: Scene
+    spectrum: Spectrum
+    converged: bool
+    follows_cut: bool = False
+    fits: Fits | None = None
+    move: Move | None = None  # shared by the scenes of a shot in which the camera moves
+
+
+def as_work(learning: Learning[Learned], span: range, previews: bool, path: CameraPath | None = None) -> Work[Learned]:
+    def describe(progress: LearningProgress) -> Progress:
+        draft = _scene(progress.draft(), span, path) if progress.draft and previews else None
+        if progress.step is None:
+            return Progress(progress.stage, preview=draft)
+        iteration = progress.step.iteration
+        return Progress(progress.stage, iteration.number, None, iteration, progress.step.spectrum, draft)
+
+    return relay(learning, describe)
+
+
+def as_scenes(reading: Work[T], span: range) -> Work[T]:
+    return relay(reading, lambda progress: replace(progress, preview=_scene(progress.preview, span)))
+
+
+def _scene(draft: BackgroundModel | None, span: range, path: CameraPath | None = None) -> Scene | None:
+    return None if draft is None else Scene(span.start, span.stop, draft, path=path)
