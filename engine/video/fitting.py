@@ -9,10 +9,11 @@ from engine.video.levels import CLIPPED, FLARE, Levels, as_rgb, like
 from engine.video.light import USUAL_FLARE, USUAL_GAIN, LightFitter
 from engine.video.model import BackgroundModel, on_canvas
 from engine.video.noise import pixel_weights, smoothed
-from engine.video.pictures import Size, gradients, resized, resized_mask, size_of, working_size
+from engine.video.pictures import Size, gradients, resized, resized_mask, size_of, size_with, working_size
 from engine.video.registration import Aligner, canvas_size, in_view, shaking_map, stabilising_map, warped
 
 FITTED_POINTS = 1000  # far more than the light's coefficients, even where most are covered
+LIGHT_PIXELS = 40_000
 FEWEST_POINTS = 50  # if the ignored region leaves no more than this, it is fitted too
 
 
@@ -46,6 +47,7 @@ class Fitter:
         self.ignored = None if ignored is None else resized_mask(ignored != 0, self._size)
         self._aligner = None if model.reference is None else Aligner(model.reference, model.hand_held)
         self._sized_plate: tuple[Size, np.ndarray] | None = None
+        self._sized_own_plate: tuple[Size, np.ndarray] | None = None
         self._working_plate = as_rgb(self._plate(self._size))
         noise = np.ones((1, 1, 3), np.float32) if model.noise is None else model.noise.astype(np.float32)
         self._weights = pixel_weights(resized(noise, size_of(self._working_plate)), self._working_plate - FLARE)
@@ -97,6 +99,16 @@ class Fitter:
 
     def background(self, fit: Fit, size: Size) -> np.ndarray:
         """In the footage's own depth and channels."""
+        if (
+            fit.motion is not None and len(fit.motion) == 3
+        ):  # a moving camera's canvas is large, so only what the frame sees of it is lit
+            plate = warped(
+                self._own_plate(size), shaking_map(fit.motion, size, self.model.margins), method=cv2.INTER_CUBIC
+            )
+            if (light := self._light_as_seen(fit)) is None:
+                return plate
+            values = self.model.levels.scaled(plate) + FLARE
+            return self._lit(values, like(light, plate), self.model.levels, plate.dtype)
         plate = self._plate(size)
         lit = self._lit(plate, like(fit.light, plate), self.model.levels, self.model.plate.dtype)
         return _as_seen(lit, self._places(fit, size))
@@ -115,6 +127,21 @@ class Fitter:
             plate = resized(self.model.levels.scaled(self.model.plate), canvas_size(size, self.model.margins))
             kept = self._sized_plate = size, np.maximum(plate + FLARE, 1)
         return kept[1]
+
+    def _own_plate(self, size: Size) -> np.ndarray:
+        """As the model has it. The latest size is kept."""
+        kept = self._sized_own_plate
+        if kept is None or kept[0] != size:
+            kept = self._sized_own_plate = size, resized(self.model.plate, canvas_size(size, self.model.margins))
+        return kept[1]
+
+    def _light_as_seen(self, fit: Fit) -> np.ndarray | None:
+        if fit.motion is None or (fit.light == 1).all():
+            return None
+        size = size_with(self._size, LIGHT_PIXELS)
+        return warped(
+            resized(fit.light, canvas_size(size, self.model.margins)), shaking_map(fit.motion, size, self.model.margins)
+        )
 
     def _lit(self, plate: np.ndarray, light: np.ndarray, levels: Levels, dtype: np.dtype) -> np.ndarray:
         lit = resized(light, size_of(plate))

@@ -31,6 +31,7 @@ T = TypeVar("T")
 SOLVED_PIXELS = 5_000  # enough for the light's changes over time, which is all that the solver is asked for
 BASIS_PIXELS = 1250  # for each sampled frame: a few frames can tell only of broad light, and would take in objects
 SOLVER_DEFAULTS: dict[str, Any] = {"max_rank": 10, "tol": 1e-3}  # sun and cloud need seven; 1e-3 is below one level
+MOSTLY_SEEN = 0.75
 STEADY_RANK = 1  # light of no higher a rank is as good as an exposure, against which objects were already found
 
 
@@ -127,7 +128,12 @@ def _solve(
     observed = ~(all_masks_resized(hidden, size, 0) | unwatched)
     known = np.repeat(observed.reshape(len(hidden), -1), 3, axis=1).T | ~observed.any()
     solving = robust_pca_steps(matrix, observed=known, **arguments)
-    solved = yield from during("Solving", solving, lambda step: redrafted(draft, centred(step.left, step.right, shape)))
+
+    def drafted(step: Step) -> BackgroundModel:
+        return redrafted(draft, centred(step.left, step.right, shape))
+
+    # On a wide canvas most entries are missing, and L means little there until the end.
+    solved = yield from during("Solving", solving, drafted if views.visible.mean() > MOSTLY_SEEN else None)
     coefficients = centred(solved.left, solved.right, shape).temporal_coefficients
     return solved, outstanding(coefficients, matrix, known, solved.left @ solved.right)
 

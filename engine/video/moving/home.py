@@ -20,7 +20,8 @@ GRAIN = 1.5  # levels of detail that may be noise
 SAME_TILE, SLIDES = 0.8, 0.65  # correlations: two views of a tile are one; and a tile is a line, which fixes no place
 LASTING = 0.6  # of the shot: a landmark is seen over so long, though not all the while
 WIDESPREAD = 0.2, 0.8  # of the tiles, and of their columns or rows, hold landmarks; a logo or a subject does not
-SIGHTINGS = 2  # a frame that shows so many of them is at home
+STAMPS = 0.35  # if fewer than this share are never out of sight, those may go with the camera
+SIGHTINGS, SURE = 2, 0.25  # a frame that shows so many of them is at home, and with this share beyond chance
 CROWDED, RETURNS = 0.6, 3  # a crowd leaves less than this share of them free, and does so at so many times or more
 SHAKE, SETTLING, DRIFT = 0.08, 7, 0.04  # of the longer side: a jolt's reach; and over so many probes, a drift's
 AWAY, LONG_AWAY = 0.3, 5  # the camera may have moved if this share of the probes is away, or so many running
@@ -37,7 +38,8 @@ def find_home(thumbnails: np.ndarray) -> Generator[None, None, tuple[np.ndarray,
     sightings, landmarks = _sightings(probes)
     at_home = sightings >= SIGHTINGS
     is_crowded = len(runs_of(at_home)) >= RETURNS and np.median(sightings[at_home]) < CROWDED * landmarks
-    if is_crowded or not _is_often(~at_home):
+    is_sure = at_home & (sightings >= SURE * landmarks)
+    if is_crowded or not _is_often(~is_sure):
         return numbers, at_home, False
     # The camera may only shake, or the scene be too plain for landmarks.
     median = np.median(probes, axis=0).astype(np.uint8)
@@ -46,7 +48,7 @@ def find_home(thumbnails: np.ndarray) -> Generator[None, None, tuple[np.ndarray,
 
     def pose(number: int) -> np.ndarray:
         """The shift and the zoom, or NaN."""
-        if at_home[number] or distance(probes[number], usual) < IDENTICAL:
+        if is_sure[number] or distance(probes[number], usual) < IDENTICAL:
             return np.zeros(3)
         motion, match = aligner.motion(probes[number])
         return np.append(motion[0], np.trace(motion[1:3]) / 2) if match > SAME_VIEW else np.full(3, np.nan)
@@ -88,6 +90,9 @@ def _sightings(probes: np.ndarray) -> tuple[np.ndarray, int]:
     is_landmark &= shows.any(axis=1) & (
         shows.argmax(axis=1) + shows[:, ::-1].argmax(axis=1) < (1 - LASTING) * len(probes)
     )
+    is_stamped = is_landmark & shows.all(axis=1)
+    if is_stamped.sum() < STAMPS * is_landmark.sum():
+        is_landmark &= ~is_stamped
     grid = is_landmark.reshape(details.shape[1] // side, -1)
     is_widespread = (
         grid.mean() >= WIDESPREAD[0] and max(grid.any(axis=0).mean(), grid.any(axis=1).mean()) > WIDESPREAD[1]

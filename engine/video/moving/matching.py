@@ -41,6 +41,7 @@ class Match:
     points: np.ndarray  # the corners that were found again, in the units of poses
     misses: np.ndarray  # n×2: where they were found less where `motion` puts them, in pixels
     likeness: np.ndarray  # n: from 0 to 1, how little each one's look has changed. That of water soon has.
+    contrasts: np.ndarray  # n
     tried: int
 
     def support(self, leeway: float) -> float:
@@ -90,7 +91,14 @@ def match(first: Picture, second: Picture, guess: np.ndarray, levels: int) -> Ma
     motion = _fitted(starts, ends, guess, likeness, size)
     if motion is None:
         return None
-    return Match(motion, starts, (moved(guess, ends) - moved(motion, starts)) * max(size), likeness, tried)
+    return Match(
+        motion,
+        starts,
+        (moved(guess, ends) - moved(motion, starts)) * max(size),
+        likeness,
+        first.contrasts[inside][found],
+        tried,
+    )
 
 
 def plain_shift(first: Picture, second: Picture, guess: np.ndarray) -> np.ndarray:

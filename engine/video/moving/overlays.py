@@ -10,9 +10,10 @@ from engine.video.pictures import disc, gradients
 BLACK, NEARLY_ALL = 24, 0.98  # a bar is darker than this level, at this share of its pixels in every frame
 WIDEST = 0.4  # of a side
 THIN, STEP, USUALLY = 0.02, 12, 0.7  # so near the edge, a line that is darker by so many levels so often is one too
-STAMPED, STEADY = 8, 0.12  # a logo's edges have so many levels a pixel, and vary by less than this share of that
+STAMPED, STEADY = 8, 0.25  # a logo's edges have so many levels a pixel, and vary by less than this share of that
 OUTSKIRTS = 0.2  # of each side. What keeps still further in is a subject that is followed well.
-LARGEST = 0.1  # of the picture: more than this is a scene that has not moved much
+LARGEST = 0.06  # of the picture: more than this is a scene that has not moved much
+STROKES = 8  # pixels of its edges run each way, whereas a horizon keeps still only along the pan
 STAMP_GAP = 0.012  # of the longer side: between its strokes
 
 
@@ -40,27 +41,30 @@ def find_bars(frames: np.ndarray) -> np.ndarray | None:
 
 
 def find_overlay(frames: Sequence[np.ndarray]) -> np.ndarray | None:
-    """0 or 1 for each pixel, from frames all along a move; None if there is nothing of the kind."""
-    slopes = np.array([cv2.merge(gradients(each[..., 1])) for each in frames])
-    stamped = (np.abs(slopes.mean(axis=0)) @ np.ones(2, np.float32) > STAMPED).view(np.uint8)
-    slopes = slopes[:, stamped > 0]
+    """0 or 1 for each pixel, from 8-bit RGB frames all along a move; None if there is nothing of the kind."""
+    greys = np.stack([each[..., 1] for each in frames])
+    overlay, inside = np.ones_like(greys[0]), within_bars(greys)
+    overlay[inside] = _logos(greys[:, *inside])
+    return cv2.dilate(overlay, disc(1)) if overlay.any() else None
+
+
+def _logos(greys: np.ndarray) -> np.ndarray:
+    """Edges that are the same in every frame (Dekel and others 2017)."""
+    slopes = np.array([cv2.merge(gradients(each)) for each in greys])
+    across, down = np.moveaxis(np.abs(slopes.mean(axis=0)), -1, 0)
+    is_stamped = across + down > STAMPED
+    top, left = (round(OUTSKIRTS * side) for side in across.shape)
+    is_stamped[top:-top, left:-left] = False
+    slopes = slopes[:, is_stamped]
     usual = np.median(slopes, axis=0)
     spread = np.quantile(np.linalg.norm(slopes - usual, axis=2), USUALLY, axis=0)
-    stamped[stamped > 0] = spread < STEADY * np.linalg.norm(usual, axis=1)
-    top, left = (round(OUTSKIRTS * side) for side in stamped.shape)
-    stamped[top:-top, left:-left] = 0
-    gap = disc(round(STAMP_GAP * max(stamped.shape)))
-    stamped &= cv2.boxFilter(stamped, cv2.CV_32F, gap.shape, normalize=False) > len(gap)
-    stamped = cv2.dilate(cv2.morphologyEx(stamped, cv2.MORPH_CLOSE, gap), disc(2))
-    cv2.fillPoly(
-        stamped,
-        [
-            each
-            for each in cv2.findContours(stamped, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
-            if cv2.contourArea(each) < LARGEST * stamped.size
-        ],
-        1,
-    )
-    overlay, inside = np.ones_like(stamped), within_bars(np.stack([each[..., 1] for each in frames]))
-    overlay[inside] = stamped[inside] * (stamped[inside].mean() < LARGEST)
-    return cv2.dilate(overlay, disc(1)) if overlay.any() else None
+    is_stamped[is_stamped.copy()] = spread < STEADY * np.linalg.norm(usual, axis=1)
+    found = np.zeros(across.shape, np.uint8)
+    joined = cv2.dilate(is_stamped.view(np.uint8), disc(round(STAMP_GAP * max(found.shape))))
+    for rim in cv2.findContours(joined, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        left, top, width, height = cv2.boundingRect(rim)
+        box = np.s_[top : top + height, left : left + width]
+        is_upright = (across[box] > down[box])[is_stamped[box]]
+        if width * height < LARGEST * found.size and min(is_upright.sum(), (~is_upright).sum()) > STROKES:
+            found[box] = 1
+    return found

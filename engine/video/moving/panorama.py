@@ -7,11 +7,13 @@ import numpy as np
 from engine.video.moving.mosaic import Surface, outline
 from engine.video.moving.poses import normalised, overlaps, scales
 from engine.video.moving.tracking import LOST, Track
+from engine.video.moving.travel import PARALLAX
 from engine.video.pictures import Size, evenly
 
 ANCHORS, PLACED = 9, 200  # frames that are tried as the one that it faces, and that are placed to judge that
 FLAT_REACH, CYLINDER_REACH = (1.6, 1.6), (6, 1.2)  # from the middle, across and down, in a frame's longer sides
 ZOOM = 2.2  # to each side of the middle frame's
+WALKED = 40  # frames: where there is parallax, no more than so many agree on what is where
 MOST_PIXELS = 16_000_000
 RADII = np.geomspace(0.4, 5, 40)  # focal lengths, from a very wide lens to one so long that a plane will do
 
@@ -27,6 +29,10 @@ class Panorama:
 def plan_panorama(track: Track, size: Size) -> tuple[Surface, np.ndarray]:
     """Also gives the numbers of the frames that it holds."""
     numbers = np.flatnonzero(track.planes == np.bincount(track.planes[track.planes != LOST]).argmax())
+    parallax = np.nan_to_num(track.parallax[numbers])
+    if len(numbers) > WALKED and np.quantile(parallax, 0.75) > PARALLAX:
+        start = int(np.convolve(parallax, np.ones(WALKED), "valid").argmin())
+        numbers = numbers[start : start + WALKED]
     poses, rim = track.poses[numbers], outline(size)
 
     def holds(surface: Surface, poses: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ in sight. How far the corners have strayed since the key frame tells whether one
 from collections.abc import Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise
+from itertools import chain, pairwise, takewhile
 
 import numpy as np
 
@@ -27,8 +27,11 @@ PROVEN = 12  # frames that a key frame has placed
 IN_SIGHT, LIKE_SCALE = 0.6, 1.25  # a key frame serves while it shows this share of the frame, within this zoom
 MOST_KEYS = 80
 LONGEST_GAP = 4  # frames: after so many that match nothing, the camera is no longer sought where it was
+BRIEF = 6  # frames: a plane with fewer cannot tell the scene from what is in it
 SLOWEST = 0.25  # pixels a frame: a camera that is slower follows nothing
-STAMPED, MIDDLE = 0.3, 0.45  # what moves by fewer pixels, beyond this share of the way out, is a logo and no subject
+MIDDLE = 0.45  # of the way out. Beyond it, what keeps up is a logo if it is in a corner,
+STAMPED = 0.3  # or moves by fewer pixels than this
+BANDING = 12  # a corner of less contrast may be a coder's, which stays where it is in a plain sky
 KEEPS_UP = 0.5  # of the camera's speed: how far off that of its subject may be
 
 
@@ -38,7 +41,7 @@ class Track:
     planes: np.ndarray  # numbers: only poses on one plane can be compared. `LOST` where the frame matched no other.
     # The share of the corners that have strayed since the key frame, less that since the last frame; or NaN.
     parallax: np.ndarray
-    following: np.ndarray  # the share of the corners that keep up with the camera, less those that go against it
+    following: np.ndarray  # the share that keep up with the camera, less those that go against it; NaN if it rests
 
     def __getitem__(self, frames: slice) -> "Track":
         return Track(*(each[frames] for each in vars(self).values()))
@@ -64,12 +67,22 @@ def track_camera(frames: Iterable[np.ndarray], thumbnails: np.ndarray | None = N
     bars = None if thumbnails is None else find_bars(thumbnails)
     pairs = pairwise(chain([None], (prepared(frame, bars) for frame in frames)))
     follower, rows = _Follower(), []
+    gap: list[Match | None] = []  # the steps to each of the frames that were last lost
     with closing(in_order(stepped, pairs)) as steps:
         for picture, step in steps:
             placed = follower.follow(picture, step)
             rows.append((placed.pose, placed.plane, placed.parallax, placed.following))
+            gap = [*gap[-LONGEST_GAP:], step]
+            if placed.plane != LOST:
+                # Frames that only waited for a new plane are placed from its first.
+                for back, each in enumerate(takewhile(bool, reversed(gap[1:])), 1):
+                    assert each is not None
+                    rows[-back - 1] = normalised(rows[-back][0] @ each.motion), placed.plane, np.nan, np.nan
+                gap = []
             yield
-    return Track(*map(np.array, zip(*rows, strict=True)))
+    poses, planes, parallax, following = map(np.array, zip(*rows, strict=True))
+    lengths = np.bincount(planes[planes != LOST])
+    return Track(poses, np.where(lengths[planes] < min(BRIEF, lengths.max()), LOST, planes), parallax, following)
 
 
 class _Follower:
@@ -87,10 +100,8 @@ class _Follower:
         pose = self._last.pose if step is None else normalised(self._last.pose @ np.linalg.inv(step.motion))
         following = _following(step, picture) if step else np.nan
         if placed := self._anchored(picture, pose):
-            self._last, self._gap = (
-                replace(placed, parallax=placed.parallax - (_astray(step) if step else np.nan), following=following),
-                0,
-            )
+            parallax = placed.parallax - (_astray(step) if step else np.nan)
+            self._last, self._gap = replace(placed, parallax=parallax, following=following), 0
             return self._last
         if step:
             return self._keep(_Placed(picture, pose, self._last.plane, following=following))
@@ -113,15 +124,13 @@ class _Follower:
         if len(numbers):
             numbers = numbers[[0, int(shared[numbers].argmax()), -1]]
         keys = [self._keys[each] for each in dict.fromkeys(numbers)]
-        placed, key = next(
-            ((found, key) for key in keys if (found := _against(key, picture, pose, SOUND))), (None, None)
-        )
+        tries = ((_against(key, picture, pose, SOUND), key) for key in keys)
+        placed, key = next((each for each in tries if each[0]), (None, None))
         # A young key frame may have been placed by something large that passed, so the last proven one is tried too.
         if self._proven and (key is None or self._uses[key] < PROVEN):
             proven, last_pose = self._proven
-            if (found := _against(proven, picture, last_pose, SURE)) and _serves(
-                np.linalg.inv(proven.pose) @ found.pose, picture
-            ):
+            found = _against(proven, picture, last_pose, SURE)
+            if found and _serves(np.linalg.inv(proven.pose) @ found.pose, picture):
                 placed, key = found, proven
         if placed and key:
             self._uses[key] = self._uses.get(key, PROVEN) + 1
@@ -173,8 +182,10 @@ def _astray(found: Match) -> float:
 def _following(step: Match, picture: Picture) -> float:
     sweep = (moved(step.motion, step.points) - step.points) * max(picture.detail.shape)
     limit = KEEPS_UP * np.hypot(*sweep.T)
-    is_stamped = np.hypot(*(step.misses + sweep).T) < STAMPED
-    is_stamped &= (np.abs(step.points) > MIDDLE * corners(size_of(picture.detail))[2]).any(axis=1)
-    limit *= (limit > KEEPS_UP * SLOWEST) & ~is_stamped
+    if np.median(limit) < KEEPS_UP * SLOWEST:
+        return np.nan
+    is_outer = np.abs(step.points) > MIDDLE * corners(size_of(picture.detail))[2]
+    is_stamped = is_outer.all(axis=1) | is_outer.any(axis=1) & (np.hypot(*(step.misses + sweep).T) < STAMPED)
+    limit *= ~is_stamped & (step.contrasts > BANDING)
     along, against = (np.hypot(*(step.misses + sign * sweep).T) < limit for sign in (1, -1))
     return float(along.mean() - against.mean())

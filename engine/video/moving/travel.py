@@ -11,6 +11,7 @@ from engine.video.registration import in_view, shaking_map, warped
 
 SETTLING = 25  # frames: shake comes back within so many
 DRIFT = 0.05  # of the longer side: a camera that goes further for good is moving
+HANDFUL, MOST_LOST = 30, (0.1, 0.7)  # more lost than this share of so few photos, or of more frames, is no move
 FOOLED = 0.3  # if this share of the frames that seem to have moved are at home, a crowd was followed
 PAIRS, NOTICED = 24, 2  # of thumbnails that are compared, and the levels by which a move must help or harm a pixel
 HELPS = 1.2  # the camera's helps so many times as many as it harms
@@ -23,6 +24,8 @@ HOLD, LONG_HOLD = 0.015, 100  # the camera stays within this for so many frames
 def has_moved(track: Track, size: Size, probes: np.ndarray, at_home: np.ndarray) -> bool:
     """`probes` and `at_home` are what `find_home` gave."""
     is_placed = track.planes != LOST
+    if np.mean(~is_placed) > MOST_LOST[len(is_placed) > HANDFUL]:
+        return False
     usual = probes[at_home & is_placed[probes]]
     usual = usual if len(usual) else np.flatnonzero(is_placed)
     home = usual[len(usual) // 2]
@@ -59,22 +62,26 @@ def explains(track: Track, thumbnails: np.ndarray, numbers: np.ndarray, size: Si
 
 def is_carried(track: Track) -> bool:
     """Whether the camera follows a subject, who then never uncovers the scene; or walks, and sees parallax."""
-    following, parallax = (each[np.isfinite(each)] for each in (track.following, track.parallax))
+    following, parallax = (each[np.isfinite(each + track.following)] for each in (track.following, track.parallax))
     if len(following) and np.sign(following).mean() > FOLLOWS[0] and following.mean() > FOLLOWS[1]:
         return True
     return bool(len(parallax) and np.quantile(parallax, 0.75) > PARALLAX)
 
 
 def long_holds(track: Track, size: Size) -> list[range]:
-    holds, start = [], 0
-    while start <= len(track.poses) - LONG_HOLD:
-        rest = track[start:]
+    def held(start: int, most: int) -> int:
+        rest = track[start : start + most]
         places = _settled_corners(rest, 0, size)
         leaves = (np.abs(places - places[SETTLING]).max(axis=(1, 2)) > HOLD) | (rest.planes != rest.planes[0])
-        length = int(np.append(leaves, True).argmax())
-        if length >= LONG_HOLD and rest.planes[0] != LOST:
+        return int(np.append(leaves | (rest.planes == LOST), True).argmax())
+
+    holds, start = [], 0
+    while start <= len(track.poses) - LONG_HOLD:
+        if held(start, LONG_HOLD) == LONG_HOLD and (length := held(start, len(track.poses))) >= LONG_HOLD:
             holds.append(range(start, start + length))
-        start += max(length, SETTLING // 2)
+            start += length
+        else:
+            start += SETTLING // 2
     return holds
 
 

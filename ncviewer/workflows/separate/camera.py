@@ -23,10 +23,10 @@ class Move:
 
 
 def joined(shots: Sequence[Move | range], count: int) -> tuple[Poses | None, Panorama | None]:
-    """Shots that overlap get one plane. A range is one from a fixed camera. The panorama is that of the most frames."""
+    """Shots that overlap get one plane. A range is one from a fixed camera."""
     if not any(isinstance(each, Move) for each in shots):
         return None, None
-    poses, planes, moving, panoramas = np.tile(np.eye(3), (count, 1, 1)), np.full(count, _UNSET), [LOST], []
+    poses, planes, moving, panorama = np.tile(np.eye(3), (count, 1, 1)), np.full(count, _UNSET), [LOST], None
     for shot in shots:
         move = shot if isinstance(shot, Move) else _standing(shot)
         positions = np.array(move.span)
@@ -40,9 +40,9 @@ def joined(shots: Sequence[Move | range], count: int) -> tuple[Poses | None, Pan
             moving += [plane] * (move is shot)
             if move.panorama and move.panorama.plane == own:
                 surface = replace(move.panorama.surface, view=move.panorama.surface.view @ np.linalg.inv(link))
-                panoramas.append(replace(move.panorama, surface=surface, plane=int(plane)))
+                panorama = replace(move.panorama, surface=surface, plane=int(plane))
     planes[~np.isin(planes, moving)] = FIXED
-    return Poses(poses, planes), max(panoramas, key=lambda each: each.frames, default=None)
+    return Poses(poses, planes), panorama
 
 
 def ignored_at(separation: Separation, hints: Hints, position: int, size: Size) -> np.ndarray | None:

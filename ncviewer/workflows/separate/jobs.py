@@ -35,6 +35,13 @@ class Solved:
     move: Move | None = None  # shared by the scenes of a shot in which the camera moves
 
 
+def with_one_panorama(solved: list[Solved]) -> list[Solved]:
+    """Only that of the most frames is kept, so that memory does not grow with the number of shots."""
+    moves = {each.move: each.move.panorama.frames for each in solved if each.move and each.move.panorama}
+    lighter = {move: replace(move, panorama=None) for move in sorted(moves, key=lambda each: -moves[each])[1:]}
+    return [replace(each, move=lighter[each.move]) if each.move in lighter else each for each in solved]
+
+
 def as_work(learning: Learning[Learned], span: range, previews: bool, path: CameraPath | None = None) -> Work[Learned]:
     def describe(progress: LearningProgress) -> Progress:
         draft = _scene(progress.draft(), span, path) if progress.draft and previews else None

@@ -18,7 +18,9 @@ RECEIPT = "finished.json"
 
 
 def receipt_for(footage: Footage, settings: SeparateSettings, choices: ExportSettings, hints: Hints) -> bytes:
-    work = hashlib.sha256(repr((footage.stamp, settings, choices, sorted(hints.empty_frames))).encode())
+    # Receipts from before there was a camera setting still hold.
+    words = repr((footage.stamp, settings, choices, sorted(hints.empty_frames))).replace(" camera='auto',", "")
+    work = hashlib.sha256(words.encode())
     if hints.ignored is not None:
         work.update(repr(hints.ignored.shape).encode() + np.packbits(hints.ignored != 0).tobytes())
     return json.dumps({"source": os.path.realpath(footage.path), "work": work.hexdigest()}, indent=1).encode()

@@ -11,7 +11,7 @@ from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.camera import joined
 from ncviewer.workflows.separate.doubts import lost_warnings, measured, misfit_warnings, unseen_warnings
-from ncviewer.workflows.separate.jobs import Solved, WindowJob
+from ncviewer.workflows.separate.jobs import Solved, WindowJob, with_one_panorama
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
 from ncviewer.workflows.separate.rendering import Request
 from ncviewer.workflows.separate.selection import select
@@ -55,6 +55,7 @@ def solve(
         for number, job in enumerate(jobs, 1):  # noqa: B007
             for each in (yield from relay(job, describe)):
                 solved.append(replace(each, scene=spill.kept(each.scene)))
+            solved = with_one_panorama(solved)
     return _assembled(task, solved)
 
 

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from engine.video import BackgroundModel, Panorama
+from engine.video import BackgroundModel
 from ncviewer.folders import cache_folder
 from ncviewer.media.output import writing
 from ncviewer.workflows.separate.separation import Scene
@@ -36,9 +36,6 @@ class Spill:
         if path and path.subjects and self._count > MODELS_IN_MEMORY:
             path = replace(path, subjects=self._stored(path.subjects))
         return replace(scene, model=self._kept[scene.model] or scene.model, path=path)
-
-    def kept_panorama(self, panorama: Panorama) -> Panorama:
-        return self._stored(panorama) if self._count > MODELS_IN_MEMORY else panorama
 
     def _stored(self, holder: T) -> T:
         arrays = {name: each for name, each in _arrays(holder).items() if not isinstance(each.base, mmap.mmap)}

@@ -95,9 +95,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(tmp_path, sources):
             there = finish(separate_batch(sources, tmp_path / "there", recipe, machines), end_a_busy_worker)
         assert ended[0].wait(timeout=10) != 0
 
-    assert states(there) == states(here) == [State.DONE, State.FAILED, State.DONE, State.DONE]
+    assert states(there) == states(here) == [State.DONE, State.FAILED, *[State.DONE] * 4]
     files = [path for path in (tmp_path / "here").glob("*/*") if path.name != "history.csv"]  # which holds times
-    assert len(files) == 24
+    assert len(files) == 40
     for path in files:
         assert path.read_bytes() == (tmp_path / "there" / path.relative_to(tmp_path / "here")).read_bytes(), path
 

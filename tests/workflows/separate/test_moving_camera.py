@@ -133,6 +133,24 @@ def test_a_painted_region_stays_on_the_scene(tmp_path, window):
     assert clip.truth[:10, :, 100:].any() and not run.stack("mask").any()
 
 
+def test_a_whip_pan_is_named_and_both_sides_are_good(tmp_path):
+    path = np.r_[100 + np.arange(24), 150, 200, 260, 320, 370, 400 + np.arange(24)]
+    clip = filmed([view(x) for x in path], lambda time: (120 if time < 26 else 420, 50 + 9 * (time % 12)))
+    clip.frames[24:29] = [cv2.blur(each, (51, 1)) for each in clip.frames[24:29]]
+    run, good = Run(tmp_path, clip.frames), np.r_[:24, 29:53]
+    assert "could not be followed in 5 of the frames (24–28)" in run.result.warnings[0] and kinds(run) == {"panning"}
+    assert np.mean((run.stack("mask")[good] > 0) != clip.truth[good]) < 0.008
+
+
+def test_someone_who_stands_still_is_found_while_a_carried_camera_rests(tmp_path):
+    rest = filmed([view(205)] * 130, lambda time: (205 + 9 * max(time - 110, 0), 100), side=(34, 48))
+    frames, truth = (
+        np.concatenate(each) for each in ((followed().frames, rest.frames), (followed().truth, rest.truth))
+    )
+    run = Run(tmp_path, frames)
+    assert kinds(run) == {"walking", "fixed"} and run.f_measure(truth) > 0.92
+
+
 def test_each_shot_has_its_own_camera(tmp_path):
     fixed = np.array([cv2.resize(each, SIZE) for each in film([texture(3)] * 30).frames])
     run = Run(tmp_path, np.concatenate([fixed, pan().frames]))
