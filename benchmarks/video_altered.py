@@ -73,7 +73,7 @@ def summary(title: str, trials: list[Trial]) -> tuple[object, ...]:
 
 if __name__ == "__main__":
     parser = parser_with_data(__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[8], help="the defaults were chosen with lower ones")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[9], help="the defaults were chosen with lower ones")
     arguments = parser.parse_args()
     with ProcessPoolExecutor(os.cpu_count()) as pool:
         sequences = sorted(fixed_sequences(arguments.data), key=lambda each: each.parent.name)  # the slowest first

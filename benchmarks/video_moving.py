@@ -9,7 +9,7 @@ from statistics import mean
 import cv2
 import numpy as np
 
-from benchmarks.altered_footage import MOVING, Clip, read_clip
+from benchmarks.altered_footage import MOVING, UNSCORED, Clip, read_clip
 from benchmarks.generated_camera import generated_camera
 from benchmarks.measuring import parser_with_data, print_table
 from engine.running import finish
@@ -17,14 +17,14 @@ from ncviewer.media.footage import Footage, open_footage
 from ncviewer.media.footage.memory import opening_array
 from ncviewer.media.pictures import read_picture
 from ncviewer.workflows.separate.rendering import Request, render_frames
-from ncviewer.workflows.separate.scoring import MaskScore, match_truth
+from ncviewer.workflows.separate.scoring import SHADOW, MaskScore, match_truth
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import solve
 
-HELD_OUT = ("cows", "scooter-black")  # scored only after the cues and their weights were chosen
+HELD_OUT = ("cows", "scooter-black")  # not scored while the cues and their weights were chosen
 MOST_FRAMES = 700  # of a generated clip
-CLEARANCE = 15  # pixels across: so far from an object, a frame shows the true background
+CLEARANCE = 31  # pixels across: so far from an object and its shadow, a frame shows the true background
 
 
 def camera_of(separation: Separation) -> str:
@@ -51,7 +51,8 @@ def pooled(scores: list[MaskScore]) -> MaskScore:
 
 def true_backgrounds(clip: Clip) -> np.ndarray:
     """Each pixel from the nearest frame in time in which it is free."""
-    is_free = np.stack([cv2.dilate(each, np.ones((CLEARANCE,) * 2)) == 0 for each in (clip.truth == MOVING).view("B")])
+    covered = np.isin(clip.truth, (SHADOW, UNSCORED, MOVING)).view(np.uint8)
+    is_free = np.stack([cv2.dilate(each, np.ones((CLEARANCE, CLEARANCE))) == 0 for each in covered])
     backgrounds, nearest = clip.frames.copy(), np.full(is_free.shape, len(is_free), np.int16)
     for order in (range(len(is_free)), range(len(is_free))[::-1]):
         picture, age = clip.frames[order[0]].copy(), nearest[0] * 0 + len(is_free)

@@ -32,6 +32,12 @@ class BackgroundModel:
     def is_blank(self) -> bool:
         return bool(np.ptp(self.levels.scaled(self.plate[::8, ::8])) < BLANK)
 
+    @property
+    def uneven_light(self) -> float:
+        """By what share the light usually changes more in some parts of the picture than in others."""
+        patterns = self.basis[:, ::2, ::2, 1].astype(np.float32)
+        return float(np.linalg.norm([np.ptp(np.quantile(each, [0.1, 0.9])) for each in patterns]))
+
 
 def clean_still(model: BackgroundModel, size: Size) -> np.ndarray:
     """The scene with nothing in it, in its average light, for frames of `size`."""

@@ -19,6 +19,7 @@ LASTING = 0.25, 3  # or if they are this share of the frames, and so many
 BRIEF = 0.25, 250  # unless that is in scenes shorter than this share of the footage, and than so many frames
 COVERED, BLOCKED = 0.92, 25  # a frame masked beyond this shows no scene. So many running are more than a passing leaf.
 MEASURED_PIXELS = 20_000
+FEW_PHOTOS, UNEVEN = 12, 0.15  # sun and cloud give twice this `uneven_light`, and exposures a third of it
 MOST_SPANS = 4  # that a warning names
 
 _MISFIT_WARNING = "The background does not fit"
@@ -122,6 +123,15 @@ def unseen_warnings(scenes: Sequence[Scene], selection: Selection, empty_frames:
     return [
         f"The background was never well seen{when}: {what}. Whatever stays there may be in the background and "
         "missing from the mask. Use longer footage or more photos, or mark a frame as empty if one is."
+    ]
+
+
+def light_warnings(scenes: Sequence[Scene], selection: Selection) -> list[str]:
+    if selection.count > FEW_PHOTOS or all(each.model.uneven_light < UNEVEN for each in scenes):
+        return []
+    return [
+        "The light differs from one photo to the next, and there are too few to learn how. Shadows, clouds or patches "
+        "of sun may be in the masks. Use more photos, or ones taken in the same light."
     ]
 
 

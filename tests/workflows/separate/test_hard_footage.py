@@ -196,3 +196,9 @@ def test_a_lamp_does_not_cut_off_the_frames_that_show_the_scene(tmp_path):
     )
     run = Run(tmp_path, clip.frames)
     assert run.result.cuts == () and run.f_measure(clip.truth) > 0.95
+
+
+def test_a_few_photos_under_sun_and_cloud_get_a_warning(tmp_path):
+    sun = np.linspace(0, 1, WIDTH)[:, None]
+    clip = film([texture() * (1 - 0.5 * cloud * sun) for cloud in (0, 1, 0.1, 0.9, 0)], lambda time: 18 * time)
+    assert any("light differs" in each for each in Run(tmp_path, clip.frames).result.warnings)
