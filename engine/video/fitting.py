@@ -10,10 +10,10 @@ from engine.video.light import USUAL_FLARE, USUAL_GAIN, LightFitter
 from engine.video.model import BackgroundModel, on_canvas
 from engine.video.noise import pixel_weights, smoothed
 from engine.video.pictures import Size, gradients, resized, resized_mask, size_of, size_with, working_size
-from engine.video.registration import Aligner, canvas_size, in_view, shaking_map, stabilising_map, warped
+from engine.video.registration import Aligner, canvas_size, in_view, is_pose, shaking_map, stabilising_map, warped
 
 FITTED_POINTS = 1000  # far more than the light's coefficients, even where most are covered
-LIGHT_PIXELS = 40_000
+LIGHT_PIXELS = 40_000  # light is broad, so a moving camera's is warped at this size
 FEWEST_POINTS = 50  # if the ignored region leaves no more than this, it is fitted too
 
 
@@ -99,16 +99,8 @@ class Fitter:
 
     def background(self, fit: Fit, size: Size) -> np.ndarray:
         """In the footage's own depth and channels."""
-        if (
-            fit.motion is not None and len(fit.motion) == 3
-        ):  # a moving camera's canvas is large, so only what the frame sees of it is lit
-            plate = warped(
-                self._own_plate(size), shaking_map(fit.motion, size, self.model.margins), method=cv2.INTER_CUBIC
-            )
-            if (light := self._light_as_seen(fit)) is None:
-                return plate
-            values = self.model.levels.scaled(plate) + FLARE
-            return self._lit(values, like(light, plate), self.model.levels, plate.dtype)
+        if fit.motion is not None and is_pose(fit.motion):
+            return self._posed_background(fit.motion, fit.light, size)
         plate = self._plate(size)
         lit = self._lit(plate, like(fit.light, plate), self.model.levels, self.model.plate.dtype)
         return _as_seen(lit, self._places(fit, size))
@@ -128,20 +120,17 @@ class Fitter:
             kept = self._sized_plate = size, np.maximum(plate + FLARE, 1)
         return kept[1]
 
-    def _own_plate(self, size: Size) -> np.ndarray:
-        """As the model has it. The latest size is kept."""
-        kept = self._sized_own_plate
+    def _posed_background(self, pose: np.ndarray, light: np.ndarray, size: Size) -> np.ndarray:
+        """A moving camera's canvas is large, so only what the frame sees of it is lit."""
+        model, kept = self.model, self._sized_own_plate
         if kept is None or kept[0] != size:
-            kept = self._sized_own_plate = size, resized(self.model.plate, canvas_size(size, self.model.margins))
-        return kept[1]
-
-    def _light_as_seen(self, fit: Fit) -> np.ndarray | None:
-        if fit.motion is None or (fit.light == 1).all():
-            return None
-        size = size_with(self._size, LIGHT_PIXELS)
-        return warped(
-            resized(fit.light, canvas_size(size, self.model.margins)), shaking_map(fit.motion, size, self.model.margins)
-        )
+            kept = self._sized_own_plate = size, resized(model.plate, canvas_size(size, model.margins))
+        plate = warped(kept[1], shaking_map(pose, size, model.margins), method=cv2.INTER_CUBIC)
+        if (light == 1).all():
+            return plate
+        small = size_with(self._size, LIGHT_PIXELS)
+        light = warped(resized(light, canvas_size(small, model.margins)), shaking_map(pose, small, model.margins))
+        return self._lit(model.levels.scaled(plate) + FLARE, like(light, plate), model.levels, plate.dtype)
 
     def _lit(self, plate: np.ndarray, light: np.ndarray, levels: Levels, dtype: np.dtype) -> np.ndarray:
         lit = resized(light, size_of(plate))

@@ -10,7 +10,7 @@ from engine.running import lazy
 from engine.video.fitting import Expected, Fit, Fitter
 from engine.video.levels import DEPTHS
 from engine.video.mattes import enlarged_mask, matte
-from engine.video.moving.path import CameraPath
+from engine.video.moving.path import CameraPath, Subjects
 from engine.video.noise import rough_mask
 from engine.video.pictures import Size, resized, resized_mask, size_of
 
@@ -28,13 +28,16 @@ class Share:
 
     @property
     def is_lost(self) -> bool:
-        return self.path is not None and not (
-            0 <= self.number < len(self.path.lost) and not self.path.lost[self.number]
-        )
+        """So is a frame beyond the scene, for which it only stands in."""
+        return self.path is not None and (self.number not in range(len(self.path.lost)) or self.path.lost[self.number])
+
+    @property
+    def subjects(self) -> Subjects | None:
+        return None if self.path is None else self.path.subjects
 
     def fit(self, frame: np.ndarray) -> Fit:
         pose = None if self.path is None else np.eye(3) if self.is_lost else self.path.poses[self.number]
-        if self.path is not None and self.path.subjects is not None:  # patching matches the light, and better
+        if self.subjects:  # patching matches the light, and better
             return Fit(np.ones((2, 2, 3), np.float32), pose)
         return self.fitter.fit(self.fitter.model.levels.as_rgb_bytes(frame), self.number, pose)
 
@@ -58,13 +61,15 @@ class FittedFrame:
         self.small, self.full, self.white, self._is_empty = small, full, white, is_empty
         shares = [each for each in shares if not each.is_lost] or shares[:1]
         self._main = main = shares[0]
+        # Such a canvas holds only what its own subjects hide.
+        shares = [each for each in shares if main.subjects or not each.subjects]
         self._fits = [(each.fitter, each.fit(small), each.weight) for each in shares]
         self.levels, self.size = main.fitter.model.levels, main.fitter.frame_size
         self.ignored = main.fitter.ignored if ignored is None else ignored
         if main.path is not None and main.path.overlay is not None:
             overlay = resized_mask(main.path.overlay, size_of(small))
             self.ignored = overlay if self.ignored is None else overlay | self.ignored
-        self._small, self._subjects = self.levels.as_rgb_bytes(small), main.path and main.path.subjects
+        self._small, self._subjects = self.levels.as_rgb_bytes(small), main.subjects
 
     @property
     def camera_moves(self) -> bool:
@@ -110,7 +115,7 @@ class FittedFrame:
             from engine.video.moving.refining import subject_mask
 
             mask = subject_mask(self._small, self._subjects.odds(self._main.number), sensitivity)
-        elif self._main.fitter.model.noise is None:
+        elif any(fitter.model.noise is None for fitter, _, _ in self._fits):
             mask = rough_mask(self._small, self._expected.background, sensitivity)
         else:
             from engine.video.masks import find_mask
@@ -125,30 +130,22 @@ class FittedFrame:
 
     @lazy
     def _expected(self) -> Expected:
-        parts: list[Expected] = []
-        backgrounds, shares = [], []
-        for fitter, fit, share in self._fits:
-            if parts and fitter.model.noise is None:
-                continue
+        parts, backgrounds = [], []
+        for fitter, fit, _ in self._fits:
             levels = fitter.model.levels
             is_same = levels == self.levels
             parts.append(fitter.expected(fit, self._small if is_same else levels.as_rgb_bytes(self.small)))
             own = parts[-1].background
             backgrounds.append(own if is_same else self.levels.as_rgb_bytes(levels.restored(own, np.dtype("f"))))
-            shares.append(share)
-        weights = _blended([each.weights for each in parts], shares)
-        return replace(parts[0], background=_blended(backgrounds, shares), weights=weights, ignored=self.ignored)
+        weights = self._blend([each.weights for each in parts])
+        return replace(parts[0], background=self._blend(backgrounds), weights=weights, ignored=self.ignored)
 
     def _blend(self, pictures: list[np.ndarray]) -> np.ndarray:
-        return _blended(pictures, [share for _, _, share in self._fits])
-
-
-def _blended(pictures: list[np.ndarray], shares: list[float]) -> np.ndarray:
-    blended, total = pictures[0], shares[0]
-    for picture, share in zip(pictures[1:], shares[1:], strict=True):
-        total += share
-        blended = cv2.addWeighted(blended, 1 - share / total, picture, share / total, 0)
-    return blended
+        blended, total = pictures[0], self._fits[0][2]
+        for picture, (_, _, weight) in zip(pictures[1:], self._fits[1:], strict=True):
+            total += weight
+            blended = cv2.addWeighted(blended, 1 - weight / total, picture, weight / total, 0)
+        return blended
 
 
 class Layers:

@@ -187,11 +187,15 @@ def canvas_size(size: Size, margins: Margins) -> Size:
     return max(round(size[0] * (1 + 2 * margins[0])), 1), max(round(size[1] * (1 + 2 * margins[1])), 1)
 
 
+def is_pose(motion: np.ndarray) -> bool:
+    return motion.shape == (3, 3)
+
+
 def stabilising_map(motion: np.ndarray, size: Size, margins: Margins) -> np.ndarray:
     """For `warped`: takes a frame of `size` to the canvas."""
     canvas = canvas_size(size, margins)
     offset = (np.array(canvas) - size) / 2
-    if len(motion) == 3:
+    if is_pose(motion):
         return mapped(lambda points: _posed(np.linalg.inv(motion), points - offset, size), canvas)
     return mapped(lambda points: points - offset + shifts(motion, points - offset, size), canvas)
 
@@ -199,7 +203,7 @@ def stabilising_map(motion: np.ndarray, size: Size, margins: Margins) -> np.ndar
 def shaking_map(motion: np.ndarray, size: Size, margins: Margins) -> np.ndarray:
     """The inverse of `stabilising_map`."""
     offset = (np.array(canvas_size(size, margins)) - size) / 2
-    if len(motion) == 3:
+    if is_pose(motion):
         return mapped(lambda points: _posed(motion, points, size) + offset, size)
 
     def unshifted(points: np.ndarray) -> np.ndarray:
