@@ -1,7 +1,7 @@
 """Finds the pictures in a folder, and tells what kind of thing a path is."""
 
 import os
-from collections import deque
+from collections import Counter, deque
 from contextlib import closing
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -14,14 +14,14 @@ from ncviewer.media.names import natural_order, sort_naturally
 from ncviewer.media.signatures import PICTURES, Content, content_of
 from ncviewer.media.sources import Counting, Skipped, reading, run_to_end, stamp_of
 
-__all__ = ["Found", "Kind", "Skipped", "find_pictures", "finding_pictures", "kind_of", "stamp_of"]
+__all__ = ["Found", "Kind", "Skipped", "find_pictures", "finding_pictures", "glance_at", "kind_of", "stamp_of"]
 
 _CLUTTER_NAMES = {"thumbs.db", "ehthumbs.db", "desktop.ini", "picasa.ini", "icon\r", "zbthumbnail.info"}
 _CLUTTER_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
 _SIDECARS = {".xmp", ".aae", ".thm", ".json", ".pp3", ".dop", ".on1"}
 # These pass for TIFF, but only a small preview would be read.
 _CAMERA_RAW = {".dng", ".nef", ".nrw", ".cr2", ".cr3", ".arw", ".sr2", ".orf", ".rw2", ".raf", ".pef", ".srw", ".3fr"}
-_GLANCE = 2000  # entries of a folder that `kind_of` looks at
+_GLANCE = 20_000  # entries of a folder that a glance takes in
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,15 @@ def kind_of(path: Path) -> Kind:
             is_arrays = path.suffix.lower() == ".npz"
         return Kind.FOOTAGE if is_arrays else Kind.UNKNOWN
     return Kind.UNKNOWN if content is Content.OTHER else Kind.FOOTAGE
+
+
+def glance_at(folder: Path) -> list[Path]:
+    """The files of a folder's commonest type, in natural order. None is read."""
+    with reading(folder, "a folder"), os.scandir(folder) as entries:
+        files = [folder / each.name for each in islice(entries, _GLANCE) if each.is_file()]
+    types = Counter(each.suffix.lower() for each in files if not _is_clutter(each))
+    usual = [suffix for suffix, _ in types.most_common(1)]
+    return sorted((each for each in files if each.suffix.lower() in usual and not _is_clutter(each)), key=natural_order)
 
 
 def _listing(top: Path, recursive: bool, skipped: list[Skipped]) -> Counting[list[Path]]:
@@ -145,9 +154,7 @@ def _looks_like_frames(folder: Path) -> bool:
     from ncviewer.media.depth import to_float, to_grey
     from ncviewer.media.pictures import read_picture
 
-    with reading(folder, "a folder"):
-        files = sorted((each for each in islice(folder.iterdir(), _GLANCE) if not _is_clutter(each)), key=natural_order)
-    sizes, likeness = set(), []
+    files, sizes, likeness = glance_at(folder), set(), []
     for start in sorted({(len(files) - 2) * part // 5 for part in range(6)} if len(files) > 2 else ()):
         try:
             pair = [read_picture(file, at_least=64) for file in files[start : start + 2]]

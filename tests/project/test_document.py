@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -55,11 +56,12 @@ def test_any_review_survives_saving_and_undoes_to_its_start(projects, tmp_path, 
         assert seen(document.project) == state
 
 
-def test_hand_held_photos_of_one_place_open_as_footage_and_others_as_people(tmp_path):
-    for name, seeds in (("place", (0, 0, 0)), ("others", (0, 1, 2))):
+@pytest.mark.parametrize("count", [3, 34])
+def test_hand_held_pictures_of_one_place_open_as_footage_and_others_as_people(tmp_path, count):
+    for name, seeds in (("place", [0] * count), ("others", range(count))):
         (tmp_path / name).mkdir()
         for number, seed in enumerate(seeds):
-            view = texture(seed, 400, 300, contrast=35)[12 * number :, 15 * number :][:240, :320]
+            view = texture(seed, 840, 660, contrast=35)[12 * number :, 15 * number :][:240, :320]
             write_picture(tmp_path / name / f"{number}.png", view.clip(0, 255).astype(np.uint8))
     tasks = [finish(open_path(tmp_path / name)).document.project.task for name in ("place", "others")]
     assert tasks == ["separate", "cluster"]

@@ -1,6 +1,7 @@
-"""Tells a handful of photos of one place from a collection of portraits."""
+"""Tells pictures of one place from a collection of portraits, by their keypoints, which allows the camera to move."""
 
-from itertools import islice, pairwise
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -8,21 +9,33 @@ import numpy as np
 from engine.video import evenly, shares_a_view
 from ncviewer.errors import InputError
 from ncviewer.media.depth import to_uint8
-from ncviewer.media.finding import find_pictures
+from ncviewer.media.finding import glance_at
 from ncviewer.media.pictures import read_picture
 
-HANDFUL = 30  # photos
-TRIED, SIDE = 4, 400  # so many of them are compared, at about so many pixels
+HANDFUL, TRIED = 30, 4  # of so few photos, so many are compared, and all must share a view
+PLACES, EXCUSED = 6, 1  # a longer folder's neighbours are compared at so many places, of which so many may be blurred
+SIDE = 400  # pixels
 
 
 def shows_one_scene(folder: Path) -> bool:
     try:
-        entries = list(islice(folder.iterdir(), 2 * HANDFUL + 1))
-        paths = find_pictures(folder).paths if len(entries) <= 2 * HANDFUL else ()
-        if not 2 <= len(paths) <= HANDFUL:
-            return False
-        pictures = [read_picture(paths[each], at_least=SIDE) for each in evenly(np.arange(len(paths)), TRIED)]
-    except (InputError, OSError):
+        paths = glance_at(folder)
+        if len(paths) <= HANDFUL:
+            spread = [paths[each] for each in evenly(np.arange(len(paths)), TRIED)]
+            return len(paths) > 1 and _share_views(list(pairwise(spread)), 0)
+        return _share_views([paths[each : each + 2] for each in evenly(np.arange(len(paths) - 1), PLACES)], EXCUSED)
+    except InputError:
         return False
-    frames = [to_uint8(each.pixels, each.white) for each in pictures]
-    return len({each.full_size for each in pictures}) == 1 and all(shares_a_view(*pair) for pair in pairwise(frames))
+
+
+def _share_views(pairs: Sequence[Sequence[Path]], excused: int) -> bool:
+    sizes = set()
+    for pair in pairs:
+        pictures = [read_picture(path, at_least=SIDE) for path in pair]
+        sizes |= {each.full_size for each in pictures}
+        if len(sizes) > 1:
+            return False
+        excused -= not shares_a_view(*(to_uint8(each.pixels, each.white) for each in pictures))
+        if excused < 0:
+            return False
+    return True
