@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +12,16 @@ import numpy as np
 from ncviewer.media.footage import Footage
 from ncviewer.media.names import UniqueNames
 from ncviewer.media.output import Staging, write_bytes
+from ncviewer.workflows.options import Settings
 from ncviewer.workflows.separate.separation import Hints
 from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
 
 RECEIPT = "finished.json"
+_LATER = {"camera"}  # settings that the first release did not have
 
 
 def receipt_for(footage: Footage, settings: SeparateSettings, choices: ExportSettings, hints: Hints) -> bytes:
-    # Receipts from before there was a camera setting still hold.
-    words = repr((footage.stamp, settings, choices, sorted(hints.empty_frames))).replace(" camera='auto',", "")
+    words = f"({footage.stamp!r}, {_spelled(settings)}, {_spelled(choices)}, {sorted(hints.empty_frames)})"
     work = hashlib.sha256(words.encode())
     if hints.ignored is not None:
         work.update(repr(hints.ignored.shape).encode() + np.packbits(hints.ignored != 0).tobytes())
@@ -51,6 +53,13 @@ def assign_folders(sources: Sequence[Path], parent: Path) -> list[tuple[Path, Pa
     inputs = (Path(real).name for real in distinct if os.path.realpath(parent) == str(Path(real).parent))
     names = UniqueNames([*(folder.name for folder in earlier), *inputs])
     return [(source, owned.get(real) or parent / names.folder(_name(source))) for real, source in distinct.items()]
+
+
+def _spelled(settings: Settings) -> str:
+    """Its repr, less the later settings that are at their default, so that an older release's receipts still hold."""
+    values = ((each, getattr(settings, each.name)) for each in fields(settings))
+    kept = (f"{each.name}={value!r}" for each, value in values if each.name not in _LATER or value != each.default)
+    return f"{type(settings).__name__}({', '.join(kept)})"
 
 
 def _name(source: Path) -> str:

@@ -1,6 +1,8 @@
+import json
 import subprocess
 import sys
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,6 +10,8 @@ from engine.running import finish
 from ncviewer.errors import InputError
 from ncviewer.workflows.separate.batch import Recipe, State, separate_batch
 from ncviewer.workflows.separate.dask_cluster import connect
+from ncviewer.workflows.separate.receipts import receipt_for
+from ncviewer.workflows.separate.separation import Hints
 from ncviewer.workflows.separate.settings import LAYERS, ExportSettings, SeparateSettings
 from tests.workflows.separate.cameras import followed, pan
 from tests.workflows.separate.scenes import plain_clip
@@ -106,3 +110,12 @@ def test_an_address_of_no_known_kind_is_refused():
     pytest.importorskip("distributed")
     with pytest.raises(InputError, match="No Dask scheduler"), connect("nonsense://127.0.0.1:1"):
         pass
+
+
+def test_the_first_release_s_receipts_still_hold():
+    def work(**settings):
+        footage = SimpleNamespace(stamp="1-2", path="a")
+        return json.loads(receipt_for(footage, SeparateSettings(**settings), ExportSettings(), Hints()))["work"]
+
+    assert work(sensitivity=70) == "4d3ef1d7f2bb8d346b3750c6ac8bc679bb864e923afd973c7dcd0341fa9eae6f"
+    assert work(sensitivity=70, camera="fixed") != work(sensitivity=70)
