@@ -18,7 +18,7 @@ from engine.video.moving.path import FLOW_PIXELS, CameraPath, Subjects, find_sub
 from engine.video.moving.pinning import FIXED, Painted, Poses, region_in
 from engine.video.moving.tracking import LOST, Track, track_camera
 from engine.video.moving.travel import explains, has_moved, is_carried, long_holds
-from engine.video.pictures import Size, evenly, resized, resized_mask, size_with, working_size
+from engine.video.pictures import Size, box_around, evenly, resized, resized_mask, size_with, working_size
 from engine.video.sample import Sample
 from engine.video.shake import Shake
 from engine.video.shots import find_cuts, gradual_changes, thumbnail
@@ -50,6 +50,7 @@ __all__ = [
     "Track",
     "along_the_move",
     "assign_canvases",
+    "box_around",
     "canvas_piece",
     "choose_views",
     "clean_still",

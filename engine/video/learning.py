@@ -77,9 +77,9 @@ def learn_background(
     frames = np.stack([levels.as_rgb_bytes(frame) for frame in sample.frames])
     shake = placed and replace(placed, motions=[placed.motions[each] for each in places])
     if stages.registration and not placed:
-        shake = yield from during("Checking for shake", find_shake(frames))
-    views = yield from during("Laying out the frames", make_views(frames, levels, shake))
-    plate = yield from during("Finding the empty scene", find_plate(views, sample.empty, stages.montage))
+        shake = yield from as_stage("Checking for shake", find_shake(frames))
+    views = yield from as_stage("Laying out the frames", make_views(frames, levels, shake))
+    plate = yield from as_stage("Finding the empty scene", find_plate(views, sample.empty, stages.montage))
     draft = draft_model(levels.restored(like(plate.picture(views.frames), native), native.dtype), levels)
     draft = shake.applied_to(draft) if shake else draft
     yield LearningProgress("Finding objects", draft=lambda: draft)
@@ -87,17 +87,17 @@ def learn_background(
     def solve(light: Factors | None) -> Learning[tuple[np.ndarray, RobustPCAResult, np.ndarray]]:
         hidden = ~views.visible
         if stages.missing_entries:
-            hidden = yield from during("Finding objects", find_hidden(views, plate, light, sample.empty))
+            hidden = yield from as_stage("Finding objects", find_hidden(views, plate, light, sample.empty))
         solved, coefficients = yield from _solve(views, hidden, ignored, SOLVER_DEFAULTS | solver_arguments, draft)
         return hidden, solved, with_exposure(coefficients if stages.low_rank else coefficients[:0], plate.gains)
 
     hidden, solved, coefficients = yield from solve(None)
     if len(coefficients) > STEADY_RANK:
-        factors, picture = yield from during("Finding objects", _lifted(views.small, hidden, coefficients, plate))
+        factors, picture = yield from as_stage("Finding objects", _lifted(views.small, hidden, coefficients, plate))
         hidden, solved, coefficients = yield from solve(factors.with_mean(picture - FLARE))
-    factors, picture = yield from during("Adding detail", _lifted(views.frames, hidden, coefficients, plate))
-    model, pooled = yield from during("Adding detail", finish_model(sample, views, hidden, factors, picture))
-    rehearsal = yield from during("Checking the result", rehearse(model, sample, views, ignored))
+    factors, picture = yield from as_stage("Adding detail", _lifted(views.frames, hidden, coefficients, plate))
+    model, pooled = yield from as_stage("Adding detail", finish_model(sample, views, hidden, factors, picture))
+    rehearsal = yield from as_stage("Checking the result", rehearse(model, sample, views, ignored))
     assert model.noise is not None
     unsure = plate.unsure
     if not sample.empty.any():
@@ -108,11 +108,10 @@ def learn_background(
     if ignored is not None:
         unsure = unsure * ~on_canvas(ignored, size_of(unsure), views.margins)
     model = replace(model, flutter=rehearsal.flutter, unsure=unsure if unsure.any() else None)
-    rehearsal = replace(rehearsal, numbers=places[rehearsal.numbers])
     return Learned(model, solved.history, solved.spectrum, solved.converged, rehearsal)
 
 
-def during(
+def as_stage(
     stage: str, steps: Generator[Any, None, T], draft: Callable[[Step], BackgroundModel] | None = None
 ) -> Learning[T]:
     return relay(steps, lambda step: LearningProgress(stage, step, partial(draft, step) if draft else None))
@@ -133,7 +132,7 @@ def _solve(
         return redrafted(draft, centred(step.left, step.right, shape))
 
     # On a wide canvas most entries are missing, and L means little there until the end.
-    solved = yield from during("Solving", solving, drafted if views.visible.mean() > MOSTLY_SEEN else None)
+    solved = yield from as_stage("Solving", solving, drafted if views.visible.mean() > MOSTLY_SEEN else None)
     coefficients = centred(solved.left, solved.right, shape).temporal_coefficients
     return solved, outstanding(coefficients, matrix, known, solved.left @ solved.right)
 

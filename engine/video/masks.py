@@ -10,7 +10,7 @@ from engine.video.fitting import Expected
 from engine.video.flutter import displaced
 from engine.video.noise import sensitivity_gain
 from engine.video.outlines import unexplained
-from engine.video.pictures import SQUARE, disc
+from engine.video.pictures import SQUARE, box_around, disc
 from engine.video.regions import Regions
 from engine.video.shadows import clear_undersides, sideways_shadows
 from engine.video.stages import ALL_STAGES, Stages
@@ -52,11 +52,7 @@ def find_mask(frame: np.ndarray, expected: Expected, sensitivity: float = 50, st
     mask = _agreed(evidence.weak).view(np.uint8)
     if mask.any():
         _keep_objects(mask, misfit, frame, background, evidence)
-        left, top, width, height = cv2.boundingRect(mask)
-        around = np.s_[
-            max(top - WIDEST_GAP - 1, 0) : top + height + WIDEST_GAP + 1,
-            max(left - WIDEST_GAP - 1, 0) : left + width + WIDEST_GAP + 1,
-        ]
+    if around := box_around(mask, WIDEST_GAP + 1):
         mask[around] = _made_whole(mask[around], evidence.faint[around])
         if stages.shadows:
             clear_undersides(mask, evidence.shade)

@@ -41,6 +41,14 @@ def resized_mask(mask: np.ndarray, size: Size, share: float = 0.5) -> np.ndarray
     return resized(mask.astype(np.uint8) * np.uint8(255), size) > 255 * share
 
 
+def box_around(mask: np.ndarray, margin: int) -> tuple[slice, slice] | None:
+    """The rows and columns within `margin` of a mask's bounding box, or None if it is empty."""
+    left, top, width, height = cv2.boundingRect(mask.view(np.uint8))
+    if not width:
+        return None
+    return np.s_[max(top - margin, 0) : top + height + margin, max(left - margin, 0) : left + width + margin]
+
+
 def working_size(size: Size) -> Size:
     return reduced_size(size, WORKING_PIXELS)
 

@@ -80,11 +80,6 @@ class Aligner:
         columns, rows = level.points.T.astype(int)
         return _correlation(_details(frame, [level.size])[0][rows, columns], level.values)
 
-    def tiles_in_place(self, frame: np.ndarray) -> np.ndarray:
-        """The correlation of each tile with no motion at all, which what covers other tiles does not lower."""
-        level = self._levels[-1]
-        return _tile_matches(level, _details(frame, [level.size])[0], np.zeros((6, 2)))
-
     def confirms(self, frame: np.ndarray, motion: np.ndarray) -> bool:
         """Whether `motion` is the camera's: it helps all over, whereas following an object harms the rest."""
         level = self._levels[-1]

@@ -22,7 +22,7 @@ class Rehearsal:
     flutter: np.ndarray | None
     ticking: np.ndarray  # the part of that which is a display
     frequency: np.ndarray  # for each pixel, the share of those frames that mask it
-    numbers: np.ndarray  # the frames that were tried, by their place in the sample
+    positions: np.ndarray  # of the frames that were tried
     activity: np.ndarray  # for each of them, the mask's share of the picture
     misfit: np.ndarray  # and the share that is neither scene nor object
 
@@ -55,5 +55,9 @@ def rehearse(
     )
     misfit = [cv2.countNonZero(each & steady) for each in misfits]
     return Rehearsal(
-        None if steady.all() else flutter, ticking, frequency, numbers, *np.array([activity, misfit]) / (height * width)
+        None if steady.all() else flutter,
+        ticking,
+        frequency,
+        sample.positions[numbers],
+        *np.array([activity, misfit]) / (height * width),
     )

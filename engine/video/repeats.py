@@ -28,6 +28,7 @@ def without_repeats(sample: Sample, levels: Levels) -> tuple[Sample, np.ndarray]
     return replace(
         sample,
         frames=[sample.frames[place] for place in places],
+        positions=sample.positions[places],
         empty=sample.empty[places],
         originals={number: originals[place] for number, place in enumerate(places) if place in originals},
         read_original=lambda number: sample.read_original(places[number]),

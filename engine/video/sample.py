@@ -19,6 +19,7 @@ class Sample:
     """Frames spread over one scene, in the footage's own depth and channels."""
 
     frames: list[np.ndarray]  # at the working size
+    positions: np.ndarray  # where each lies in the footage
     empty: np.ndarray  # which of them a person marked as showing only the scene
     white: float
     length: int  # the number of frames that they were taken from

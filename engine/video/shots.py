@@ -76,9 +76,11 @@ def _beyond_exposure(first: np.ndarray, second: np.ndarray) -> float:
 
 def gradual_changes(thumbnails: np.ndarray) -> Generator[None, None, list[int]]:
     """The frames at which one steady view has dissolved into another."""
+    if min(thumbnails.shape[1:]) < SMALLEST_SIDE:
+        return []
     cuts: list[int] = []
     view, last_seen = None, 0
-    for place in range(0, len(thumbnails) * (min(thumbnails.shape[1:]) >= SMALLEST_SIDE) - 2 * LASTING + 1, LASTING):
+    for place in range(0, len(thumbnails) - 2 * LASTING + 1, LASTING):
         block = thumbnails[place : place + 2 * LASTING]
         if _holds(block[::7]):
             current = _typical(block[::3])

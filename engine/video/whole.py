@@ -10,7 +10,7 @@ from engine.solvers import Step, robust_pca_steps
 from engine.video.detail import median_plate
 from engine.video.drafts import draft_model, redrafted
 from engine.video.finishing import finish_model
-from engine.video.learning import Learned, Learning, during
+from engine.video.learning import Learned, Learning, as_stage
 from engine.video.levels import find_levels
 from engine.video.lifting import Factors, centred
 from engine.video.model import BackgroundModel
@@ -31,10 +31,8 @@ def matrix_bytes(size: Size, channels: int, frame_count: int, tol: float | None)
     return entry * rows * frame_count + 40 * min(rows, frame_count) * frame_count
 
 
-def learn_whole_matrix(
-    frames: np.ndarray, sample: Sample, sampled: np.ndarray, solver_arguments: dict[str, Any]
-) -> Learning[Learned]:
-    """`sample` holds the frames numbered `sampled` at a larger size, for the detail that the matrix lacks."""
+def learn_whole_matrix(frames: np.ndarray, sample: Sample, solver_arguments: dict[str, Any]) -> Learning[Learned]:
+    """`sample` holds some of the frames at a larger size, for the detail that the matrix lacks."""
     levels = find_levels(sample.frames, sample.white)
     size, first_draft = size_of(frames[0]), draft_model(frames[0], levels)
     shape = (size[1], size[0], 1 if frames.ndim == 3 else 3)
@@ -49,20 +47,20 @@ def learn_whole_matrix(
         return replace(redrafted(first_draft, factors), coefficients=factors.temporal_coefficients.T)
 
     matrix = levels.scaled(frames).reshape(len(frames), -1).T
-    solved = yield from during("Solving", robust_pca_steps(matrix, **solver_arguments), draft)
+    solved = yield from as_stage("Solving", robust_pca_steps(matrix, **solver_arguments), draft)
     factors = factors_of(solved.left, solved.right)
     history, spectrum, converged = solved.history, solved.spectrum, solved.converged
     del matrix, solved
 
-    at_sample = replace(factors, temporal_coefficients=factors.temporal_coefficients[:, sampled])
+    at_sample = replace(factors, temporal_coefficients=factors.temporal_coefficients[:, sample.positions])
     pictures = np.stack([levels.as_rgb_bytes(frame) for frame in sample.frames])
     objects = (
         differing(resized(picture, size).astype(np.float32), at_sample.background(number), OBJECT)
         for number, picture in enumerate(pictures)
     )
     hidden = np.stack([cv2.dilate(each, disc(1)) for each in objects]).view(bool)
-    views = yield from during("Adding detail", make_views(pictures, levels, None))
+    views = yield from as_stage("Adding detail", make_views(pictures, levels, None))
     prior = resized(factors.mean, size_of(pictures[0]))
-    plate = yield from during("Adding detail", median_plate(pictures, hidden, at_sample, prior))
-    model, _ = yield from during("Adding detail", finish_model(sample, views, hidden, at_sample, plate))
+    plate = yield from as_stage("Adding detail", median_plate(pictures, hidden, at_sample, prior))
+    model, _ = yield from as_stage("Adding detail", finish_model(sample, views, hidden, at_sample, plate))
     return Learned(replace(model, coefficients=factors.temporal_coefficients.T.copy()), history, spectrum, converged)

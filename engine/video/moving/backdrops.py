@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.solvers import robust_pca_steps
 from engine.video.drafts import draft_model
-from engine.video.learning import SOLVED_PIXELS, SOLVER_DEFAULTS, Learned, Learning, during
+from engine.video.learning import SOLVED_PIXELS, SOLVER_DEFAULTS, Learned, Learning, as_stage
 from engine.video.levels import FLARE, Levels, find_levels
 from engine.video.moving.canvases import Canvas, Extent, canvas_around
 from engine.video.moving.mosaic import Completer, Piece, Surface, completed, lay
@@ -27,10 +27,8 @@ CONTEXT = 0.07  # of a frame's longer side: the scene around the subjects that a
 REACH, FARTHER = 90, 1.25  # frames to each side that may give their view; each that is tried is so much farther
 LIKE_SCALE = 0.7  # in logarithms
 PANORAMA_CANDIDATES, PANORAMA_DONORS = 60, 16
-MOST_DONORS, WORTH_IT = (
-    8,
-    0.25,
-)  # the nearest frame is taken that fills this share of what the best would, more each time
+MOST_DONORS = 8
+WORTH_IT = 0.25  # the nearest frame is taken that fills this share of what the best would, and more each time
 WORTH_ADDING = 0.002  # of the panorama
 PLANNED_PIXELS = 10_000
 MOST_GAIN = 1.5
@@ -71,7 +69,7 @@ def plan_backdrops(track: Track, subjects: Subjects, size: Size) -> Generator[No
 def panorama_donors(surface: Surface, track: Track, subjects: Subjects, held: np.ndarray) -> list[int]:
     """Of the `held` frames, a few that cover the surface between them, each joining on to those before it."""
     numbers = evenly(held, PANORAMA_CANDIDATES).tolist()
-    shown = np.array([np.greater(*_seen(surface, track.poses[each], hidden_in(subjects, each))) for each in numbers])
+    shown = _shown(surface, track, subjects, numbers)
     chosen, lacking = [len(numbers) // 2], ~shown[len(numbers) // 2]
     while len(chosen) < PANORAMA_DONORS:
         gains = shown[:, lacking].sum(axis=1)
@@ -93,7 +91,7 @@ def _donors(surface: Surface, track: Track, subjects: Subjects, middle: int, wan
         middle,
         *(each for each in numbers if abs(np.log(scales(surface.view @ track.poses[each]))) < LIKE_SCALE),
     ]
-    shown = np.array([np.greater(*_seen(surface, track.poses[each], hidden_in(subjects, each))) for each in numbers])
+    shown = _shown(surface, track, subjects, numbers)
     lacking, donors = cv2.dilate(wanted.view(np.uint8), disc(4)) > shown[0], [middle]
     while len(donors) < MOST_DONORS and (gains := shown[:, lacking].sum(axis=1)).any():
         place = int(np.argmax(gains >= min(WORTH_IT * len(donors), 1) * gains.max()))
@@ -110,12 +108,12 @@ def learn_backdrop(
     surface = Surface.of(backdrop.canvas, frame)
     matrix, observed = _matrix(surface, pieces, levels)
     solving = robust_pca_steps(matrix, observed=observed | ~observed.any(), **SOLVER_DEFAULTS | solver_arguments)
-    solved = yield from during("Solving", solving)
+    solved = yield from as_stage("Solving", solving)
     low_rank = np.maximum(solved.left @ solved.right, 0) + FLARE
     relit = (_relit(piece, low_rank, observed, number, levels) for number, piece in enumerate(pieces))
-    plate, known, _ = yield from during("Filling the background", lay(surface, relit, levels, bends=True))
+    plate, known, _ = yield from as_stage("Filling the background", lay(surface, relit, levels, bends=True))
     wanted = resized_mask(cv2.dilate(backdrop.wanted.view(np.uint8), disc(2)), surface.size, 0)
-    guessed = yield from during("Filling the background", completed(plate, known, wanted, complete, keeps_rest=True))
+    guessed = yield from as_stage("Filling the background", completed(plate, known, wanted, complete, keeps_rest=True))
     unsure = resized_mask(guessed, reduced_size(surface.size, 8 * PLANNED_PIXELS)).view(np.uint8)
     model = replace(
         draft_model(plate, levels), margins=backdrop.canvas.margins, unsure=unsure if unsure.any() else None
@@ -147,10 +145,13 @@ def _seen(surface: Surface, pose: np.ndarray, hidden: np.ndarray) -> tuple[np.nd
     return in_view(places, size_of(hidden)), warped(hidden.view(np.uint8), places, method=cv2.INTER_NEAREST) > 0
 
 
+def _shown(surface: Surface, track: Track, subjects: Subjects, numbers: Sequence[int]) -> np.ndarray:
+    return np.array([np.greater(*_seen(surface, track.poses[each], hidden_in(subjects, each))) for each in numbers])
+
+
 def _matrix(surface: Surface, pieces: Sequence[Piece], levels: Levels) -> tuple[np.ndarray, np.ndarray]:
     columns, observed = [], []
     for piece in pieces:
-        assert piece.hidden is not None
         small = size_with(size_of(piece.picture), SOLVED_PIXELS)
         places = surface.seen(piece.pose, small, size_with(surface.size, SOLVED_PIXELS // 4))
         columns.append(warped(levels.as_rgb_bytes(resized(piece.picture, small)), places).ravel())

@@ -12,8 +12,8 @@ from engine.video.levels import Levels
 from engine.video.model import BackgroundModel
 from engine.video.moving.canvases import Canvas
 from engine.video.moving.joining import fitted_to, spread
-from engine.video.moving.poses import corners, moved, to_pixels
-from engine.video.pictures import Size, disc, resized, resized_mask, size_of, size_with
+from engine.video.moving.poses import corners, moved, rays, to_pixels
+from engine.video.pictures import Size, box_around, disc, resized, resized_mask, size_of, size_with
 from engine.video.registration import canvas_size, in_view, mapped, warped
 
 CONTEXT = 0.08  # of a frame's longer side: so much around what a picture adds is used to join it
@@ -44,7 +44,7 @@ class Surface:
         poses = self.view @ poses
         if self.radius is None:
             return (moved(poses, points) - self.origin) * self.density
-        x, y, depth = np.moveaxis(points @ np.swapaxes(poses[..., :2], -1, -2) + poses[..., None, :, 2], -1, 0)
+        x, y, depth = np.moveaxis(rays(poses, points), -1, 0)
         depth = depth * self.radius
         return (self.radius * np.stack([np.arctan2(x, depth), y / np.hypot(x, depth)], -1) - self.origin) * self.density
 
@@ -54,8 +54,8 @@ class Surface:
         depth = np.ones_like(x)
         if self.radius is not None:
             x, depth = self.radius * np.sin(x / self.radius), np.cos(x / self.radius)
-        rays = np.stack([x, y, depth], axis=-1) @ np.linalg.inv(self.view @ pose).T
-        return rays[..., :2] / np.maximum(rays[..., 2:], 1e-2)
+        own = np.stack([x, y, depth], axis=-1) @ np.linalg.inv(self.view @ pose).T
+        return own[..., :2] / np.maximum(own[..., 2:], 1e-2)
 
     def seen(self, pose: np.ndarray, picture: Size, size: Size) -> np.ndarray:
         """For `warped`: takes a `picture` with this pose to the surface, reduced to `size`."""
@@ -66,7 +66,7 @@ class Surface:
 @dataclass(frozen=True)
 class Piece:
     picture: np.ndarray  # in the footage's own depth and channels
-    hidden: np.ndarray | None  # true where it does not show the scene, at any size
+    hidden: np.ndarray  # true where it does not show the scene, at any size
     pose: np.ndarray
 
 
@@ -89,12 +89,8 @@ def lay(
         places = surface.seen(piece.pose, size, surface.size)
         has = in_view(places, size)
         reached |= has
-        if piece.hidden is not None:
-            has &= warped(resized_mask(piece.hidden, size, 0).view(np.uint8), places, method=cv2.INTER_NEAREST) == 0
-        left, top, width, height = cv2.boundingRect((has > known).view(np.uint8))
-        if width:
-            margin = round(CONTEXT * surface.density)
-            around = np.s_[max(top - margin, 0) : top + height + margin, max(left - margin, 0) : left + width + margin]
+        has &= warped(resized_mask(piece.hidden, size, 0).view(np.uint8), places, method=cv2.INTER_NEAREST) == 0
+        if around := box_around(has > known, round(CONTEXT * surface.density)):
             source = warped(piece.picture, places[around], method=cv2.INTER_CUBIC)
             source, adds = fitted_to(picture[around], known[around], source, has[around], levels, bends)
             assert adds is not None

@@ -5,7 +5,7 @@ import numpy as np
 
 from engine.video.levels import Levels
 from engine.video.moving.joining import fitted_to
-from engine.video.pictures import channel_max, disc, resized, size_of
+from engine.video.pictures import box_around, channel_max, disc, resized, size_of
 from engine.video.regions import Regions
 
 FRINGE = 0.008, 0.014  # of the longer side: blur and chroma reach so far beyond a mask, or a carried camera's
@@ -27,11 +27,9 @@ def hole_for(mask: np.ndarray, frame: np.ndarray, canvas: np.ndarray | None) -> 
 def patched(frame: np.ndarray, hole: np.ndarray, canvas: np.ndarray, levels: Levels, bends: bool) -> np.ndarray:
     """`canvas` is as the frame sees it, with its size, depth and channels. `hole` has any size."""
     share = resized(cv2.blur(hole * np.uint8(255), (3, 3)), size_of(frame))
-    left, top, width, height = cv2.boundingRect(share)
-    if not width:
+    around = box_around(share, round(CONTEXT * max(share.shape)))
+    if around is None:
         return frame
-    margin = round(CONTEXT * max(share.shape))
-    around = np.s_[max(top - margin, 0) : top + height + margin, max(left - margin, 0) : left + width + margin]
     source, _ = fitted_to(frame[around], share[around] == 0, canvas[around], None, levels, bends)
     weights, result = share[around] / np.float32(255), frame.copy()
     source, own = (each.astype(np.float32) for each in (source, frame[around]))

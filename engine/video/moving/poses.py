@@ -25,9 +25,13 @@ def normalised(poses: np.ndarray) -> np.ndarray:
     return poses / np.cbrt(np.linalg.det(poses))[..., None, None]
 
 
+def rays(poses: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """n×2 points under one pose, or under each of many, with their third coordinate."""
+    return points @ np.swapaxes(poses[..., :2], -1, -2) + poses[..., None, :, 2]
+
+
 def moved(poses: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """n×2 points under one pose, or under each of many."""
-    placed = points @ np.swapaxes(poses[..., :2], -1, -2) + poses[..., None, :, 2]
+    placed = rays(poses, points)
     return placed[..., :2] / np.maximum(placed[..., 2:], BEHIND)
 
 

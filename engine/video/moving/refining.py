@@ -1,11 +1,10 @@
 """From the small map of a frame's subjects to a mask that follows their edges."""
 
-import cv2
 import numpy as np
 
 from engine.video.moving.filters import links, spread_within_edges
 from engine.video.moving.path import MOST_ODDS
-from engine.video.pictures import resized, size_of
+from engine.video.pictures import box_around, resized, size_of
 from engine.video.regions import Regions
 
 REACH = 2.5  # pixels of the small map, by which an edge may move
@@ -19,11 +18,9 @@ def subject_mask(frame: np.ndarray, odds: np.ndarray, sensitivity: float) -> np.
     threshold = SWING * MOST_ODDS * max(1 - sensitivity / 50, -1)
     mask = np.zeros(frame.shape[:2], np.uint8)
     reach, odds = REACH * len(frame) / len(odds), resized(odds, size_of(frame))
-    left, top, width, height = cv2.boundingRect((odds > threshold).view(np.uint8))
-    if min(width, height) < 2:
+    around = box_around(odds > threshold, round(2 * reach))
+    if around is None or min(mask.shape) < 2:
         return mask
-    margin = round(2 * reach)
-    around = np.s_[max(top - margin, 0) : top + height + margin, max(left - margin, 0) : left + width + margin]
     mask[around] = spread_within_edges(np.ascontiguousarray(odds[around]), *links(frame[around], reach)) > threshold
     regions = Regions(mask)
     least = np.clip(SCRAP * regions.areas[1:].max(initial=0), SPECK * mask.size, SUBSTANTIAL * mask.size)

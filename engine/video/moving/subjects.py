@@ -16,7 +16,7 @@ from engine.video.moving.filters import barrier_distance, links, spread_within_e
 from engine.video.moving.flow import Flow, both_ways, carried
 from engine.video.moving.path import MOST_ODDS
 from engine.video.moving.saliency import FAR, motion_saliency, seeded_rim, soft_step, weighted_colours
-from engine.video.pictures import disc, resized, size_of
+from engine.video.pictures import box_around, disc, resized, size_of
 
 ROUNDS = 3
 # What each cue adds to the log odds of a pixel, at most. Colour's are log odds already.
@@ -55,7 +55,7 @@ def subject_odds(frames: Sequence[np.ndarray]) -> Generator[None, None, list[np.
 
     def judge(number: int) -> np.ndarray:
         found = np.full_like(chances[number], -MOST_ODDS)
-        around = _around((np.maximum(moving[number], verdicts[number]) > POSSIBLE).view(np.uint8))
+        around = box_around(np.maximum(moving[number], verdicts[number]) > POSSIBLE, ROOM)
         if around is None:
             return found
         is_scene = cv2.dilate(chances[number][around], disc(CLEARANCE)) < SURELY_SCENE
@@ -81,11 +81,6 @@ def subject_odds(frames: Sequence[np.ndarray]) -> Generator[None, None, list[np.
         verdicts = yield from along_paths(chances, OWN_VERDICT)
         odds = yield from collected(judge, numbers)
     return odds
-
-
-def _around(mask: np.ndarray) -> tuple[slice, slice] | None:
-    left, top, width, height = cv2.boundingRect(mask)
-    return np.s_[max(top - ROOM, 0) : top + height + ROOM, max(left - ROOM, 0) : left + width + ROOM] if width else None
 
 
 def _chance(odds: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -21,6 +22,10 @@ class Move:
     lost: np.ndarray  # the positions that could not be placed, though they show something
     panorama: Panorama | None
 
+    @classmethod
+    def unmoved(cls, span: range, plane: int, lost: Sequence[int] | np.ndarray = ()) -> Self:
+        return cls(span, np.tile(np.eye(3), (len(span), 1, 1)), np.full(len(span), plane), np.array(lost, int), None)
+
 
 def joined(shots: Sequence[Move | range], count: int) -> tuple[Poses | None, Panorama | None]:
     """Shots that overlap get one plane. A range is one from a fixed camera."""
@@ -28,7 +33,7 @@ def joined(shots: Sequence[Move | range], count: int) -> tuple[Poses | None, Pan
         return None, None
     poses, planes, moving, panorama = np.tile(np.eye(3), (count, 1, 1)), np.full(count, _UNSET), [LOST], None
     for shot in shots:
-        move = shot if isinstance(shot, Move) else _standing(shot)
+        move = shot if isinstance(shot, Move) else Move.unmoved(shot, 0)
         positions = np.array(move.span)
         for own in np.unique(move.planes):
             members, local = positions[move.planes == own], move.poses[move.planes == own]
@@ -66,7 +71,3 @@ def outline_on_panorama(separation: Separation, position: int) -> np.ndarray | N
         return None
     places = panorama.surface.pixels(camera.poses[position], outline(separation.selection.size))
     return places if (np.abs(places) < 2 * max(panorama.surface.size)).all() else None
-
-
-def _standing(span: range) -> Move:
-    return Move(span, np.tile(np.eye(3), (len(span), 1, 1)), np.zeros(len(span), int), np.zeros(0, int), None)

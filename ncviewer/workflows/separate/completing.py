@@ -5,7 +5,7 @@ from collections.abc import Generator
 import cv2
 import numpy as np
 
-from engine.video import resized, resized_mask, size_with
+from engine.video import box_around, resized, resized_mask, size_with
 
 PIXELS = 6_000  # a hole and its surroundings are filled at about this size: a wide one comes out smooth at any
 CONTEXT = 0.3  # of the hole's longer side
@@ -15,9 +15,8 @@ def complete(picture: np.ndarray, missing: np.ndarray) -> Generator[object, None
     """In place."""
     from engine.restoration import SMALLEST_SIDE, PatchParameters, fill_steps  # compiled, and slow to import
 
-    left, top, width, height = cv2.boundingRect(missing.view(np.uint8))
-    margin = round(CONTEXT * max(width, height)) + SMALLEST_SIDE
-    around = np.s_[max(top - margin, 0) : top + height + margin, max(left - margin, 0) : left + width + margin]
+    around = box_around(missing, round(CONTEXT * max(cv2.boundingRect(missing.view(np.uint8))[2:])) + SMALLEST_SIDE)
+    assert around is not None
     picture, missing = picture[around], missing[around]
     size = size_with(missing.shape[::-1], PIXELS)
     small, unknown = resized(picture, size).copy(), resized_mask(missing, size, 0)

@@ -2,14 +2,11 @@
 
 from collections.abc import Sequence
 
-from engine.video import (
-    Sample,
-    learn_background,
-)
+from engine.video import Sample, learn_background
 from ncviewer.workflows.progress import Work
 from ncviewer.workflows.separate.doubts import Fits
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, as_scenes, as_work
-from ncviewer.workflows.separate.sampling import read_sample, sampled_positions
+from ncviewer.workflows.separate.sampling import read_sample
 from ncviewer.workflows.separate.separation import Scene
 
 
@@ -22,7 +19,6 @@ def solve_fixed(task: WindowJob, span: range, positions: Sequence[int], samples:
     learning = learn_background(sample, task.settings.solver_arguments(), task.hints.ignored)
     learned = yield from as_work(learning, span, task.previews)
     assert learned.rehearsal is not None
-    tried = sampled_positions(positions, task.selection, task.hints)[0][learned.rehearsal.numbers]
-    fits = Fits(tried, learned.rehearsal.activity, learned.rehearsal.misfit)
+    fits = Fits(learned.rehearsal.positions, learned.rehearsal.activity, learned.rehearsal.misfit)
     scene = Scene(span.start, span.stop, learned.model, learned.history)
     return Solved(scene, learned.spectrum, learned.converged, fits=fits)

@@ -75,10 +75,9 @@ def solve_moving(
 
 
 def as_lost(solved: Solved, positions: np.ndarray) -> Solved:
-    span = range(solved.scene.start, solved.scene.stop)
-    poses, planes = np.tile(np.eye(3), (len(span), 1, 1)), np.full(len(span), LOST)
-    scene = replace(solved.scene, path=CameraPath(poses, planes == LOST))
-    return replace(solved, scene=scene, fits=None, move=Move(span, poses, planes, positions, None))
+    move = Move.unmoved(range(solved.scene.start, solved.scene.stop), LOST, positions)
+    scene = replace(solved.scene, path=CameraPath(move.poses, move.planes == LOST))
+    return replace(solved, scene=scene, fits=None, move=move)
 
 
 def _find_overlay(task: WindowJob, positions: np.ndarray, poses: np.ndarray, levels: Levels) -> Work[np.ndarray | None]:

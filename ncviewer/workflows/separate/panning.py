@@ -25,7 +25,7 @@ from engine.video import (
 from ncviewer.workflows.progress import Progress, Work, during, relay
 from ncviewer.workflows.separate.doubts import Fits
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, as_work
-from ncviewer.workflows.separate.sampling import SAMPLED_FRAMES, marked_empty, read_sample, sampled_positions
+from ncviewer.workflows.separate.sampling import SAMPLED_FRAMES, marked_empty, read_sample
 from ncviewer.workflows.separate.separation import Scene
 from ncviewer.workflows.separate.spill import Spill, release
 
@@ -43,16 +43,15 @@ def solve_panning(
         paths = {span[start:stop]: CameraPath(poses[start:stop], lost[start:stop], overlay) for start, stop in runs}
         empty = marked_empty(span.start + own, selection, task.hints)
         chosen = span.start + choose_views(track, own, canvas, selection.size, SAMPLED_FRAMES - len(empty))
-        positions = sampled_positions(np.union1d(chosen, empty).tolist(), selection, task.hints)[0]
-        reading = read_sample(task.footage, selection, task.hints, positions.tolist())
+        reading = read_sample(task.footage, selection, task.hints, np.union1d(chosen, empty).tolist())
         sample = yield from relay(reading, lambda progress: replace(progress, preview=None))
-        placed = Shake(None, False, canvas.margins, list(poses[positions - span.start]), overlay)
+        placed = Shake(None, False, canvas.margins, list(poses[sample.positions - span.start]), overlay)
         learning = learn_background(sample, task.settings.solver_arguments(), placed=placed)
         del sample
         longest = max(paths, key=len)
         learned = yield from as_work(learning, longest, task.previews, paths[longest])
         assert learned.rehearsal is not None
-        tried = positions[learned.rehearsal.numbers]
+        tried = learned.rehearsal.positions
         is_own = np.isin(tried, span.start + own)
         fits = Fits(tried[is_own], learned.rehearsal.activity[is_own], learned.rehearsal.misfit[is_own])
         for part, path in paths.items():

@@ -18,7 +18,7 @@ FULL_SIZE_BYTES = 600_000_000
 FIRST_LOOK = 60  # frames read before a first background is shown
 
 
-def sampled_positions(span: Sequence[int], selection: Selection, hints: Hints) -> tuple[np.ndarray, np.ndarray]:
+def _sampled_positions(span: Sequence[int], selection: Selection, hints: Hints) -> tuple[np.ndarray, np.ndarray]:
     """The positions to keep, and which of them are marked empty."""
     candidates = np.array(span)
     marked = marked_empty(candidates, selection, hints)
@@ -51,7 +51,7 @@ def read_sample(
 
     Early on, one progress record's preview is a rough `BackgroundModel`.
     """
-    positions, empty = sampled_positions(span, selection, hints)
+    positions, empty = _sampled_positions(span, selection, hints)
     places = {int(position): place for place, position in enumerate(positions)}
     size = working_size(selection.size)
     frame_bytes = selection.size[0] * selection.size[1] * 3 * np.dtype(footage.dtype).itemsize
@@ -76,4 +76,4 @@ def read_sample(
     def read_original(place: int) -> np.ndarray:
         return footage.frame(selection.frame_numbers[positions[place]], crop=selection.crop, grey=selection.grey)
 
-    return Sample(frames, empty, footage.white, len(span), selection.size, originals, read_original)
+    return Sample(frames, positions, empty, footage.white, len(span), selection.size, originals, read_original)

@@ -12,7 +12,7 @@ from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Work
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, as_scenes, as_work
-from ncviewer.workflows.separate.sampling import read_sample, sampled_positions
+from ncviewer.workflows.separate.sampling import read_sample
 from ncviewer.workflows.separate.selection import Selection, select
 from ncviewer.workflows.separate.separation import Scene
 from ncviewer.workflows.separate.settings import SeparateSettings
@@ -46,9 +46,9 @@ def solve_whole_matrix(task: WindowJob, span: range) -> Work[list[Solved]]:
     frames: list[np.ndarray] = []
     reading = read_sample(footage, selection, task.hints, span, lambda frame: frames.append(resized(frame, size)), True)
     sample = yield from as_scenes(reading, span)
-    stack, sampled = np.stack(frames), sampled_positions(span, selection, task.hints)[0]
+    stack = np.stack(frames)
     frames.clear()
-    learning = learn_whole_matrix(stack, sample, sampled, settings.solver_arguments())
+    learning = learn_whole_matrix(stack, sample, settings.solver_arguments())
     with single_threaded_blas():
         learned = yield from as_work(learning, span, task.previews)
     return [Solved(Scene(span.start, span.stop, learned.model, learned.history), learned.spectrum, learned.converged)]

@@ -94,7 +94,14 @@ def test_a_stalled_recording_is_left_out_of_the_sample(distinct, kept):
     order = [0, 1, *[2] * 50, *range(3, distinct)]
     frames = list(film([texture()] * distinct).frames[order])
     sample = Sample(
-        frames, np.zeros(len(order), bool), 255, len(order), (WIDTH, HEIGHT), {29: "full"}, order.__getitem__
+        frames,
+        np.arange(len(order)),
+        np.zeros(len(order), bool),
+        255,
+        len(order),
+        (WIDTH, HEIGHT),
+        {29: "full"},
+        order.__getitem__,
     )
     thinned, places = without_repeats(sample, Levels())
     assert len(thinned.frames) == kept and {order[each] for each in places} == set(order)
