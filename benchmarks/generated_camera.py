@@ -8,13 +8,14 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks.altered_footage import UNSCORED, Clip
+from benchmarks.altered_footage import MOVING, UNSCORED, Clip
 
 LEG = 50  # frames from one aim to the next, or so
 HOLDS = 0.25  # the share of legs in which the camera only trembles
 VIEW = 0.6, 0.85  # of the sequence's width
 TURN, SLANT = 5, 0.1  # degrees, and the perspective at a full swing
 TREMOR = 0.003  # of the width
+SMOOTHLY = 4  # frames over which a subject is followed
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,15 @@ def generated_camera(clip: Clip, name: str, seed: int) -> Camera:
         view[2, :2] = -SLANT * scale * view[:2, 2] / half[0] ** 2
         views.append(_shift(half) @ view @ _shift(-half))
     return Camera(np.array(views))
+
+
+def closer_camera(clip: Clip, zoom: float) -> Camera:
+    """One that zooms in on what the true masks mark, and follows it."""
+    half, middles = np.array(clip.size) / 2, [np.argwhere(each == MOVING)[:, ::-1].mean(axis=0) for each in clip.truth]
+    aims = gaussian_filter1d(np.array(middles), SMOOTHLY, axis=0, mode="nearest").clip(
+        half / zoom, 2 * half - half / zoom
+    )
+    return Camera(np.array([_shift(aim) @ np.diag([1 / zoom, 1 / zoom, 1]) @ _shift(-half) for aim in aims]))
 
 
 def _shift(by: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from benchmarks.altered_footage import MOVING, UNSCORED, Clip, read_clip
-from benchmarks.generated_camera import generated_camera
+from benchmarks.generated_camera import closer_camera, generated_camera
 from benchmarks.measuring import parser_with_data, print_table
 from engine.running import finish
 from ncviewer.media.footage import Footage, open_footage
@@ -22,7 +22,8 @@ from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import solve
 
-HELD_OUT = ("cows", "scooter-black")  # not scored while the cues and their weights were chosen
+CLOSER = 1.8  # times: the defaults were chosen with other zooms
+OUTLINE = 2  # pixels around an object that changedetection.net leaves unscored, and this copy of `zoom` does not
 MOST_FRAMES = 700  # of a generated clip
 CLEARANCE = 31  # pixels across: so far from an object and its shadow, a frame shows the true background
 
@@ -32,13 +33,26 @@ def camera_of(separation: Separation) -> str:
     return ", ".join(sorted({"fixed" if each is None else "walking" if each.subjects else "panning" for each in paths}))
 
 
-def frame_scores(sequence: Path) -> tuple[list[MaskScore], str]:
+def frame_scores(sequence: Path, outline: int = 0) -> tuple[list[MaskScore], str]:
     footage = open_footage(sequence / "input")
     separation, truth = finish(solve(footage, SeparateSettings())), match_truth(footage, sequence / "truth")
     frames = render_frames(footage, separation, Request(("mask",), 50), list(truth))
     masks = (np.atleast_3d(read_picture(path).pixels)[..., 0] for path in truth.values())
+    masks = (np.maximum(each, np.minimum(cv2.dilate(each, None, iterations=outline), UNSCORED)) for each in masks)
     scores = [MaskScore().including(frame.pictures[0], mask) for frame, mask in zip(frames, masks, strict=True)]
     return scores, camera_of(separation)
+
+
+def altered_views(sequence: Path) -> list[str]:
+    """J from closer by, and mirrored and backwards at twice the speed."""
+    clip, cells = read_clip(sequence, MOST_FRAMES), []
+    for view in (closer_camera(clip, CLOSER).film(clip), Clip(clip.frames[::-2, :, ::-1], clip.truth[::-2, :, ::-1])):
+        footage: Footage = finish(opening_array(np.ascontiguousarray(view.frames), "the clip"))
+        separation = finish(solve(footage, SeparateSettings()))
+        frames = render_frames(footage, separation, Request(("mask",), 50), range(len(view.frames)))
+        scores = (MaskScore().including(each.pictures[0], mask) for each, mask in zip(frames, view.truth, strict=True))
+        cells.append(f"{mean(map(overlap, scores)):.2f}" + " (warned)" * bool(separation.warnings))
+    return cells
 
 
 def overlap(score: MaskScore) -> float:
@@ -63,34 +77,51 @@ def true_backgrounds(clip: Clip) -> np.ndarray:
     return backgrounds
 
 
-def generated(sequence: Path, seed: int) -> tuple[float, float, str, str]:
+def generated(sequence: Path, seed: int) -> tuple[float, float, float, str, str]:
     clip = read_clip(sequence, MOST_FRAMES)
     camera = generated_camera(clip, sequence.name, seed)
     backgrounds, clip = camera.pictures(true_backgrounds(clip)), camera.film(clip)
     footage: Footage = finish(opening_array(clip.frames, "the clip"))
     separation, total, squares = finish(solve(footage, SeparateSettings())), MaskScore(), 0.0
     frames = render_frames(footage, separation, Request(("mask", "background"), 50), range(len(clip.frames)))
-    for frame, truth, background in zip(frames, clip.truth, backgrounds, strict=True):
+    flickers, last = [], None
+    for frame, truth, background, view in zip(frames, clip.truth, backgrounds, camera.views, strict=True):
         total = total.including(frame.pictures[0], truth)
-        squares += cv2.norm(frame.pictures[1], background, cv2.NORM_L2SQR, (truth == MOVING).view(np.uint8))
+        behind = (truth == MOVING).view(np.uint8)
+        squares += cv2.norm(frame.pictures[1], background, cv2.NORM_L2SQR, behind)
+        # The layer, what is filled and what is not, with the camera taken out again.
+        here = [
+            cv2.warpPerspective(each, view, clip.size)
+            for each in (frame.pictures[1], behind, (truth == 0).view(np.uint8))
+        ]
+        if last and (filled := here[1] | last[1]).any():
+            change = cv2.absdiff(here[0], last[0])
+            flickers.append([cv2.mean(change, each)[1] for each in (filled, here[2] & last[2])])
+        last = here
     psnr = 10 * np.log10(255**2 * 3 * (total.hits + total.misses) / squares)
-    return total.f_measure, psnr, camera_of(separation), "yes" if separation.warnings else "no"
+    flicker = np.divide(*np.mean(flickers, axis=0))
+    return total.f_measure, psnr, flicker, camera_of(separation), "yes" if separation.warnings else "no"
 
 
 if __name__ == "__main__":
     parser = parser_with_data(__doc__)
-    parser.add_argument("--seed", type=int, default=4, help="the defaults were chosen with lower ones")
+    parser.add_argument("--seed", type=int, default=5, help="the defaults were chosen with lower ones")
     arguments = parser.parse_args()
     real, fixed = (sorted((arguments.data / name).iterdir()) for name in ("moving", "video"))
     with ProcessPoolExecutor(os.cpu_count()) as pool:
         found = dict(zip((each.name for each in real), pool.map(frame_scores, real), strict=True))
         made = list(pool.map(partial(generated, seed=arguments.seed), fixed))
-    zoom = found.pop("zoom")[0]
+        views = dict(
+            zip(davis := [each for each in real if each.name != "zoom"], pool.map(altered_views, davis), strict=True)
+        )
+    zoom, unoutlined = found.pop("zoom")[0], frame_scores(arguments.data / "moving" / "zoom", OUTLINE)[0]
     overlaps = {name: mean(map(overlap, scores)) for name, (scores, _) in found.items()}
-    rows = [(name + " (held out)" * (name in HELD_OUT), found[name][1], f"{j:.3f}") for name, j in overlaps.items()]
-    print_table(("DAVIS", "Camera found", "J"), [*rows, ("**mean**", "", f"{mean(overlaps.values()):.3f}")])
+    rows = [(each.name, found[each.name][1], f"{overlaps[each.name]:.3f}", *cells) for each, cells in views.items()]
+    rows.append(("**mean**", "", f"{mean(overlaps.values()):.3f}", "", ""))
+    print_table(("DAVIS", "Camera found", "J", "From closer by", "Backwards, twice as fast"), rows)
     last = max(number for number, each in enumerate(zoom) if each.hits + each.misses)
     parts = {"all true masks": pooled(zoom), "up to the last that is not blank": pooled(zoom[: last + 1])}
+    parts["and with the outline not scored"] = pooled(unoutlined[: last + 1])
     print_table(
         ("zoom", "Frames", "Precision", "Recall", "F-measure"),
         (
@@ -98,6 +129,9 @@ if __name__ == "__main__":
             for name, s in parts.items()
         ),
     )
-    rows = [(path.name, f"{f:.2f}", f"{psnr:.1f}", *rest) for path, (f, psnr, *rest) in zip(fixed, made, strict=True)]
-    means = "**mean**", f"{mean(each[0] for each in made):.2f}", f"{mean(each[1] for each in made):.1f}", "", ""
-    print_table(("Generated camera", "F-measure", "PSNR behind objects", "Camera found", "Warned"), [*rows, means])
+    rows = [(path.name, *each) for path, each in zip(fixed, made, strict=True)]
+    rows.append(("**mean**", *np.mean([each[:3] for each in made], axis=0), "", ""))
+    print_table(
+        ("Generated camera", "F-measure", "PSNR behind objects", "Flicker", "Camera found", "Warned"),
+        ((name, f"{f:.2f}", f"{psnr:.1f}", f"{flicker:.1f}", *rest) for name, f, psnr, flicker, *rest in rows),
+    )

@@ -10,9 +10,10 @@ from engine.video.levels import Levels, find_levels
 from engine.video.model import BackgroundModel, clean_still, off_canvas
 from engine.video.moving.backdrops import hidden_in, learn_backdrop, panorama_donors, plan_backdrops
 from engine.video.moving.canvases import along_the_move, assign_canvases, choose_views, facing
+from engine.video.moving.close_ups import find_close_ups, missed_subjects, subject_room
 from engine.video.moving.home import find_home
 from engine.video.moving.mosaic import Piece, Surface, canvas_piece, completed, lay, outline
-from engine.video.moving.overlays import find_overlay
+from engine.video.moving.overlays import find_bars, find_overlay
 from engine.video.moving.panorama import Panorama, plan_panorama
 from engine.video.moving.path import FLOW_PIXELS, CameraPath, Subjects, find_subjects
 from engine.video.moving.pinning import FIXED, Painted, Poses, region_in
@@ -58,6 +59,8 @@ __all__ = [
     "evenly",
     "explains",
     "facing",
+    "find_bars",
+    "find_close_ups",
     "find_cuts",
     "find_home",
     "find_levels",
@@ -74,6 +77,7 @@ __all__ = [
     "learn_whole_matrix",
     "long_holds",
     "matrix_bytes",
+    "missed_subjects",
     "off_canvas",
     "outline",
     "panorama_donors",
@@ -86,6 +90,7 @@ __all__ = [
     "shares_a_view",
     "shows_something",
     "size_with",
+    "subject_room",
     "thumbnail",
     "track_camera",
     "working_size",

@@ -6,9 +6,14 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from engine.video.moving.matching import best_shift, local_detail
+
 SMALLEST_SIDE = 16  # pixels: OpenCV needs room for its patches
 DESCENTS, REFINEMENTS = 8, 2  # more change the masks no further
 CONSISTENT = 0.8  # pixels: motion that misses its start by so much when followed back is half trusted
+FAST = 0.02  # of the longer side a frame: a scene that is faster may be lost beside a subject that holds still
+OUTER, SWEEP_DETAIL = 0.2, 7  # its shift is found from this share of each side, in detail up to so many pixels
+PATCH = 9  # pixels over which two flows are compared
 MEMORY = 0.78  # the share of its weight that evidence keeps from one frame to the next
 
 
@@ -34,13 +39,32 @@ def dense_shifts(first: np.ndarray, second: np.ndarray, is_rough: bool = False) 
 def both_ways(first: np.ndarray, second: np.ndarray) -> tuple[Flow, Flow]:
     """From the first RGB frame to the second, and back."""
     first, second = (cv2.cvtColor(each, cv2.COLOR_RGB2GRAY) for each in (first, second))
-    onward, back = dense_shifts(first, second), dense_shifts(second, first)
+    onward, back, sweep = dense_shifts(first, second), dense_shifts(second, first), _sweep(first, second)
+    if np.hypot(*sweep) > FAST * max(first.shape):
+        onward, back = _or_swept(onward, first, second, sweep), _or_swept(back, second, first, -sweep)
 
     def checked(shifts: np.ndarray, inverse: np.ndarray) -> Flow:
         miss = shifts + pulled(inverse, shifts)
         return Flow(shifts, 1 / (1 + cv2.transform(miss * miss, np.full((1, 2), CONSISTENT**-2, np.float32))))
 
     return checked(onward, back), checked(back, onward)
+
+
+def _sweep(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The whole pixels by which the picture's outer part shifts."""
+    outer, sought = (local_detail(cv2.pyrDown(each), SWEEP_DETAIL) for each in (first, second))
+    top, left = (round(OUTER * side) for side in outer.shape)
+    outer[top : len(outer) - top, left : outer.shape[1] - left] = 0
+    return 2 * best_shift(outer, sought)
+
+
+def _or_swept(shifts: np.ndarray, first: np.ndarray, second: np.ndarray, sweep: np.ndarray) -> np.ndarray:
+    """Each pixel's better flow, of `shifts` and one that starts from the `sweep`. A followed subject keeps `shifts`."""
+    start = np.tile(sweep.astype(np.float32), (*first.shape, 1))
+    swept = dense_shifts(first, pulled(second, start)) + start
+    own, other = (cv2.blur(cv2.absdiff(first, pulled(second, each)), (PATCH, PATCH)) for each in (shifts, swept))
+    leaves = pulled(np.ones_like(first), swept, cv2.BORDER_CONSTANT) == 0
+    return cv2.copyTo(swept, ((other <= own) | leaves).view(np.uint8), shifts)
 
 
 def pulled(picture: np.ndarray, shifts: np.ndarray, border: int = cv2.BORDER_REPLICATE) -> np.ndarray:

@@ -24,6 +24,7 @@ STAMPS = 0.35  # if fewer than this share are never out of sight, those may go w
 SIGHTINGS, SURE = 2, 0.25  # a frame that shows so many of them is at home, and with this share beyond chance
 CROWDED, RETURNS = 0.6, 3  # a crowd leaves less than this share of them free, and does so at so many times or more
 SHAKE, SETTLING, DRIFT = 0.08, 7, 0.04  # of the longer side: a jolt's reach; and over so many probes, a drift's
+UNCHANGED, FEW_THINGS = 4, 0.12  # levels, and a share of the picture
 AWAY, LONG_AWAY = 0.3, 5  # the camera may have moved if this share of the probes is away, or so many running
 
 
@@ -48,7 +49,7 @@ def find_home(thumbnails: np.ndarray) -> Generator[None, None, tuple[np.ndarray,
 
     def pose(number: int) -> np.ndarray:
         """The shift and the zoom, or NaN."""
-        if is_sure[number] or distance(probes[number], usual) < IDENTICAL:
+        if is_sure[number] or distance(probes[number], usual) < IDENTICAL or _is_plainly(probes[number], median):
             return np.zeros(3)
         motion, match = aligner.motion(probes[number])
         return np.append(motion[0], np.trace(motion[1:3]) / 2) if match > SAME_VIEW else np.full(3, np.nan)
@@ -62,6 +63,12 @@ def find_home(thumbnails: np.ndarray) -> Generator[None, None, tuple[np.ndarray,
         yield
     settled = np.median(sliding_window_view(poses[near], SETTLING, axis=0), axis=-1)
     return numbers, at_home, bool(np.ptp(settled, axis=0).max() > DRIFT)
+
+
+def _is_plainly(probe: np.ndarray, scene: np.ndarray) -> bool:
+    """Whether it is the scene with a few things in it, in any light. This needs no landmark, as a tank has none."""
+    change = probe.astype(np.int16) - scene
+    return bool(np.mean(np.abs(change - np.median(change)) > UNCHANGED) < FEW_THINGS)
 
 
 def _is_often(away: np.ndarray) -> bool:

@@ -49,14 +49,13 @@ class Match:
         return float(self.likeness[np.hypot(*self.misses.T) < leeway].sum())
 
 
-def prepared(frame: np.ndarray, bars: np.ndarray | None = None) -> Picture:
-    """`frame` is 8-bit RGB. `bars` is true where it shows no scene, at any size."""
+def prepared(frame: np.ndarray, unused: np.ndarray | None = None) -> Picture:
+    """`frame` is 8-bit RGB. `unused` is true where it shows no scene, at any size."""
     size = size_with(size_of(frame), TRACKED_PIXELS)
     grey = cv2.resize(cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY), size, interpolation=cv2.INTER_AREA).astype(np.float32)
-    fine = cv2.GaussianBlur(grey, (3, 3), 0) - cv2.blur(grey, (15, 15))
-    detail = as_bytes(MIDDLE + CONTRAST * fine / (cv2.blur(np.abs(fine), (15, 15)) + GRAIN))
-    if bars is not None:
-        detail[cv2.dilate(resized_mask(bars, size, 0).view(np.uint8), SQUARE, iterations=WINDOW // 2) > 0] = MIDDLE
+    detail = as_bytes(MIDDLE + CONTRAST * local_detail(cv2.GaussianBlur(grey, (3, 3), 0), WINDOW - 1))
+    if unused is not None and unused.any():
+        detail[cv2.dilate(resized_mask(unused, size, 0).view(np.uint8), SQUARE, iterations=WINDOW // 2) > 0] = MIDDLE
     strength = cv2.cornerMinEigenVal(detail, 7)
     columns, rows = (np.array(size) - WINDOW // 2) // CELL
     if min(columns, rows) < 1:
@@ -68,6 +67,18 @@ def prepared(frame: np.ndarray, bars: np.ndarray | None = None) -> Picture:
     x, y = left + CELL * column + across, top + CELL * row + down
     contrast = cv2.blur(cv2.absdiff(detail, np.full_like(detail, MIDDLE)), (WINDOW, WINDOW))
     return Picture(detail, np.column_stack([x, y]).astype(np.float32), contrast[y, x])
+
+
+def local_detail(grey: np.ndarray, across: int) -> np.ndarray:
+    """What is finer than so many pixels, in units of its own contrast."""
+    fine = grey - cv2.blur(grey.astype(np.float32), (across, across))
+    return fine / (cv2.blur(np.abs(fine), (across, across)) + GRAIN)
+
+
+def best_shift(known: np.ndarray, sought: np.ndarray) -> np.ndarray:
+    """In pixels, up to a jolt, between two pictures of detail."""
+    reach = round(JOLT * max(known.shape))
+    return np.array(cv2.minMaxLoc(cv2.matchTemplate(np.pad(sought, reach), known, cv2.TM_CCORR))[3]) - reach
 
 
 def match(first: Picture, second: Picture, guess: np.ndarray, levels: int) -> Match | None:
@@ -108,10 +119,8 @@ def plain_shift(first: Picture, second: Picture, guess: np.ndarray) -> np.ndarra
         return guess
     pair = first.detail, _aligned(second, to_pixels(size) @ guess @ from_pixels(size))
     known, sought = (resized(each, (size[0] // 2, size[1] // 2)).astype(np.float32) - MIDDLE for each in pair)
-    reach = round(JOLT * max(known.shape))
-    scores = cv2.matchTemplate(np.pad(sought, reach), known, cv2.TM_CCORR)
     shift = np.eye(3)
-    shift[:2, 2] = (np.array(cv2.minMaxLoc(scores)[3]) - reach) / max(known.shape)
+    shift[:2, 2] = best_shift(known, sought) / max(known.shape)
     return guess @ shift
 
 

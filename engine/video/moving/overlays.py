@@ -33,11 +33,11 @@ def within_bars(frames: np.ndarray) -> tuple[slice, slice]:
     return slice(depth(rows), len(rows) - depth(rows[::-1])), slice(depth(columns), len(columns) - depth(columns[::-1]))
 
 
-def find_bars(frames: np.ndarray) -> np.ndarray | None:
-    """True outside `within_bars`; None if there are none."""
+def find_bars(frames: np.ndarray) -> np.ndarray:
+    """True outside `within_bars`."""
     bars = np.ones(frames.shape[1:], bool)
     bars[within_bars(frames)] = False
-    return bars if bars.any() else None
+    return bars
 
 
 def find_overlay(frames: Sequence[np.ndarray]) -> np.ndarray | None:

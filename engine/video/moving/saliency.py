@@ -10,12 +10,13 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
+from engine.video.moving.camera_motion import camera_motion, firmness
 from engine.video.moving.filters import barrier_distance
 from engine.video.moving.flow import Flow
-from engine.video.pictures import Size, quadratic_terms, resized, size_of
+from engine.video.pictures import Size, resized, size_of
 
 FAR = np.float32(1e4)  # the distance of what is no seed
-RIM, MIDDLE_VOTE = 0.13, 0.08  # the share of each side that is the rim, and the say of the rest in the camera's motion
+RIM = 0.05  # of each side
 SEEDS = 3  # pixels at half size, along each edge
 AT_THE_EDGE = 0.6  # of its own speed is granted to a seed, so that a subject may touch the edge
 DRIFT = 0.02  # of the mean speed, for each pixel: parallax
@@ -36,10 +37,12 @@ def motion_saliency(frame: np.ndarray, flows: Sequence[Flow]) -> np.ndarray:
     if not flows:
         return np.zeros(size[::-1], np.float32)
     half = max(size[0] // 2, 1), max(size[1] // 2, 1)
-    first, *_, last = [_cut_off(resized(each.shifts, half)) for each in flows] * 2
+    frame = resized(frame, half)
+    firm = firmness(cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY))
+    first, *_, last = [_cut_off(resized(each.shifts, half), firm * resized(each.trust, half)) for each in flows] * 2
     speed = LEAST * np.minimum(first, last) + (1 - LEAST) / 2 * (first + last)
     moving = soft_step(speed / np.float32(_dividing_speed(speed)), SHARPNESS)
-    barrier = barrier_distance(weighted_colours(resized(frame, half)), seeded_rim(np.full_like(speed, FAR)), 0.0)
+    barrier = barrier_distance(weighted_colours(frame), seeded_rim(np.full_like(speed, FAR)), 0.0)
     usual = OUTLINED * np.average(barrier, weights=moving * moving + 1e-9) + 1e-3
     moving *= 1 - UNOUTLINED + UNOUTLINED * np.minimum(1.5 * soft_step(barrier / np.float32(usual)), 1)
     return resized(moving, size) * (1 - UNTRUSTED + UNTRUSTED * np.maximum(flows[0].trust, flows[-1].trust))
@@ -60,10 +63,10 @@ def seeded_rim(start: np.ndarray) -> np.ndarray:
     return start
 
 
-def _cut_off(shifts: np.ndarray) -> np.ndarray:
+def _cut_off(shifts: np.ndarray, firm: np.ndarray) -> np.ndarray:
     """The jump in motion that parts each pixel from the rim. `shifts` are at half their own size."""
     size = size_of(shifts)
-    camera = _camera_motion(shifts)
+    camera = camera_motion(shifts, firm)
     stays = cv2.inRange(camera / 2 + _layout(size)[0], np.zeros(2), np.array(size) - 1.0)
     own = cv2.copyTo(shifts - camera, stays)
     speed = np.hypot(own[..., 0], own[..., 1])
@@ -73,29 +76,16 @@ def _cut_off(shifts: np.ndarray) -> np.ndarray:
     return np.minimum(barrier_distance(own, start, float(DRIFT * (speed.mean() + SLOWEST))), speed)
 
 
-def _camera_motion(shifts: np.ndarray) -> np.ndarray:
-    """A plane's: affine at first and then quadratic, by reweighted least squares."""
-    _, everywhere, rim = _layout(size_of(shifts))
-    terms, seen, is_rim = everywhere[::4, ::4].reshape(-1, 6), shifts[::4, ::4].reshape(-1, 2), rim[::4, ::4].ravel()
-    misses = np.hypot(*(seen - np.median(seen[is_rim], axis=0)).T)
-    for free in (3, 3, 6, 6, 6):
-        weights = np.where(is_rim, 1, MIDDLE_VOTE) / (1 + (misses / (1.5 * np.median(misses) + RIM_FLOOR)) ** 2) ** 2
-        weighted = terms[:, :free].T * weights
-        fitted = np.linalg.solve(weighted @ terms[:, :free] + 1e-3 * np.eye(free), weighted @ seen)
-        misses = np.hypot(*(seen - terms[:, :free] @ fitted).T)
-    return (everywhere.reshape(-1, 6) @ fitted.astype(np.float32)).reshape(shifts.shape)
-
-
 def _dividing_speed(speed: np.ndarray) -> float:
     fastest = np.quantile(speed[::2, ::2], FASTEST) + 1e-3
-    usual, restless = np.quantile(speed[_layout(size_of(speed))[2]], [0.5, RESTLESS])
+    usual, restless = np.quantile(speed[_layout(size_of(speed))[1]], [0.5, RESTLESS])
     between = OF_FASTEST * fastest * min(RIM_FACTOR * (restless + RIM_FLOOR) / fastest, MOST_RIM) ** RIM_POWER
     return float(max(between, ABOVE_MEDIAN * usual + SLOWEST))
 
 
 @lru_cache(maxsize=2)
-def _layout(size: Size) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each pixel's place, its quadratic terms, and whether it is on the rim."""
+def _layout(size: Size) -> tuple[np.ndarray, np.ndarray]:
+    """Each pixel's place, and whether it is on the rim."""
     places = np.dstack(np.meshgrid(*map(np.arange, size))).astype(np.float32)
     is_rim = np.logical_or.reduce(np.abs((places + 0.5) / size - 0.5) > 0.5 - RIM, axis=2)
-    return places, quadratic_terms(places, size).astype(np.float32), is_rim
+    return places, is_rim

@@ -13,7 +13,6 @@ import numpy as np
 
 from engine.running import in_order
 from engine.video.moving.matching import Match, Picture, match, plain_shift, prepared
-from engine.video.moving.overlays import find_bars
 from engine.video.moving.poses import corners, moved, normalised, overlaps, scales
 from engine.video.pictures import size_of
 
@@ -56,16 +55,15 @@ class _Placed:
     following: float = np.nan
 
 
-def track_camera(frames: Iterable[np.ndarray], thumbnails: np.ndarray | None = None) -> Generator[None, None, Track]:
-    """`frames` are 8-bit RGB. Some of their `thumbnails` tell of black bars. Pauses after each."""
+def track_camera(frames: Iterable[np.ndarray], unused: np.ndarray | None = None) -> Generator[None, None, Track]:
+    """`frames` are 8-bit RGB. `unused` is true where they show no scene, at any size. Pauses after each."""
 
     def stepped(pair: tuple[Picture | None, Picture | None]) -> tuple[Picture, Match | None]:
         previous, picture = pair
         assert picture is not None
         return picture, None if previous is None else _step(previous, picture)
 
-    bars = None if thumbnails is None else find_bars(thumbnails)
-    pairs = pairwise(chain([None], (prepared(frame, bars) for frame in frames)))
+    pairs = pairwise(chain([None], (prepared(frame, unused) for frame in frames)))
     follower, rows = _Follower(), []
     gap: list[Match | None] = []  # the steps to each of the frames that were last lost
     with closing(in_order(stepped, pairs)) as steps:

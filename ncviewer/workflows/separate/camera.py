@@ -21,6 +21,7 @@ class Move:
     planes: np.ndarray
     lost: np.ndarray  # the positions that could not be placed, though they show something
     panorama: Panorama | None
+    missed: tuple[int, ...] = ()  # some positions at which a subject fills the middle, and was not found
 
     @classmethod
     def unmoved(cls, span: range, plane: int, lost: Sequence[int] | np.ndarray = ()) -> Self:

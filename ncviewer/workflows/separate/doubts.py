@@ -83,6 +83,16 @@ def lost_warnings(parts: Sequence[np.ndarray], selection: Selection) -> list[str
     ]
 
 
+def close_up_warnings(missed: Sequence[int], selection: Selection) -> list[str]:
+    if not missed:
+        return []
+    first, last = (selection.frame_numbers[each] for each in (min(missed), max(missed)))
+    return [
+        f"The camera seems to follow something that fills much of the picture, and the mask misses it (around frames "
+        f"{_span(first, last)}). Too little of the scene shows around it. Try a higher sensitivity, or a wider view."
+    ]
+
+
 def misfit_warnings(parts: Sequence[Fits], selection: Selection) -> list[str]:
     if not any(len(part.positions) for part in parts):
         return []

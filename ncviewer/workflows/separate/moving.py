@@ -2,7 +2,7 @@
 
 import itertools
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,11 +14,15 @@ from engine.video import (
     Track,
     along_the_move,
     explains,
+    find_bars,
+    find_close_ups,
     find_home,
     find_overlay,
     has_moved,
     is_carried,
     long_holds,
+    missed_subjects,
+    subject_room,
     track_camera,
 )
 from ncviewer.workflows.progress import Progress, Work, during, relay
@@ -32,35 +36,46 @@ from ncviewer.workflows.separate.spill import Spill
 OVERLAY_FRAMES = 12
 
 
+@dataclass(frozen=True)
+class Followed:
+    track: Track
+    close_ups: np.ndarray  # some positions at which a subject fills the middle
+
+
 def follow_camera(
     task: WindowJob, span: range, positions: np.ndarray, thumbnails: np.ndarray, levels: Levels
-) -> Work[Track | None]:
+) -> Work[Followed | None]:
     """None if it stays in place."""
     camera = task.settings.camera
     if camera == "fixed" or len(positions) < 2:
         return None
     probes, at_home, may_move = yield from during(Progress("Looking for cuts"), find_home(thumbnails))
-    if camera == "auto" and not may_move:
+    close_ups = positions[(yield from during(Progress("Looking for cuts"), find_close_ups(thumbnails)))]
+    must_move = camera != "auto" or len(close_ups) > 0
+    if not (may_move or must_move):
         return None
+    unused = find_bars(thumbnails[probes])
+    if len(close_ups):
+        unused = unused | subject_room(unused.shape[::-1])
     done = itertools.count(1)
     with closing(task.selection.read(task.footage, span, ())) as frames:
-        tracking = track_camera((levels.as_rgb_bytes(each.small) for each in frames), thumbnails[probes])
+        tracking = track_camera((levels.as_rgb_bytes(each.small) for each in frames), unused)
         track = yield from relay(tracking, lambda _: Progress("Following the camera", next(done), len(span)))
     numbers, size = positions - span.start, task.selection.size
-    if camera != "auto" or (
-        has_moved(track, size, numbers[probes], at_home) and explains(track, thumbnails, numbers, size)
-    ):
-        return track
+    if must_move or (has_moved(track, size, numbers[probes], at_home) and explains(track, thumbnails, numbers, size)):
+        return Followed(track, close_ups)
     return None
 
 
 def solve_moving(
-    task: WindowJob, span: range, positions: np.ndarray, track: Track, levels: Levels, spill: Spill
+    task: WindowJob, span: range, positions: np.ndarray, followed: Followed, levels: Levels, spill: Spill
 ) -> Work[list[Solved]]:
+    track = followed.track
     overlay = yield from _find_overlay(task, positions, track.poses[positions - span.start], levels)
     panorama: Panorama | None
     lost = positions[track.planes[positions - span.start] == LOST]
-    if task.settings.camera == "panning" or (task.settings.camera == "auto" and not is_carried(track)):
+    walks = len(followed.close_ups) > 0 or is_carried(track)
+    if task.settings.camera == "panning" or (task.settings.camera == "auto" and not walks):
         found, panorama = yield from solve_panning(task, span, track, overlay, levels, spill)
     else:
         # While a carried camera rests, what stands still before it can be found too.
@@ -70,7 +85,7 @@ def solve_moving(
         for hold in (span[each.start : each.stop] for each in holds):
             solved = yield from solve_fixed(unmarked, hold, hold, {})
             found.append(replace(solved, scene=spill.kept(solved.scene)))
-    move = Move(span, track.poses, track.planes, lost, panorama)
+    move = Move(span, track.poses, track.planes, lost, panorama, _missed(found, followed.close_ups))
     return [replace(each, move=move) for each in sorted(found, key=lambda each: each.scene.start)]
 
 
@@ -78,6 +93,15 @@ def as_lost(solved: Solved, positions: np.ndarray) -> Solved:
     move = Move.unmoved(range(solved.scene.start, solved.scene.stop), LOST, positions)
     scene = replace(solved.scene, path=CameraPath(move.poses, move.planes == LOST))
     return replace(solved, scene=scene, fits=None, move=move)
+
+
+def _missed(found: list[Solved], close_ups: np.ndarray) -> tuple[int, ...]:
+    missed: list[int] = []
+    for scene in (each.scene for each in found):
+        if scene.path and scene.path.subjects:
+            own = close_ups[(scene.start <= close_ups) & (close_ups < scene.stop)]
+            missed += (scene.start + missed_subjects(scene.path.subjects, own - scene.start)).tolist()
+    return tuple(missed)
 
 
 def _find_overlay(task: WindowJob, positions: np.ndarray, poses: np.ndarray, levels: Levels) -> Work[np.ndarray | None]:

@@ -10,7 +10,14 @@ from ncviewer.media.footage import Footage
 from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.camera import joined
-from ncviewer.workflows.separate.doubts import light_warnings, lost_warnings, measured, misfit_warnings, unseen_warnings
+from ncviewer.workflows.separate.doubts import (
+    close_up_warnings,
+    light_warnings,
+    lost_warnings,
+    measured,
+    misfit_warnings,
+    unseen_warnings,
+)
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, with_one_panorama
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
 from ncviewer.workflows.separate.rendering import Request
@@ -104,7 +111,9 @@ def _assembled(task: WindowJob, solved: list[Solved]) -> Separation:
 
 def _warnings(task: WindowJob, solved: list[Solved]) -> list[str]:
     numbers = task.selection.frame_numbers
-    found = lost_warnings([move.lost for move in {each.move for each in solved} if move], task.selection)
+    moves = {each.move for each in solved if each.move}
+    found = lost_warnings([each.lost for each in moves], task.selection)
+    found += close_up_warnings([position for each in moves for position in each.missed], task.selection)
     found += unseen_warnings([each.scene for each in solved], task.selection, task.hints.empty_frames)
     found += light_warnings([each.scene for each in solved], task.selection)
     found += misfit_warnings([each.fits for each in solved if each.fits], task.selection)

@@ -48,8 +48,8 @@ def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
     with single_threaded_blas():
         cuts = yield from during(Progress("Looking for cuts"), find_cuts(thumbnails))
         for span, positions, shot in _split(window, window.start + shown, thumbnails, cuts):
-            track = yield from follow_camera(task, span, positions, shot, levels)
-            if track is None:
+            followed = yield from follow_camera(task, span, positions, shot, levels)
+            if followed is None:
                 changes = yield from during(Progress("Looking for cuts"), gradual_changes(shot))
                 for part, places, _ in _split(span, positions, shot, changes):
                     solved = yield from solve_fixed(task, part, places.tolist(), samples)
@@ -58,7 +58,7 @@ def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
                     found.append(replace(solved, scene=spill.kept(solved.scene), follows_cut=part.start > window.start))
             else:
                 samples.clear()
-                first, *rest = yield from solve_moving(task, span, positions, track, levels, spill)
+                first, *rest = yield from solve_moving(task, span, positions, followed, levels, spill)
                 found = with_one_panorama([*found, replace(first, follows_cut=span.start > window.start), *rest])
     return found
 
