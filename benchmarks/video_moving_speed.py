@@ -23,6 +23,7 @@ for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     last = frame
 """
 LENGTHS = 120, 600  # frames at 1080p
+LONG = 3600  # more than one window
 PAN = 1 / 100  # of the width, a frame
 
 
@@ -49,7 +50,10 @@ def endless_pan(clip: Path, count: int) -> Iterator[np.ndarray]:
 
 
 if __name__ == "__main__":
-    data = parser_with_data(__doc__).parse_args().data
+    parser = parser_with_data(__doc__)
+    parser.add_argument("--long", action="store_true", help=f"add {LONG} frames at 1080p, which takes half an hour")
+    arguments = parser.parse_args()
+    data, lengths = arguments.data, (*LENGTHS, *[LONG] * arguments.long)
     clips = [each / "input" for each in sorted((data / "moving").iterdir()) if each.name != "zoom"]
     with tempfile.TemporaryDirectory() as name:
         folder, traffic, rows = Path(name), data / "clips" / "traffic_camera.mp4", []
@@ -63,9 +67,9 @@ if __name__ == "__main__":
             ((title, count, f"{count / ours:.1f}", f"{ours / peer:.1f}×") for title, count, ours, peer in rows),
         )
         runs = [("A pan, 640×360", 300, endless_pan(traffic, 300), (640, 360))]
-        runs += [("A pan, 1080p", each, endless_pan(traffic, each), (1920, 1080)) for each in LENGTHS]
+        runs += [("A pan, 1080p", each, endless_pan(traffic, each), (1920, 1080)) for each in lengths]
         runs += [
-            ("A walk, 1080p", each, to_and_fro(data / "moving/parkour/input", each), (1920, 1080)) for each in LENGTHS
+            ("A walk, 1080p", each, to_and_fro(data / "moving/parkour/input", each), (1920, 1080)) for each in lengths
         ]
         costs = (
             (title, count, measure_process([*command, written(frames, size, folder / "clip.mp4")]))

@@ -9,7 +9,7 @@ from engine.video.levels import CLIPPED, FLARE, Levels, as_rgb, like
 from engine.video.light import USUAL_FLARE, USUAL_GAIN, LightFitter
 from engine.video.model import BackgroundModel, on_canvas
 from engine.video.noise import pixel_weights, smoothed
-from engine.video.pictures import Size, gradients, resized, resized_mask, size_of, size_with, working_size
+from engine.video.pictures import WHOLE, Box, Size, gradients, resized, resized_mask, size_of, size_with, working_size
 from engine.video.registration import Aligner, canvas_size, in_view, is_pose, shaking_map, stabilising_map, warped
 
 FITTED_POINTS = 1000  # far more than the light's coefficients, even where most are covered
@@ -97,13 +97,13 @@ class Fitter:
             self.frame_size[0] / self._size[0],
         )
 
-    def background(self, fit: Fit, size: Size) -> np.ndarray:
+    def background(self, fit: Fit, size: Size, part: Box = WHOLE) -> np.ndarray:
         """In the footage's own depth and channels."""
         if fit.motion is not None and is_pose(fit.motion):
-            return self._posed_background(fit.motion, fit.light, size)
+            return self._posed_background(fit.motion, fit.light, size, part)
         plate = self._plate(size)
         lit = self._lit(plate, like(fit.light, plate), self.model.levels, self.model.plate.dtype)
-        return _as_seen(lit, self._places(fit, size))
+        return _as_seen(lit, self._places(fit, size))[part]
 
     def unsure(self, fit: Fit, size: Size) -> np.ndarray | None:
         """From 0 to 255, where this frame's background was never well seen."""
@@ -120,16 +120,17 @@ class Fitter:
             kept = self._sized_plate = size, np.maximum(plate + FLARE, 1)
         return kept[1]
 
-    def _posed_background(self, pose: np.ndarray, light: np.ndarray, size: Size) -> np.ndarray:
+    def _posed_background(self, pose: np.ndarray, light: np.ndarray, size: Size, part: Box) -> np.ndarray:
         """A moving camera's canvas is large, so only what the frame sees of it is lit."""
         model, kept = self.model, self._sized_own_plate
         if kept is None or kept[0] != size:
             kept = self._sized_own_plate = size, resized(model.plate, canvas_size(size, model.margins))
-        plate = warped(kept[1], shaking_map(pose, size, model.margins), method=cv2.INTER_CUBIC)
+        plate = warped(kept[1], shaking_map(pose, size, model.margins)[part], method=cv2.INTER_CUBIC)
         if (light == 1).all():
             return plate
         small = size_with(self._size, LIGHT_PIXELS)
         light = warped(resized(light, canvas_size(small, model.margins)), shaking_map(pose, small, model.margins))
+        light = resized(light, size)[part].copy()
         return self._lit(model.levels.scaled(plate) + FLARE, like(light, plate), model.levels, plate.dtype)
 
     def _lit(self, plate: np.ndarray, light: np.ndarray, levels: Levels, dtype: np.dtype) -> np.ndarray:

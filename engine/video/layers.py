@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -10,6 +11,7 @@ from engine.running import lazy
 from engine.video.fitting import Expected, Fit, Fitter
 from engine.video.levels import DEPTHS
 from engine.video.mattes import enlarged_mask, matte
+from engine.video.moving.joining import smoothed_over
 from engine.video.moving.path import CameraPath, Subjects
 from engine.video.noise import rough_mask
 from engine.video.pictures import Size, resized, resized_mask, size_of
@@ -33,7 +35,8 @@ class Share:
 
     @property
     def subjects(self) -> Subjects | None:
-        return None if self.path is None else self.path.subjects
+        """They need no pose, so a lost frame has them too."""
+        return self.path.subjects if self.path is not None and self.number in range(len(self.path.lost)) else None
 
     def fit(self, frame: np.ndarray) -> Fit:
         pose = None if self.path is None else np.eye(3) if self.is_lost else self.path.poses[self.number]
@@ -102,13 +105,16 @@ class FittedFrame:
 
         if not hole.any():
             return frame
-        canvases = (fitter.background(fit, size_of(frame)) for fitter, fit, _ in self._fits)
+        if self.is_lost:
+            smooth = smoothed_over(frame, ~resized_mask(hole, size_of(frame), 0))
+            return patched(frame, hole, smooth.__getitem__, self.levels, bends=False)
+        canvases = (partial(fitter.background, fit, size_of(frame)) for fitter, fit, _ in self._fits)
         parts = [patched(frame, hole, each, self.levels, bends=bool(self._subjects)) for each in canvases]
         return self._blend(parts)
 
     def judge(self, sensitivity: float) -> tuple[np.ndarray, float]:
         """The mask, 0 or 1 at the working size; and the share of the picture that the model does not explain."""
-        if self._is_empty or self.is_lost:
+        if self._is_empty or (self.is_lost and not self._subjects):
             return np.zeros(self._small.shape[:2], np.uint8), float(self.is_lost)
         # These are compiled, and imported late so that a draft does not wait for them.
         if self._subjects:
@@ -122,7 +128,7 @@ class FittedFrame:
 
             verdict = find_mask(self._small, self._expected, sensitivity)
             return verdict.mask, cv2.countNonZero(verdict.misfit) / verdict.mask.size
-        return mask if self.ignored is None else mask * ~self.ignored, 0
+        return mask if self.ignored is None else mask * ~self.ignored, float(self.is_lost)
 
     def unsure(self, size: Size) -> np.ndarray | None:
         fitter, fit, _ = self._fits[0]
@@ -209,7 +215,9 @@ class Layers:
     @lazy
     def unsure(self) -> np.ndarray | None:
         """From 0 to 255, where the background was never well seen; None if it was everywhere."""
-        unsure = None if self.is_lost else self._fitted.unsure(self.size)
+        if self.is_lost:
+            return resized(self._hole * np.uint8(255), self.size) if self._mask.any() else None
+        unsure = self._fitted.unsure(self.size)
         if unsure is not None and self._fitted.has_subjects:
             return unsure * resized_mask(self._hole, self.size)
         return unsure

@@ -7,7 +7,9 @@ import cv2
 import numpy as np
 
 Size = tuple[int, int]  # width, height
+Box = tuple[slice, slice]  # rows, columns
 
+WHOLE = np.s_[:, :]
 WORKING_PIXELS = 240_000  # masks are decided at no more than this size
 SQUARE = np.ones((3, 3), np.uint8)
 
@@ -41,7 +43,7 @@ def resized_mask(mask: np.ndarray, size: Size, share: float = 0.5) -> np.ndarray
     return resized(mask.astype(np.uint8) * np.uint8(255), size) > 255 * share
 
 
-def box_around(mask: np.ndarray, margin: int) -> tuple[slice, slice] | None:
+def box_around(mask: np.ndarray, margin: int) -> Box | None:
     """The rows and columns within `margin` of a mask's bounding box, or None if it is empty."""
     left, top, width, height = cv2.boundingRect(mask.view(np.uint8))
     if not width:

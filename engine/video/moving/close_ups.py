@@ -9,8 +9,9 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.running import collected
 from engine.video.moving.camera_motion import camera_motion, firmness, scene_votes
-from engine.video.moving.flow import dense_shifts
+from engine.video.moving.flow import pulled, swept_shifts
 from engine.video.moving.home import FEWEST_FRAMES
 from engine.video.moving.path import Subjects
 from engine.video.pictures import Size, evenly, size_of
@@ -21,8 +22,9 @@ MIDDLE = 0.3  # of each side lies to either side of it
 CHANGED, MUCH = 4, 0.25  # levels; unless this share of the rim's votes changes by so many, nothing streams
 STREAMS, KEEPS_UP = 1.5, 0.5  # the scene moves by so many pixels, and the subject by less than this share of that
 AGREES, MAJORITY = 0.35, 0.5  # this share of the rim's votes misses the scene's motion by less than that share of it
+APART = 0.5  # its own flow leaves less than this share of the difference that the scene's leaves
 TRIPOD = 0.08  # pixels: what moves by less is the ground under passing clouds, since no subject is held so still
-LASTING, ROUNDS = 0.3, 3  # of the pairs. Fixed footage is let off after the first of so many rounds.
+LASTING, ROUNDS = 0.4, 3  # of the pairs. Fixed footage is let off after the first of so many rounds.
 ROOM = 0.25, 0.22  # of the height above a subject, and of the width to each side of it
 FOUND, OFTEN = 0.1, 0.15  # less than this share of the middle is masked, in this share of the close-ups
 FILLED, VANISHED, AT_ONCE = 0.6, 0.03, 4  # of the middle; then of the picture, within so many frames
@@ -34,10 +36,8 @@ def find_close_ups(thumbnails: np.ndarray) -> Generator[None, None, np.ndarray]:
         return np.zeros(0, int)
     numbers, found = evenly(np.arange(len(thumbnails) - GAPS[1]), PAIRS), []
     for some in (numbers[start::ROUNDS] for start in range(ROUNDS)):
-        for number in some:
-            if _is_close_up(thumbnails[number : number + GAPS[-1] + 1]):
-                found.append(number)
-            yield
+        verdicts = yield from collected(_is_close_up, (thumbnails[each : each + GAPS[-1] + 1] for each in some))
+        found += some[np.array(verdicts, bool)].tolist()
         if not found:
             break
     return np.array(sorted(found) if len(found) >= LASTING * len(numbers) else [], int)
@@ -73,11 +73,12 @@ def _is_close_up(thumbnails: np.ndarray) -> bool:
         votes = scene_votes(size_of(first))
         if np.average(cv2.absdiff(first, second) > CHANGED, weights=votes) < MUCH:
             continue
-        shifts, firm = dense_shifts(first, second), firmness(first)
+        shifts, firm = swept_shifts(first, second), firmness(first)
         scene = camera_motion(shifts, firm)
         stream, held = (np.hypot(*np.median(_middle(each), axis=(0, 1))) for each in (scene, shifts))
         if stream > STREAMS and TRIPOD < held < KEEPS_UP * stream:
             agrees = np.linalg.norm(shifts - scene, axis=2) < AGREES * stream
-            if np.average(agrees, weights=votes * firm) > MAJORITY:
+            own, as_scene = (_middle(cv2.absdiff(first, pulled(second, each))).mean() for each in (shifts, scene))
+            if np.average(agrees, weights=votes * firm) > MAJORITY and own < APART * as_scene:
                 return True
     return False

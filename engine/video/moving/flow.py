@@ -39,9 +39,8 @@ def dense_shifts(first: np.ndarray, second: np.ndarray, is_rough: bool = False) 
 def both_ways(first: np.ndarray, second: np.ndarray) -> tuple[Flow, Flow]:
     """From the first RGB frame to the second, and back."""
     first, second = (cv2.cvtColor(each, cv2.COLOR_RGB2GRAY) for each in (first, second))
-    onward, back, sweep = dense_shifts(first, second), dense_shifts(second, first), _sweep(first, second)
-    if np.hypot(*sweep) > FAST * max(first.shape):
-        onward, back = _or_swept(onward, first, second, sweep), _or_swept(back, second, first, -sweep)
+    sweep = _sweep(first, second)
+    onward, back = swept_shifts(first, second, sweep), swept_shifts(second, first, -sweep)
 
     def checked(shifts: np.ndarray, inverse: np.ndarray) -> Flow:
         miss = shifts + pulled(inverse, shifts)
@@ -58,10 +57,13 @@ def _sweep(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return 2 * best_shift(outer, sought)
 
 
-def _or_swept(shifts: np.ndarray, first: np.ndarray, second: np.ndarray, sweep: np.ndarray) -> np.ndarray:
-    """Each pixel's better flow, of `shifts` and one that starts from the `sweep`. A followed subject keeps `shifts`."""
+def swept_shifts(first: np.ndarray, second: np.ndarray, sweep: np.ndarray | None = None) -> np.ndarray:
+    """If the scene is fast, each pixel's better flow of two: one from rest, and one from the scene's `sweep`."""
+    shifts, sweep = dense_shifts(first, second), _sweep(first, second) if sweep is None else sweep
+    if np.hypot(*sweep) <= FAST * max(first.shape):
+        return shifts
     start = np.tile(sweep.astype(np.float32), (*first.shape, 1))
-    swept = dense_shifts(first, pulled(second, start)) + start
+    swept = dense_shifts(first, pulled(second, start), is_rough=True) + start
     own, other = (cv2.blur(cv2.absdiff(first, pulled(second, each)), (PATCH, PATCH)) for each in (shifts, swept))
     leaves = pulled(np.ones_like(first), swept, cv2.BORDER_CONSTANT) == 0
     return cv2.copyTo(swept, ((other <= own) | leaves).view(np.uint8), shifts)

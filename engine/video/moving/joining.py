@@ -8,6 +8,7 @@ from engine.video.moving.flow import dense_shifts, pulled
 from engine.video.pictures import SQUARE, Size, disc, length, quickly_resized, resized, size_of, size_with
 
 PIXELS = 24_000  # the size at which both are worked out
+ROUGH_PIXELS = 40_000  # that of a smooth fill
 UNLIKE = 20  # levels: pixels that differ by more show different things, and have little say in the colour
 CORNER, FLOW_BLUR = 2e-3, 9  # motion is believed at corners of this least eigenvalue, and smoothed over so many pixels
 COARSER = 0.1  # the weight of each level of the pyramid against the next finer
@@ -57,6 +58,15 @@ def spread(values: np.ndarray, weights: np.ndarray, blur: int = 3) -> np.ndarray
         total = cv2.scaleAdd(cv2.pyrUp(total, dstsize=size_of(level)), COARSER, level)
     *sums, counts = cv2.split(cv2.blur(total, (blur, blur)))
     return cv2.merge([each / (counts + np.float32(1e-20)) for each in sums])
+
+
+def smoothed_over(picture: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """A smooth picture that continues the `known` part, which has the same size."""
+    small = size_with(size_of(known), ROUGH_PIXELS)
+    weights = resized(known.astype(np.float32), small)
+    values = np.atleast_3d(resized(cv2.copyTo(picture, known.view(np.uint8)).astype(np.float32), small))
+    values = spread(values / np.maximum(weights, 1e-3)[..., None], weights)
+    return resized(Levels().restored(values, picture.dtype), size_of(known))
 
 
 def _wholly(mask: np.ndarray, size: Size) -> np.ndarray:

@@ -11,13 +11,13 @@ from engine.video.finishing import UNKNOWN
 from engine.video.levels import Levels
 from engine.video.model import BackgroundModel
 from engine.video.moving.canvases import Canvas
-from engine.video.moving.joining import fitted_to, spread
+from engine.video.moving.joining import fitted_to, smoothed_over
 from engine.video.moving.poses import corners, moved, rays, to_pixels
-from engine.video.pictures import Size, box_around, disc, resized, resized_mask, size_of, size_with
+from engine.video.pictures import Size, box_around, disc, resized_mask, size_of
 from engine.video.registration import canvas_size, in_view, mapped, warped
 
 CONTEXT = 0.08  # of a frame's longer side: so much around what a picture adds is used to join it
-CRACK, ROUGH_PIXELS = 0.005, 40_000  # of the longer side: a gap no wider is smoothed over, at this size
+CRACK = 0.005  # of the longer side: a gap no wider is smoothed over
 
 # Fills the pixels of a picture at which a mask is true, in place.
 Completer: TypeAlias = Callable[[np.ndarray, np.ndarray], Generator[Any, None, object]]
@@ -111,11 +111,7 @@ def completed(
     missing = wanted > known
     guessed = cv2.morphologyEx(missing.view(np.uint8), cv2.MORPH_OPEN, disc(round(CRACK * max(known.shape)) + 1))
     if known.any() and not known.all():
-        small = size_with(size_of(known), ROUGH_PIXELS)
-        weights = resized(known.astype(np.float32), small)  # what is not known is black
-        values = np.atleast_3d(resized(picture.astype(np.float32), small)) / np.maximum(weights, 1e-3)[..., None]
-        rough = resized(Levels().restored(spread(values, weights), picture.dtype), size_of(known))
-        picture[~known] = rough[~known]
+        picture[~known] = smoothed_over(picture, known)[~known]
         if guessed.any():
             for _ in complete(picture, guessed.view(bool)):
                 yield

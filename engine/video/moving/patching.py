@@ -1,11 +1,13 @@
 """A moving camera's background: the frame itself, with a canvas showing where the objects were."""
 
+from collections.abc import Callable
+
 import cv2
 import numpy as np
 
 from engine.video.levels import Levels
 from engine.video.moving.joining import fitted_to
-from engine.video.pictures import box_around, channel_max, disc, resized, size_of
+from engine.video.pictures import Box, box_around, channel_max, disc, resized, size_of
 from engine.video.regions import Regions
 
 FRINGE = 0.008, 0.014  # of the longer side: blur and chroma reach so far beyond a mask, or a carried camera's
@@ -24,13 +26,15 @@ def hole_for(mask: np.ndarray, frame: np.ndarray, canvas: np.ndarray | None) -> 
     return cv2.dilate(mask, disc(2), iterations=round(FRINGE[canvas is None] * side / 2) + 1)
 
 
-def patched(frame: np.ndarray, hole: np.ndarray, canvas: np.ndarray, levels: Levels, bends: bool) -> np.ndarray:
-    """`canvas` is as the frame sees it, with its size, depth and channels. `hole` has any size."""
+def patched(
+    frame: np.ndarray, hole: np.ndarray, canvas: Callable[[Box], np.ndarray], levels: Levels, bends: bool
+) -> np.ndarray:
+    """`canvas` gives a part as the frame sees it, in its depth and channels. `hole` has any size."""
     share = resized(cv2.blur(hole * np.uint8(255), (3, 3)), size_of(frame))
     around = box_around(share, round(CONTEXT * max(share.shape)))
     if around is None:
         return frame
-    source, _ = fitted_to(frame[around], share[around] == 0, canvas[around], None, levels, bends)
+    source, _ = fitted_to(frame[around], share[around] == 0, canvas(around), None, levels, bends)
     weights, result = share[around] / np.float32(255), frame.copy()
     source, own = (each.astype(np.float32) for each in (source, frame[around]))
     result[around] = Levels().restored(cv2.blendLinear(source, own, weights, 1 - weights), frame.dtype)

@@ -19,6 +19,7 @@ FAR = np.float32(1e4)  # the distance of what is no seed
 RIM = 0.05  # of each side
 SEEDS = 3  # pixels at half size, along each edge
 AT_THE_EDGE = 0.6  # of its own speed is granted to a seed, so that a subject may touch the edge
+CORNER = 6  # except within so many pixels of a corner, which near ground reaches and a subject seldom does
 DRIFT = 0.02  # of the mean speed, for each pixel: parallax
 LEAST = 0.7  # the weight of the lesser of the two directions, since each is wrong on one side of a subject
 # The dividing speed lies between those of the rim and of the fastest pixels, in pixels a frame.
@@ -70,10 +71,21 @@ def _cut_off(shifts: np.ndarray, firm: np.ndarray) -> np.ndarray:
     stays = cv2.inRange(camera / 2 + _layout(size)[0], np.zeros(2), np.array(size) - 1.0)
     own = cv2.copyTo(shifts - camera, stays)
     speed = np.hypot(own[..., 0], own[..., 1])
-    start = AT_THE_EDGE * speed
-    start[SEEDS:-SEEDS, SEEDS:-SEEDS] = FAR
+    start = _seeds(own, speed)
     own = cv2.merge([own, np.zeros_like(speed)])
     return np.minimum(barrier_distance(own, start, float(DRIFT * (speed.mean() + SLOWEST))), speed)
+
+
+def _seeds(own: np.ndarray, speed: np.ndarray) -> np.ndarray:
+    """The distance that each pixel starts with. `own` is its motion less the camera's."""
+    start = AT_THE_EDGE * speed
+    # What moves alike at both sides runs right across the picture, as a hedge does.
+    left, right = (np.median(each, axis=1) for each in (own[:, : 2 * CORNER], own[:, -2 * CORNER :]))
+    for side in (start[:, :SEEDS], start[:, -SEEDS:]):
+        np.minimum(side, np.hypot(*(left - right).T)[:, None], out=side)
+    start[np.ix_(*[np.r_[:CORNER, -CORNER:0] % side for side in speed.shape])] = 0
+    start[SEEDS:-SEEDS, SEEDS:-SEEDS] = FAR
+    return start
 
 
 def _dividing_speed(speed: np.ndarray) -> float:
@@ -87,5 +99,5 @@ def _dividing_speed(speed: np.ndarray) -> float:
 def _layout(size: Size) -> tuple[np.ndarray, np.ndarray]:
     """Each pixel's place, and whether it is on the rim."""
     places = np.dstack(np.meshgrid(*map(np.arange, size))).astype(np.float32)
-    is_rim = np.logical_or.reduce(np.abs((places + 0.5) / size - 0.5) > 0.5 - RIM, axis=2)
+    is_rim = np.logical_or.reduce(np.minimum(places, np.array(size) - 1 - places) < RIM * np.array(size), axis=2)
     return places, is_rim

@@ -107,7 +107,7 @@ def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
     if wanted.hatches and layers.unsure is not None and layers.unsure.max() > 127:
         background, remarks[1] = hatched(background, layers.unsure, DOUBT_MARK), "hatched where it was never well seen"
     if layers.is_lost:
-        remarks[3] = "none: the camera could not be followed here"
+        remarks[3] = "unreliable: the camera could not be followed here"
     elif is_poor_fit(layers.activity, layers.misfit):
         remarks[3] = "unreliable: the background does not fit this frame"
     drawn = _marked(wanted, [shown, background, error, tinted(faded(shown), layers.mask, MARK)], values)

@@ -79,7 +79,7 @@ def lost_warnings(parts: Sequence[np.ndarray], selection: Selection) -> list[str
     spans = _spans(is_lost, selection.frame_numbers)
     return [
         f"The camera could not be followed in {is_lost.sum()} of the frames ({spans}), "
-        "which may be blurred, blank or too far from their neighbours. Nothing is taken out of those."
+        "which may be blurred, blank or too far from their neighbours. Their masks are empty or unreliable."
     ]
 
 

@@ -6,11 +6,13 @@ import pytest
 
 from engine.running import finish
 from engine.video import Levels, assign_canvases, explains, facing, find_home, long_holds, thumbnail, track_camera
+from engine.video.moving.close_ups import missed_subjects
 from engine.video.moving.filters import barrier_distance, links, spread_within_edges
 from engine.video.moving.flow import both_ways
 from engine.video.moving.joining import fitted_to
 from engine.video.moving.mosaic import Surface
 from engine.video.moving.overlays import find_overlay
+from engine.video.moving.path import Subjects, packed
 from engine.video.moving.poses import corners, distances, from_pixels, moved, to_pixels
 from engine.video.moving.refining import subject_mask
 from engine.video.moving.saliency import FAR, motion_saliency, seeded_rim
@@ -130,3 +132,19 @@ def test_a_source_is_moved_and_relit_to_meet_the_picture_around_a_hole():
     known[40:80, 60:100] = False
     fitted, _ = fitted_to(picture * known[..., None], known, source, None, Levels(), bends=True)
     assert np.abs(source - picture)[~known].mean() > 12 and np.abs(fitted - picture)[~known].mean() < 4
+
+
+def test_a_plain_tank_with_fish_is_ruled_fixed_without_tracking():
+    random = np.random.default_rng(0)
+    thumbnails = np.full((40, 48, 64), 180, np.uint8) + random.integers(0, 9, (40, 1, 1), np.uint8)
+    for each in thumbnails:
+        for x, y in random.integers(0, (60, 46), (16, 2)):
+            each[y : y + 2, x : x + 5] = 40
+    assert not finish(find_home(thumbnails))[2]
+
+
+def test_a_large_subject_that_vanishes_from_the_middle_is_missed():
+    found, lost = np.full((2, 40, 60), -6.0)
+    found[8:36, 15:45] = 6
+    subjects = Subjects.of([packed(each) for each in [found] * 5 + [lost] * 9])
+    assert missed_subjects(subjects, np.zeros(0, int)).tolist() == [5, 6, 7, 8]

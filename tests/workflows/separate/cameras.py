@@ -53,6 +53,12 @@ def followed(count=36):
     return filmed([view(100 + 3 * time) for time in range(count)], lambda time: (100 + 3 * time, 100), side=(34, 48))
 
 
+def close_up(count=30, side=(84, 100)):
+    """The box fills the middle, reaches the bottom edge, and sways a little."""
+    views = [view(100 + 2 * time + 1.5 * np.sin(time / 2), 90) for time in range(count)]
+    return filmed(views, lambda time: (100 + 2 * time, 106), side=side)
+
+
 def walk(count=36):
     """Three bands of scenery slide by, the nearest fastest, and the box bobs."""
     scene, clip = (

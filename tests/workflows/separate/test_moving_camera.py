@@ -10,7 +10,7 @@ from ncviewer.workflows.separate.camera import outline_on_panorama
 from ncviewer.workflows.separate.reports import clean_still
 from ncviewer.workflows.separate.separation import Hints
 from ncviewer.workflows.separate.solving import measure_activity
-from tests.workflows.separate.cameras import SIZE, filmed, followed, pan, turning, view, walk, world
+from tests.workflows.separate.cameras import SIZE, close_up, filmed, followed, pan, turning, view, walk, world
 from tests.workflows.separate.scenes import Run, film, texture
 
 
@@ -81,6 +81,33 @@ def test_a_carried_camera_finds_its_subject_by_motion(tmp_path, make):
     assert kinds(run) == {"walking"} and run.result.warnings == ()
     assert run.f_measure(clip.truth) > 0.92
     assert error_behind(run, clip) < 12
+
+
+def test_a_subject_that_fills_the_middle_is_not_taken_for_the_scene(tmp_path):
+    clip = close_up()
+    run = Run(tmp_path, clip.frames)
+    assert kinds(run) == {"walking"} and run.f_measure(clip.truth) > 0.9
+    assert run.result.camera.poses[-1, 0, 2] * SIZE[0] == pytest.approx(2 * 29 + 1.4, abs=4)
+    assert not any("misses it" in each for each in run.result.warnings)
+
+
+def test_a_close_up_that_is_missed_gets_a_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr("engine.video.moving.subjects.CAUTION", 50)
+    assert "the mask misses it (around frames 0–25)" in Run(tmp_path, close_up().frames).result.warnings[0]
+
+
+def test_clouds_over_a_tripod_are_no_close_up(tmp_path):
+    frames = np.array([world()[:120, 2 * time :][:, :160] for time in range(30)])
+    frames[:, 30:] = world(seed=4)[:90, :160]
+    assert kinds(Run(tmp_path, frames.clip(0, 255).astype(np.uint8))) == {"fixed"}
+
+
+def test_a_subject_is_found_against_a_scene_that_rushes_by(tmp_path):
+    views = [view(100 + 19 * time + 2 * np.sin(time)) for time in range(16)]
+    clip = filmed(views, lambda time: (100 + 19 * time, 100), side=(64, 60))
+    run = Run(tmp_path, clip.frames)
+    assert run.f_measure(clip.truth) > 0.92 and error_behind(run, clip) < 25
+    assert all(each.unsure[60, 80] for each in run.layers if each.is_lost)
 
 
 def test_a_walk_past_nothing_finds_nothing(tmp_path):
