@@ -9,7 +9,7 @@ from engine.video.pictures import Size, quadratic_terms, size_of
 
 STEP = 4  # pixels between voters
 MIDDLE_VOTE, RIM_POWER, CORNER_POWER = 0.005, 12, 3  # votes rise steeply towards the edges, and again in the corners
-TOP_VOTE = 0.6  # the top edge has so much more, and the bottom one so much less
+TOP_VOTE = 0.75  # the top edge has so much more, and the bottom one so much less
 TEXTURE, PLAIN_VOTE = 3e-4, 0.05  # OpenCV's least eigenvalue that halves a vote: a plain road takes on a car's flow
 BALLOTS, TRIOS = 96, 64  # voters that are drawn by their votes, and the affine motions tried through three of them
 TRIO_RIDGE = np.diag([1e-6, 0.03, 0.03])  # three voters may lie in a line

@@ -27,7 +27,7 @@ TRIPOD = 0.08  # pixels: what moves by less is the ground under passing clouds, 
 LASTING, ROUNDS = 0.4, 3  # of the pairs. Fixed footage is let off after the first of so many rounds.
 ROOM = 0.25, 0.22  # of the height above a subject, and of the width to each side of it
 FOUND, OFTEN = 0.1, 0.15  # less than this share of the middle is masked, in this share of the close-ups
-FILLED, VANISHED, AT_ONCE = 0.6, 0.03, 4  # of the middle; then of the picture, within so many frames
+FILLED, VANISHED, AT_ONCE = 0.6, 0.03, 10  # of the middle; then of the picture, within so many frames
 
 
 def find_close_ups(thumbnails: np.ndarray) -> Generator[None, None, np.ndarray]:

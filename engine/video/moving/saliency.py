@@ -18,8 +18,8 @@ from engine.video.pictures import Size, resized, size_of
 FAR = np.float32(1e4)  # the distance of what is no seed
 RIM = 0.05  # of each side
 SEEDS = 3  # pixels at half size, along each edge
-AT_THE_EDGE = 0.6  # of its own speed is granted to a seed, so that a subject may touch the edge
-CORNER = 6  # except within so many pixels of a corner, which near ground reaches and a subject seldom does
+AT_THE_EDGE = 0.8  # of its own speed is granted to a seed, so that a subject may touch the edge
+SIDE, SURE = 6, 0.6  # pixels at each side that are compared, if they are so firm
 DRIFT = 0.02  # of the mean speed, for each pixel: parallax
 LEAST = 0.7  # the weight of the lesser of the two directions, since each is wrong on one side of a subject
 # The dividing speed lies between those of the rim and of the fastest pixels, in pixels a frame.
@@ -71,19 +71,19 @@ def _cut_off(shifts: np.ndarray, firm: np.ndarray) -> np.ndarray:
     stays = cv2.inRange(camera / 2 + _layout(size)[0], np.zeros(2), np.array(size) - 1.0)
     own = cv2.copyTo(shifts - camera, stays)
     speed = np.hypot(own[..., 0], own[..., 1])
-    start = _seeds(own, speed)
+    start = _seeds(own, speed, firm)
     own = cv2.merge([own, np.zeros_like(speed)])
     return np.minimum(barrier_distance(own, start, float(DRIFT * (speed.mean() + SLOWEST))), speed)
 
 
-def _seeds(own: np.ndarray, speed: np.ndarray) -> np.ndarray:
+def _seeds(own: np.ndarray, speed: np.ndarray, firm: np.ndarray) -> np.ndarray:
     """The distance that each pixel starts with. `own` is its motion less the camera's."""
     start = AT_THE_EDGE * speed
-    # What moves alike at both sides runs right across the picture, as a hedge does.
-    left, right = (np.median(each, axis=1) for each in (own[:, : 2 * CORNER], own[:, -2 * CORNER :]))
+    # What surely moves alike at both sides runs right across the picture, as a hedge does.
+    left, right = (np.median(each, axis=1) for each in (own[:, :SIDE], own[:, -SIDE:]))
+    is_sure = np.minimum(firm[:, :SIDE].mean(axis=1), firm[:, -SIDE:].mean(axis=1)) > SURE
     for side in (start[:, :SEEDS], start[:, -SEEDS:]):
-        np.minimum(side, np.hypot(*(left - right).T)[:, None], out=side)
-    start[np.ix_(*[np.r_[:CORNER, -CORNER:0] % side for side in speed.shape])] = 0
+        np.minimum(side, np.hypot(*(left - right).T)[:, None], out=side, where=is_sure[:, None])
     start[SEEDS:-SEEDS, SEEDS:-SEEDS] = FAR
     return start
 

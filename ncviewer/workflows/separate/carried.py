@@ -19,6 +19,7 @@ from engine.video import (
     hidden_in,
     lay,
     learn_backdrop,
+    missed_subjects,
     panorama_donors,
     plan_backdrops,
     plan_panorama,
@@ -40,24 +41,30 @@ def solve_carried(
     task: WindowJob,
     span: range,
     track: Track,
+    close_ups: np.ndarray,
     holds: Sequence[range],
     overlay: np.ndarray | None,
     levels: Levels,
     spill: Spill,
-) -> Work[tuple[list[Solved], Panorama | None]]:
-    """`holds` count from the start of the span, and are left out. The panorama is of the longest stretch between."""
+) -> Work[tuple[list[Solved], Panorama | None, list[int]]]:
+    """`holds` count from the start of the span, and are left out. The panorama is of the longest stretch between.
+
+    Also gives some positions at which a large subject was missed.
+    """
     moves = np.ones(len(span), bool)
     for hold in holds:
         moves[hold.start : hold.stop] = False
-    found, panorama = [], None
+    found, panorama, missed = [], None, []
     for start, stop in sorted(runs_of(moves), key=lambda run: run[0] - run[1]):
         stretch, followed = span[start:stop], track[start:stop]
         subjects = yield from _find_subjects(task, span, stretch, overlay, levels)
+        own = close_ups[np.isin(close_ups, stretch)] - stretch.start
+        missed += (stretch.start + missed_subjects(subjects, own)).tolist()
         found += yield from _solve_backdrops(task, stretch, followed, subjects, overlay, spill)
         if panorama is None and (followed.planes != LOST).any():
             making = _make_panorama(task, stretch, followed, subjects, overlay, levels)
             panorama = yield from during(Progress("Making the panorama"), making)
-    return found, panorama
+    return found, panorama, missed
 
 
 def _find_subjects(

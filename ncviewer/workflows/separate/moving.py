@@ -21,7 +21,6 @@ from engine.video import (
     has_moved,
     is_carried,
     long_holds,
-    missed_subjects,
     subject_room,
     track_camera,
 )
@@ -73,6 +72,7 @@ def solve_moving(
     track = followed.track
     overlay = yield from _find_overlay(task, positions, track.poses[positions - span.start], levels)
     panorama: Panorama | None
+    missed: list[int] = []
     lost = positions[track.planes[positions - span.start] == LOST]
     walks = len(followed.close_ups) > 0 or is_carried(track)
     if task.settings.camera == "panning" or (task.settings.camera == "auto" and not walks):
@@ -80,12 +80,14 @@ def solve_moving(
     else:
         # While a carried camera rests, what stands still before it can be found too.
         holds = long_holds(track, task.selection.size) if task.settings.camera == "auto" else []
-        found, panorama = yield from solve_carried(task, span, track, holds, overlay, levels, spill)
+        found, panorama, missed = yield from solve_carried(
+            task, span, track, followed.close_ups, holds, overlay, levels, spill
+        )
         unmarked = replace(task, hints=replace(task.hints, ignored=None))
         for hold in (span[each.start : each.stop] for each in holds):
             solved = yield from solve_fixed(unmarked, hold, hold, {})
             found.append(replace(solved, scene=spill.kept(solved.scene)))
-    move = Move(span, track.poses, track.planes, lost, panorama, _missed(found, followed.close_ups))
+    move = Move(span, track.poses, track.planes, lost, panorama, tuple(missed))
     return [replace(each, move=move) for each in sorted(found, key=lambda each: each.scene.start)]
 
 
@@ -93,15 +95,6 @@ def as_lost(solved: Solved, positions: np.ndarray) -> Solved:
     move = Move.unmoved(range(solved.scene.start, solved.scene.stop), LOST, positions)
     scene = replace(solved.scene, path=CameraPath(move.poses, move.planes == LOST))
     return replace(solved, scene=scene, fits=None, move=move)
-
-
-def _missed(found: list[Solved], close_ups: np.ndarray) -> tuple[int, ...]:
-    missed: list[int] = []
-    for scene in (each.scene for each in found):
-        if scene.path and scene.path.subjects:
-            own = close_ups[(scene.start <= close_ups) & (close_ups < scene.stop)]
-            missed += (scene.start + missed_subjects(scene.path.subjects, own - scene.start)).tolist()
-    return tuple(missed)
 
 
 def _find_overlay(task: WindowJob, positions: np.ndarray, poses: np.ndarray, levels: Levels) -> Work[np.ndarray | None]:

@@ -146,5 +146,5 @@ def test_a_plain_tank_with_fish_is_ruled_fixed_without_tracking():
 def test_a_large_subject_that_vanishes_from_the_middle_is_missed():
     found, lost = np.full((2, 40, 60), -6.0)
     found[8:36, 15:45] = 6
-    subjects = Subjects.of([packed(each) for each in [found] * 5 + [lost] * 9])
-    assert missed_subjects(subjects, np.zeros(0, int)).tolist() == [5, 6, 7, 8]
+    subjects = Subjects.of([packed(each) for each in [found] * 5 + [lost] * 14])
+    assert missed_subjects(subjects, np.zeros(0, int)).tolist() == list(range(5, 15))
