@@ -21,7 +21,7 @@ EVERY_COMMAND = "-h --help -o --output --overwrite --save"
 SOLVER = """--surrogate --momentum --no-momentum --momentum-rule --lam --mu --kappa --tol --max-iter --thresholds
     --percentages --slopes --theta --surrogate-scale"""
 VIDEO_EXPORT = "--layers --format --still --no-still --tables --no-tables"
-PEOPLE_EXPORT = "--copies --no-copies --sheets --no-sheets --affinity --no-affinity"
+PEOPLE_EXPORT = "--copies --no-copies --sheets --no-sheets --affinity --no-affinity --write-xmp --no-write-xmp"
 RESTORE_EXPORT = "--save-error --no-save-error"
 FLAGS = {
     "separate": f"""{SOLVER} {VIDEO_EXPORT} --ignore --empty-frames --scheduler --sensitivity --first-frame --last-frame
@@ -36,7 +36,7 @@ CHOICES = {
     "--momentum-rule": "paper|nesterov",
     "--layers": "background,foreground,mask,residual",
     "--format": "mp4|mkv|mov|webm|png|tiff|npy|mat",
-    "--features": "auto|pixels|lighting|faces",
+    "--features": "auto|pixels|lighting|shapes|faces",
     "--error-norm": "l21|l1",
     "--model": "patches|whole",
 }
@@ -94,5 +94,5 @@ def test_the_calls_and_their_results(tmp_path):
     assert all(hasattr(result, name) for result in (video, people, mended) for name in EVERY_RESULT.split())
     assert public(video) == {"frame_numbers", "activity", "clean_background", "close", "index", "count"}
     assert public(video[0]) == {"input", "background", "foreground", "mask", "alpha", "residual"}
-    assert public(people) == {"labels", "scores", "boxes", "photo_numbers", "photos"}
+    assert public(people) == {"labels", "scores", "boxes", "photo_numbers", "photos", "names", "notes"}
     assert public(mended) == {"restored", "error"}

@@ -1,33 +1,44 @@
 """Samples into people and outliers, by low-rank representation. A sample is a row here.
 
-- `Samples.of_embeddings` or `pixel_samples` prepares the samples, and `group_samples` groups them.
+- `Samples.of_embeddings`, `pixel_samples` or `shape_samples` prepares the samples, and `group_samples` groups them.
 - `light_varies` and `share_fine_detail` say whether pixel features would serve.
-- `affinity_between`, `bisect` and `PixelFit` answer questions about a finished grouping.
+- `affinity_between`, `bisect` and `unshadowed` answer questions about a finished grouping.
+- `same_pictures` finds a face again in a later one.
 """
 
 from engine.grouping.affinity import affinity_between, strong_affinity
 from engine.grouping.groups import Groups, group_samples
-from engine.grouping.lighting import DETAILS
 from engine.grouping.likeness import OUTLIER_THRESHOLD
-from engine.grouping.pixels import has_contrast, light_varies, pixel_samples, share_fine_detail, stack_greys
-from engine.grouping.reconstruction import PixelFit, fit_pixels
+from engine.grouping.pixels import (
+    has_contrast,
+    light_varies,
+    pixel_samples,
+    shape_samples,
+    share_a_backdrop,
+    share_fine_detail,
+    stack_greys,
+)
+from engine.grouping.sameness import LOOK_SIDE, same_pictures
 from engine.grouping.samples import Samples
 from engine.grouping.splitting import bisect
+from engine.grouping.unshadowing import unshadowed
 
 __all__ = [
-    "DETAILS",
+    "LOOK_SIDE",
     "OUTLIER_THRESHOLD",
     "Groups",
-    "PixelFit",
     "Samples",
     "affinity_between",
     "bisect",
-    "fit_pixels",
     "group_samples",
     "has_contrast",
     "light_varies",
     "pixel_samples",
+    "same_pictures",
+    "shape_samples",
+    "share_a_backdrop",
     "share_fine_detail",
     "stack_greys",
     "strong_affinity",
+    "unshadowed",
 ]

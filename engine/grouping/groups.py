@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.grouping.affinity import affinity_points, unit_rows
-from engine.grouping.bursts import BURST_COSINE, COPY_COSINE, find_bursts
+from engine.grouping.bursts import COPY_COSINE, find_bursts
 from engine.grouping.likeness import OUTLIER_THRESHOLD, Likeness
 from engine.grouping.merging import join_groups
 from engine.grouping.neighbours import Ticks, membership, neighbour_graph, renumbered
@@ -96,7 +96,7 @@ def group_samples(samples: Samples, count: int | None = None, **solver: Any) -> 
     .. [3] J. Shi and J. Malik, "Normalized Cuts and Image Segmentation", IEEE Transactions on Pattern Analysis and
            Machine Intelligence 22(8), 2000.
     """
-    bursts = yield from find_bursts(samples.coarse, BURST_COSINE)
+    bursts = yield from find_bursts(samples.coarse, samples.burst_cosine)
     groups = yield from _group(samples, bursts, count, solver)
     too_few = (count or 0) > len(groups.solved)
     if too_few or _is_made_of_bursts(groups, bursts, np.arange(len(bursts))):
@@ -133,7 +133,7 @@ def _group(
     if points.shape[1] < _FEW_DIRECTIONS:
         # Of a handful of samples the solver may write off all, and they still need neighbours.
         points = unit_rows(np.hstack([points, _FEATURE_WEIGHT * reduced]))
-    likeness = samples.likeness(samples.evidence[columns], (yield from neighbour_graph(points, _NEIGHBOURS)))
+    likeness = samples.likeness(columns, (yield from neighbour_graph(points, _NEIGHBOURS)))
     yield from likeness.prepare()
 
     labels, scores, anyone_repeated = yield from _find_people(points, likeness, known)
@@ -153,7 +153,8 @@ def _find_people(
     for _ in range(_PASSES):
         before = labels
         labels = yield from join_groups(labels, points, likeness, known)
-        likeness.learn_from(_only_people(labels, known))
+        if likeness.learn_from(_only_people(labels, known)):
+            labels = yield from join_groups(known.must_link, points, likeness, known)
         labels = yield from split_mixed(labels, points, likeness, known.must_link_of_groups(labels) >= 0)
         labels = _only_people(labels, known)
         if labels.max() < 0:

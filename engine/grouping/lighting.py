@@ -49,12 +49,13 @@ def lighting_normalised(pictures: np.ndarray, detail: Detail) -> np.ndarray:
     return unit_rows(values.reshape(len(values), -1)).reshape(values.shape)
 
 
-def closest_cosine(features: np.ndarray) -> float:
-    """How close a typical row's closest other is, copies aside."""
+def closest_cosine(features: np.ndarray, copy: float = _COPY_COSINE) -> float:
+    """How close a typical row's closest other is. Copies count once, and not as each other's closest."""
     rows = features.reshape(len(features), -1)
     cosines = rows[np.random.default_rng(0).permutation(len(rows))[:_ASKED]] @ rows.T
-    cosines[cosines > _COPY_COSINE] = 0
-    return float(np.percentile(cosines.max(axis=1), _TYPICAL_PERCENTILE))
+    are_copies = cosines > copy
+    closest, weights = np.where(are_copies, 0, cosines).max(axis=1), 1 / np.maximum(are_copies.sum(axis=1), 1)
+    return float(np.percentile(closest, _TYPICAL_PERCENTILE, weights=weights, method="inverted_cdf"))
 
 
 def shading_cosine(pictures: np.ndarray) -> float:

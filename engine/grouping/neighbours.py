@@ -21,14 +21,29 @@ def row_blocks(rows: int, width: int) -> list[slice]:
 
 
 def neighbour_graph(points: np.ndarray, neighbours: int) -> Ticks[sparse.csr_array]:
-    """A symmetric graph in which each sample shares one unit of weight among its closest neighbours.
+    """A symmetric graph in which each sample shares one unit of weight among its closest neighbours."""
+    if len(points) < 2:
+        return sparse.csr_array((len(points), len(points)), dtype=np.float32)
+    directed = as_graph(*(yield from nearest_rows(points, neighbours))) / 2
+    return (directed + directed.T).tocsr()
+
+
+def as_graph(chosen: np.ndarray, weights: np.ndarray) -> sparse.csr_array:
+    """From each row to those `chosen` for it, with weights that add up to 1."""
+    (count, neighbours), weights = chosen.shape, weights + np.float32(1e-9)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return sparse.csr_array(
+        (weights.ravel(), (np.repeat(np.arange(count), neighbours), chosen.ravel())), (count, count)
+    )
+
+
+def nearest_rows(points: np.ndarray, neighbours: int) -> Ticks[tuple[np.ndarray, np.ndarray]]:
+    """For each of two or more rows, its closest others and their squared cosines.
 
     scikit-learn's `kneighbors_graph` cannot pause, and none of its fast metrics ignores the cosine's sign as W does.
     """
     count = len(points)
     neighbours = min(neighbours, count - 1)
-    if neighbours < 1:
-        return sparse.csr_array((count, count), dtype=np.float32)
     padded = np.pad(points, ((0, -count % _RUN), (0, 0)))
     chosen, weights = np.empty((count, neighbours), np.int64), np.empty((count, neighbours), np.float32)
     for rows in row_blocks(count, count):
@@ -39,12 +54,7 @@ def neighbour_graph(points: np.ndarray, neighbours: int) -> Ticks[sparse.csr_arr
         chosen[rows] = _largest_columns(block, neighbours)
         weights[rows] = np.take_along_axis(block, chosen[rows], axis=1)
         yield
-    weights += 1e-9
-    weights /= 2 * weights.sum(axis=1, keepdims=True)
-    directed = sparse.csr_array(
-        (weights.ravel(), (np.repeat(np.arange(count), neighbours), chosen.ravel())), shape=(count, count)
-    )
-    return (directed + directed.T).tocsr()
+    return chosen, weights
 
 
 def _largest_columns(block: np.ndarray, count: int) -> np.ndarray:

@@ -13,8 +13,9 @@ import numpy as np
 
 from engine.grouping.affinity import unit_rows
 from engine.grouping.lighting import DETAILS, OUTLINE, closest_cosine, lighting_normalised, shading_cosine
-from engine.grouping.likeness import SubspaceLikeness
 from engine.grouping.samples import Samples
+from engine.grouping.shapes import ShapeLikeness, edge_histograms
+from engine.grouping.subspaces import SubspaceLikeness
 
 T = TypeVar("T")
 Counted: TypeAlias = Generator[tuple[int, int], None, T]  # long work, which yields how many of how many are done
@@ -27,14 +28,15 @@ _FLAT_RANGE = 1  # grey levels; a picture that spans no more holds only rounding
 _PLAIN_LAM = 4.0
 _DIM = 0.25  # of the typical picture's light; a darker picture is largely noise
 _LEAST_CLARITY = 0.2  # of a clear picture's; without a floor, any black picture would pass for a member
-_STEADY_SHADING = 0.95  # a cosine; under one lamp, faces have nearly the same coarse shading
+_STEADY_SHADING = 0.965  # a cosine; under one lamp, faces have nearly the same coarse shading
+_GROUND_RANGE, _GROUND_SHARE = 8, 0.8  # so many of the corners lie within so many levels of one
+_SAME_SHAPE, _SHAPES_RECUR = 0.99995, 0.93  # cosines of edges: a copy; and a typical closest other, unless all differ
 _SAMPLE_LINED_UP = 0.3  # a cosine; below a whole set's bar, since a sample holds few pictures of each person
 
 
 @dataclass(frozen=True)
 class PixelSamples:
     samples: Samples
-    detail: int | None  # the place in DETAILS of `samples.features`, or None for plain pixels
     line_up: bool  # whether the pictures agree well enough for their pixels to be compared
 
 
@@ -54,6 +56,12 @@ def has_contrast(greys: np.ndarray) -> np.ndarray:
 def light_varies(greys: np.ndarray) -> bool:
     """Whether the coarse pattern of light and shade differs as only a moving lamp makes it."""
     return shading_cosine(_brightness(greys)) < _STEADY_SHADING
+
+
+def share_a_backdrop(greys: np.ndarray) -> bool:
+    """Whether they are things on one plain ground, whose coarse shading differs by their shapes and not by a lamp."""
+    corners = greys[:, [0, 0, -1, -1], [0, -1, 0, -1]].astype(int)
+    return bool(np.mean(np.abs(corners - np.median(corners)) <= _GROUND_RANGE) > _GROUND_SHARE)
 
 
 def share_fine_detail(greys: np.ndarray) -> bool:
@@ -93,14 +101,35 @@ def pixel_samples(greys: np.ndarray, normalise: bool) -> Counted[PixelSamples]:
         if line_up := closest_cosine(evidence) >= detail.lined_up:
             break
     outlines = yield from _rows(greys, lambda some: lighting_normalised(_brightness(some), OUTLINE))
-    likeness = partial(SubspaceLikeness, stranger_cosine=detail.stranger_cosine(evidence.shape[1]))
+    stranger = detail.stranger_cosine(evidence.shape[1])
     light = np.square(greys.mean(axis=(1, 2)))
-    clarity = np.clip(np.sqrt(light / (_DIM * np.median(light) + 1e-9)), _LEAST_CLARITY, 1)
-    samples = Samples(evidence, evidence, likeness, outlines=outlines, clarity=clarity)
+    clarity = np.clip(np.sqrt(light / (_DIM * np.median(np.unique(light)) + 1e-9)), _LEAST_CLARITY, 1)
+    samples = Samples(
+        evidence,
+        evidence,
+        lambda rows, graph: SubspaceLikeness(evidence[rows], graph, stranger),
+        outlines=outlines,
+        clarity=clarity,
+    )
     if normalise:
-        return PixelSamples(samples, place, line_up)
+        return PixelSamples(samples, line_up)
     features = yield from _rows(greys, partial(pixel_features, detail=None))
-    return PixelSamples(replace(samples, features=features, lam=_PLAIN_LAM), None, line_up)
+    return PixelSamples(replace(samples, features=features, lam=_PLAIN_LAM), line_up)
+
+
+def shape_samples(greys: np.ndarray) -> Counted[PixelSamples]:
+    """As `pixel_samples`, for pictures that are not faces. The solver gets plain pixels."""
+    features = yield from _rows(greys, partial(pixel_features, detail=None))
+    evidence = yield from _rows(greys, lambda some: edge_histograms(_brightness(some)))
+    # Neighbouring views are as alike as a burst's shots, and are what holds a thing together.
+    samples = Samples(
+        features,
+        evidence,
+        lambda rows, graph: ShapeLikeness(evidence[rows], graph),
+        lam=_PLAIN_LAM,
+        burst_cosine=_SAME_SHAPE,
+    )
+    return PixelSamples(samples, closest_cosine(evidence, _SAME_SHAPE) >= _SHAPES_RECUR)
 
 
 def pixel_features(greys: np.ndarray, detail: int | None) -> np.ndarray:

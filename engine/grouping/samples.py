@@ -7,7 +7,9 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from engine.grouping.likeness import EmbeddingLikeness, Likeness
+from engine.grouping.bursts import BURST_COSINE
+from engine.grouping.embeddings import EmbeddingLikeness
+from engine.grouping.likeness import Likeness
 from engine.grouping.neighbours import membership, renumbered
 from engine.grouping.side_information import SideInformation
 
@@ -22,18 +24,29 @@ class Samples:
 
     features: np.ndarray  # what the solver represents
     evidence: np.ndarray  # what `likeness` judges; usually the same array
-    likeness: Callable[[np.ndarray, sparse.csr_array], Likeness]
+    likeness: Callable[[np.ndarray | slice, sparse.csr_array], Likeness]  # of some rows, and the graph that links them
     photos: np.ndarray | None = None  # equal for samples from one photo
     must_link: np.ndarray | None = None  # see SideInformation
     excluded: np.ndarray | None = None
     outlines: np.ndarray | None = None  # what tells a burst, if `evidence` is too fine to survive a small shift
     clarity: np.ndarray | None = None  # below 1 for a sample so noisy that less of it can be explained
     lam: float | None = None  # the default λ of the L2,1 norm, in units of g(1), if not the solver's own
+    burst_cosine: float = BURST_COSINE
 
     @classmethod
-    def of_embeddings(cls, embeddings: np.ndarray, photos: np.ndarray | None = None) -> Self:
-        """For a recognition network's embeddings, (n, length) at unit length, and each one's photo, (n,)."""
-        return cls(embeddings, embeddings, EmbeddingLikeness, photos, lam=_EMBEDDING_LAM)
+    def of_embeddings(
+        cls, embeddings: np.ndarray, photos: np.ndarray | None = None, sideways: np.ndarray | None = None
+    ) -> Self:
+        """For a recognition network's embeddings, (n, length) at unit length.
+
+        `photos` is each one's photo, and `sideways` runs from 0 for a frontal face to 1 for a profile.
+        """
+        turned = np.zeros(len(embeddings)) if sideways is None else sideways
+
+        def likeness(rows: np.ndarray | slice, graph: sparse.csr_array) -> Likeness:
+            return EmbeddingLikeness(embeddings[rows], graph, turned[rows])
+
+        return cls(embeddings, embeddings, likeness, photos, lam=_EMBEDDING_LAM)
 
     @property
     def coarse(self) -> np.ndarray:

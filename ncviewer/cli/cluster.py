@@ -28,6 +28,8 @@ def run(arguments: argparse.Namespace) -> int:
     settings, choices = settings_from(arguments, ClusterSettings), settings_from(arguments, ClusterExport)
     outputs = Outputs.from_arguments(arguments)
     from ncviewer.workflows.cluster.clustering import cluster
+    from ncviewer.workflows.cluster.numbering import numbered_as_table
+    from ncviewer.workflows.cluster.reading import TABLE_NAME
 
     if settings.models is not None:
         settings = replace(settings, models=settings.models.absolute())
@@ -39,6 +41,8 @@ def run(arguments: argparse.Namespace) -> int:
         if not models_available(settings):
             run_with_progress(download_models())
     result = run_with_progress(cluster(arguments.folder, settings))
+    if outputs.export_to is not None:
+        result = numbered_as_table(result, outputs.export_to / TABLE_NAME)
     _report(result)
     project = project.with_run(settings, result)
     outputs.export(arguments.folder, project, choices)
@@ -64,4 +68,6 @@ def _report(result: "Grouping") -> None:
         "outliers": len(people.queue),
         "photos with no face": len(people.faceless),
     }
+    if named := sum(bool(each.name) for each in people.people):
+        counts["people named by their tags"] = named
     tell(", ".join(f"{what}: {count}" for what, count in counts.items()))

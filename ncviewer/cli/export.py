@@ -51,8 +51,12 @@ def run(arguments: argparse.Namespace) -> int:
     outputs.check(source, project, choices)
 
     if arguments.run:
-        result = run_with_progress(task.solve(source, project.settings, project.edits))
+        result = run_with_progress(task.solve(source, project.settings, project.edits, project.results))
         project = project.with_run(project.settings, result)
+    elif news := run_with_progress(task.news_of_source(source, project)):
+        tell(f"warning: {news} Add --run to take that in.")
+    if arguments.run and (fate := task.fate_of_edits(project)):
+        tell("warning: " * fate[1] + fate[0])
     assert project.run is not None
     if notice := task.older_method_notice(project.run):
         tell(f"warning: {notice} Add --run for a new run.")

@@ -49,6 +49,8 @@ class Outputs:
         """Refuses, before the long work, what could not be written after it."""
         from ncviewer.media.output import check_target
 
+        if self.export_to is None and getattr(choices, "write_xmp", False):
+            raise InputError("--write-xmp is part of an export, so it needs -o/--output OUT too.")
         if self.export_to is not None:
             targets = task_named(project.task).check_export(source, project, choices, self.export_to, self.overwrite)
             for target in targets if self.opened else ():
@@ -58,7 +60,10 @@ class Outputs:
 
     def export(self, source: Any, project: "AnyProject", choices: "Settings") -> None:
         if self.export_to is not None:
-            run_with_progress(task_named(project.task).export(source, project, choices, self.export_to, self.overwrite))
+            task = task_named(project.task)
+            exported = run_with_progress(task.export(source, project, choices, self.export_to, self.overwrite))
+            for note in task.notes_of_export(exported):
+                tell(note)
             tell(f"wrote {self.export_to}")
 
     def save(self, source: Any, project: "AnyProject") -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from ncviewer.errors import InputError
 from ncviewer.media.limits import check_picture_count
 from ncviewer.media.names import natural_order, sort_naturally
-from ncviewer.media.signatures import PICTURES, Content, content_of
+from ncviewer.media.signatures import PICTURES, RAW_SUFFIXES, Content, content_of
 from ncviewer.media.sources import Counting, Skipped, reading, run_to_end, stamp_of
 
 __all__ = ["Found", "Kind", "Skipped", "find_pictures", "finding_pictures", "glance_at", "kind_of", "stamp_of"]
@@ -19,8 +19,7 @@ __all__ = ["Found", "Kind", "Skipped", "find_pictures", "finding_pictures", "gla
 _CLUTTER_NAMES = {"thumbs.db", "ehthumbs.db", "desktop.ini", "picasa.ini", "icon\r", "zbthumbnail.info"}
 _CLUTTER_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
 _SIDECARS = {".xmp", ".aae", ".thm", ".json", ".pp3", ".dop", ".on1"}
-# These pass for TIFF, but only a small preview would be read.
-_CAMERA_RAW = {".dng", ".nef", ".nrw", ".cr2", ".cr3", ".arw", ".sr2", ".orf", ".rw2", ".raf", ".pef", ".srw", ".3fr"}
+_VIDEO = "is a video, not a picture"
 _GLANCE = 20_000  # entries of a folder that a glance takes in
 
 
@@ -54,7 +53,7 @@ def finding_pictures(folder: Path, recursive: bool = False) -> Counting[Found]:
             paths.append(path)
         if done % 20 == 0:
             yield done, len(files)
-    return Found(tuple(paths), tuple(skipped))
+    return _without_companions(paths, skipped)
 
 
 def kind_of(path: Path) -> Kind:
@@ -81,6 +80,20 @@ def kind_of(path: Path) -> Kind:
             is_arrays = path.suffix.lower() == ".npz"
         return Kind.FOOTAGE if is_arrays else Kind.UNKNOWN
     return Kind.UNKNOWN if content is Content.OTHER else Kind.FOOTAGE
+
+
+def _without_companions(paths: list[Path], skipped: list[Skipped]) -> Found:
+    """A raw file with its JPEG, or a Live Photo with its clip, is one photo."""
+
+    def shot(path: Path) -> tuple[Path, str]:
+        return path.parent, path.stem.casefold()
+
+    developed = {shot(each) for each in paths if each.suffix.lower() not in RAW_SUFFIXES}
+    shots = set(map(shot, paths))
+    return Found(
+        tuple(each for each in paths if each.suffix.lower() not in RAW_SUFFIXES or shot(each) not in developed),
+        tuple(each for each in skipped if each.reason != _VIDEO or shot(each.path) not in shots),
+    )
 
 
 def glance_at(folder: Path) -> list[Path]:
@@ -135,15 +148,13 @@ def _is_clutter(path: Path) -> bool:
 
 
 def _objection(path: Path) -> str | None:
-    if path.suffix.lower() in _CAMERA_RAW:
-        return "is a camera's raw file; export it as JPEG or TIFF"
     try:
         content = content_of(path)
     except InputError as error:
         return Skipped.because(path, error).reason if path.exists() else "is a broken link"
     if content in PICTURES:
         return None
-    return "is a video, not a picture" if content is Content.VIDEO else "is not a picture of a known kind"
+    return _VIDEO if content is Content.VIDEO else "is not a picture of a known kind"
 
 
 def _looks_like_frames(folder: Path) -> bool:

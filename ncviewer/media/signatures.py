@@ -10,6 +10,7 @@ from ncviewer.media.sources import read_start
 class Content(Enum):
     PICTURE = auto()
     TIFF = auto()
+    RAW = auto()
     GIF = auto()
     ANIMATION = auto()  # WebP, which FFmpeg cannot play
     VIDEO = auto()
@@ -20,7 +21,7 @@ class Content(Enum):
     OTHER = auto()
 
 
-PICTURES = (Content.PICTURE, Content.TIFF, Content.GIF, Content.ANIMATION)
+PICTURES = (Content.PICTURE, Content.TIFF, Content.RAW, Content.GIF, Content.ANIMATION)
 
 # The first that matches counts.
 _SIGNATURES = [
@@ -43,6 +44,20 @@ _SIGNATURES = [
 _PATTERNS = [(content, re.compile(pattern, re.DOTALL)) for content, pattern in _SIGNATURES]
 
 
+# Most camera raw files pass for TIFF, whose first picture is then a thumbnail. Only the name tells.
+RAW_SUFFIXES = {".dng", ".nef", ".nrw", ".cr2", ".cr3", ".crw", ".arw", ".sr2", ".srf", ".orf", ".rw2", ".raf", ".pef"}
+RAW_SUFFIXES |= {".srw", ".3fr", ".rwl", ".iiq", ".mrw", ".erf", ".kdc", ".dcr", ".mos"}
+
+
 def content_of(path: Path) -> Content:
+    content = _by_signature(path)
+    return Content.RAW if path.suffix.lower() in RAW_SUFFIXES and content is not Content.PICTURE else content
+
+
+def is_tiff(path: Path) -> bool:
+    return _by_signature(path) is Content.TIFF
+
+
+def _by_signature(path: Path) -> Content:
     start = read_start(path)
     return next((content for content, pattern in _PATTERNS if pattern.match(start)), Content.OTHER)

@@ -35,8 +35,8 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
     # Excel reads UTF-8 only after a byte-order mark.
     with writing(path), path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(map(_cell, header))
-        writer.writerows(map(_cell, row) for row in rows)
+        writer.writerow(map(as_cell, header))
+        writer.writerows(map(as_cell, row) for row in rows)
 
 
 def read_labels(path: Path) -> dict[str, str]:
@@ -85,7 +85,7 @@ def match_labels(labels: Mapping[str, str], paths: Iterable[Path]) -> list[str |
     return found
 
 
-def _cell(value: object) -> str:
+def as_cell(value: object) -> str:
     if getattr(value, "shape", None) == () and not isinstance(value, numbers.Real):  # NumPy's bool
         value = value.item()  # type: ignore[attr-defined]
     if isinstance(value, numbers.Integral):

@@ -30,7 +30,7 @@ def save_project(project: AnyProject, file: Path, overwrite: bool = True) -> Wor
 def open_project(file: Path) -> Work[AnyProject]:
     version, content, arrays = yield from read_archive(file)
     with understanding(file):
-        migrate(content, version)
+        migrate(content, arrays, version)
         _check_methods(content["project"])
         saved = decoded(content, content_type(content["project"]["task"]), arrays)
         project = saved.project.revived()

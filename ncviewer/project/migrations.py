@@ -9,22 +9,28 @@ from typing import Any
 Content = dict[str, Any]
 
 
-def _from_1_to_2(content: Content) -> None:
-    """Runs say what made them, and a video's marks may hold a loaded mask. Only 0.1.0 wrote version 1."""
+def _from_1_to_2(content: Content, arrays: Content) -> None:
+    """Runs say what made them, and a video's marks may hold a loaded mask. Only 0.1.0 wrote version 1.
+
+    A face's low-rank part is now made from the crops when it is shown, so the factors that served for that go.
+    """
     project = content["project"]
     for run in project["runs"]:
         _add(run, app_version="0.1.0", method=1, measured_by=1)
+        for key, name in (run["result"].pop("pixel_fit", None) or {}).items():
+            if key != "detail":
+                del arrays[name]
     if project["task"] == "separate":
         _add(project["edits"], mask=None, mask_file=None)
 
 
-_STEPS: tuple[Callable[[Content], None], ...] = (_from_1_to_2,)
+_STEPS: tuple[Callable[[Content, Content], None], ...] = (_from_1_to_2,)
 FORMAT_VERSION = len(_STEPS) + 1
 
 
-def migrate(content: Content, version: int) -> None:
+def migrate(content: Content, arrays: Content, version: int) -> None:
     for step in _STEPS[version - 1 :]:
-        step(content)
+        step(content, arrays)
 
 
 def _add(node: dict[str, Any], **values: Any) -> None:

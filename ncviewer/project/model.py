@@ -48,6 +48,11 @@ class Project(Generic[S, R, E]):
         return None if self.run is None else self.run.result
 
     @property
+    def results(self) -> list[R]:
+        """The one on show, and then the latest first."""
+        return [each.result for each in sorted(self.runs, key=lambda each: (each.number != self.shown, -each.number))]
+
+    @property
     def next_number(self) -> int:
         return max((each.number for each in self.runs), default=0) + 1
 

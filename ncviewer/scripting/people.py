@@ -17,7 +17,7 @@ from ncviewer.media.pictures import Picture, write_picture
 from ncviewer.scripting.calls import ARRAY_NAME, AnyPath, PathOrArray, Result, Watcher, path_in, run
 from ncviewer.workflows.cluster import clustering
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS
-from ncviewer.workflows.cluster.exporting import export
+from ncviewer.workflows.cluster.exporting import export, export_targets
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.people import resolve
 from ncviewer.workflows.cluster.settings import ClusterExport, ClusterSettings
@@ -59,7 +59,10 @@ class SortedFaces(Result):
     def __init__(self, folder: Path, grouping: Grouping) -> None:
         super().__init__(grouping)
         self._folder, self._grouping = folder, grouping
-        self.labels: np.ndarray = resolve(grouping, NO_DECISIONS).person_of.astype(int)  # from 1; −1 for an outlier
+        people = resolve(grouping, NO_DECISIONS)
+        self.labels: np.ndarray = people.person_of.astype(int)  # from 1; −1 for an outlier
+        self.names: dict[int, str] = {each.id: each.name for each in people.people if each.name}  # by label, from tags
+        self.notes: tuple[str, ...] = ()  # what the last export had to tell
         self.scores: np.ndarray = grouping.scores.copy()  # 0 to 1; higher is more outlying
         self.boxes: np.ndarray = grouping.faces.boxes.copy()  # x, y, width, height; zeros where there is no face
         self.photo_numbers: np.ndarray = grouping.faces.photo_numbers.copy()  # places in `photos`, or in the array
@@ -68,7 +71,10 @@ class SortedFaces(Result):
     def export(self, out: AnyPath, *, overwrite: bool = False, progress: Watcher = None, **choices: Any) -> list[Path]:
         """Writes into the folder `out` as the command does, and gives the paths. `choices` are its export flags."""
         chosen = ClusterExport.from_keywords(choices)
-        return run(export(self._folder, self._grouping, NO_DECISIONS, Path(out), chosen, overwrite), progress)
+        self.notes = tuple(
+            run(export(self._folder, self._grouping, NO_DECISIONS, Path(out), chosen, overwrite), progress)
+        )
+        return export_targets(Path(out), chosen)
 
     def __repr__(self) -> str:
         people, outliers = len(np.unique(self.labels[self.labels >= 0])), np.count_nonzero(self.labels < 0)

@@ -129,12 +129,20 @@ _VIDEO = (
 _PEOPLE = (
     tuple(
         _pick("show_tab", place, title, key, needs="document")
-        for place, (title, key) in enumerate((("&People", "P"), ("Review &outliers", "O"), ("A&ffinity", "F")))
+        for place, (title, key) in enumerate(
+            (("&People", "P"), ("Review &outliers", "O"), ("A&ffinity", "F"), ("Same p&erson?", "Q"))
+        )
     ),
     (
         Command("rename", "&Name…", ("F2", "N"), "rename-outline", "person"),
         Command("merge", "&Merge", ("M",), "call-merge", "person others"),
         Command("split", "&Split", ("S",), "call-split", "splittable"),
+        Command("find_person", "F&ind a person", (Key.Find,), "magnify", "result"),
+    ),
+    (
+        Command("same_person", "Same person", ("Y",), "call-merge", "pair"),
+        Command("different_people", "&Different", ("D",), "not-equal-variant", "pair"),
+        Command("ask_later", "&Later", ("L",), "skip-next", "pair"),
     ),
     (
         Command("keep", "&Keep", ("K",), "check", "faces"),

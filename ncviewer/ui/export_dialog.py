@@ -1,6 +1,6 @@
 """Asks what to export and where, then shows the export's progress."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,11 +44,17 @@ class Destination(QWidget):
 
 class ExportDialog(QDialog):
     def __init__(
-        self, parent: QWidget, choices: Settings, wording: Mapping[str, str], destination: Destination, export: Export
+        self,
+        parent: QWidget,
+        choices: Settings,
+        wording: Mapping[str, str],
+        destination: Destination,
+        export: Export,
+        notes_of: Callable[[Any], Sequence[str]] = lambda _: (),
     ) -> None:
         super().__init__(parent)
         set_up(self, windowTitle="Export")
-        self._export, self.destination = export, destination
+        self._export, self._notes_of, self.destination = export, notes_of, destination
         self.form = SettingsForm(choices, wording)
         self.runner = JobRunner(self)
         self.message = label(wrap=True)
@@ -81,7 +87,9 @@ class ExportDialog(QDialog):
         elif not self.form.commit():
             self._say("")
             work = self._export(self.form.settings, path, self.destination.overwrite.isChecked())
-            self.runner.start(work, lambda _: self._say(f"Exported to {path}", finished=True))
+            self.runner.start(
+                work, lambda done: self._say("\n".join([f"Exported to {path}", *self._notes_of(done)]), finished=True)
+            )
 
     def _say(self, text: str, role: str = "", finished: bool = False) -> None:
         self.message.setText(text)

@@ -93,7 +93,7 @@ class Session(QObject):
                 self.solve(queue[1:])
 
         self.live_history, self.live_spectrum = [], None
-        self.engine.start(self.task.solve(self.source, queue[0], self.project.edits), keep)
+        self.engine.start(self.task.solve(self.source, queue[0], self.project.edits, self.project.results), keep)
 
     def show_run(self, number: int) -> None:
         """The form follows, so that Run and Copy as command mean what is on show."""

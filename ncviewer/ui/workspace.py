@@ -39,7 +39,7 @@ class Workspace(QStackedWidget):
         self.form = SettingsForm(session.task.settings_type(), view.wording)
         self.export_dialog: ExportDialog | None = None
         self._export_choices = session.task.export_type()
-        self._plot_writer = JobRunner(self)
+        self._plot_writer, self.news_finder = JobRunner(self), JobRunner(self)
         self._drawn: object = None
         self._warned_of: int | None = None  # a run's number
         self.addWidget(invitation)
@@ -54,6 +54,8 @@ class Workspace(QStackedWidget):
         for changed in (self.view.facts_changed, self.saving.saved, self.saving.runner.changed):
             changed.connect(self.changed)
         session.opened.connect(self._forget_notices)
+        session.opened.connect(self._look_for_news)
+        session.solved.connect(self._tell_fate_of_edits)
         session.changed.connect(self._refresh)
         session.advanced.connect(self._draw_plots)
 
@@ -158,7 +160,9 @@ class Workspace(QStackedWidget):
         suggestion = self._suggested_output()
         destination = Destination(suggestion, _PICTURE_FILTERS if suggestion.suffix else "")
         work = partial(session.task.export, session.source, session.project)
-        self.export_dialog = ExportDialog(self, self._export_choices, self.view.wording, destination, work)
+        self.export_dialog = ExportDialog(
+            self, self._export_choices, self.view.wording, destination, work, session.task.notes_of_export
+        )
         self.export_dialog.open()
 
     def copy_command(self) -> None:
@@ -212,6 +216,22 @@ class Workspace(QStackedWidget):
     def _forget_notices(self) -> None:
         self.notices.clear()
         self._warned_of = None
+
+    def _look_for_news(self) -> None:
+        def tell(news: str | None) -> None:
+            if news:
+                self.notices.tell("news", news, ("Run again", self.view.commands["run"].trigger))
+
+        session = self.session
+        self.news_finder.cancel()
+        if session.result is not None and session.source is not None:
+            self.news_finder.start(session.task.news_of_source(session.source, session.project), tell)
+
+    def _tell_fate_of_edits(self) -> None:
+        self.news_finder.cancel()
+        self.notices.dismiss("news", "edits")
+        if fate := self.session.task.fate_of_edits(self.session.project):
+            self.notices.tell("edits", fate[0], alert=fate[1])
 
     def _warn_of(self, run: AnyRun | None) -> None:
         self.notices.tell_all("warnings", run.result.warnings if run else ())

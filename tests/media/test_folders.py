@@ -50,7 +50,6 @@ def test_clutter_is_ignored_and_the_rest_is_explained(tmp_path):
     found = find_pictures(tmp_path, recursive=True)
     assert found.paths == (tmp_path / "a.png",)
     assert reasons(found) == {
-        "a.NEF": "is a camera's raw file; export it as JPEG or TIFF",
         "empty.jpg": "is empty",
         "gone.jpg": "is a broken link",
         "itself.jpg": "is a broken link",

@@ -38,6 +38,8 @@ def rewrite(file, change):
 
 # A key of a saved file, and the field that holds it now. Keys that are not here have their field's name.
 RENAMED = {}
+# Keys whose values only served to draw what is now drawn from others.
+DROPPED = {"pixel_fit"}
 
 
 def assert_holds_all_of(project, file):
@@ -46,7 +48,7 @@ def assert_holds_all_of(project, file):
 
     def compare(saved, opened):
         if isinstance(saved, dict):
-            for key in saved.keys() - {"source"}:  # which may be found in another place
+            for key in saved.keys() - DROPPED - {"source"}:  # which may be found in another place
                 compare(saved[key], getattr(opened, RENAMED.get(key, key)))
         elif isinstance(saved, list):
             for pair in zip(saved, opened, strict=True):

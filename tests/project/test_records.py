@@ -8,7 +8,6 @@ from typing import get_type_hints
 import numpy as np
 import pytest
 
-from engine.grouping import DETAILS
 from engine.running import finish
 from engine.video.flutter import SWAYS, TOSSES
 from engine.video.levels import FLARE
@@ -33,16 +32,12 @@ CONSTANTS = {
             "ODDS": [6, 4],
         },
     },
-    "cluster": {
-        1: {"DETAILS": [(64, 0.8, 2), (64, 0.8, 1), (24, 1.8, 1)]},
-    },
 }
 IN_THE_ENGINE = {
     "FLARE": FLARE,
     "OPPONENT": OPPONENT,
     "FLUTTER": [SWAYS, TOSSES],
     "ODDS": [MOST_ODDS, ODDS_STEPS],
-    "DETAILS": [(each.side, each.blur, each.passes) for each in DETAILS],
 }
 
 
@@ -95,7 +90,7 @@ def test_the_first_release_filled_the_fields_that_are_usually_empty():
     assert len(whole.main_scene.model.coefficients) == 24
     assert [(each.start, each.stop) for each in cut.scenes] == [(0, 28), (28, 48)] and cut.cuts == (28,)
     pixels, lighting = run_of("pixels"), run_of("lighting")
-    assert (pixels.result.pixel_fit.detail, lighting.result.pixel_fit.detail) == (None, 2)
+    assert (pixels.result.features, lighting.result.features) == ("pixels", "lighting")
     assert [each.path.name for each in pixels.result.skipped] == ["notes.txt"]
     assert (pixels.app_version, pixels.method, pixels.measured_by) == ("0.1.0", 1, 1)
 

@@ -53,13 +53,14 @@ class FeatureCache:
         row = self._select(query, digest, kind)
         if not row or zlib.crc32(b"".join(row[:3])) != row[3]:
             return None
-        size, boxes, offsets, dtype, shape = json.loads(row[0])
+        size, boxes, offsets, dtype, shape, turns = json.loads(row[0])
         crops = Crops(np.frombuffer(row[1], np.uint8), np.array(offsets))
         return Record(
             (size[0], size[1]),
             np.array(boxes, np.int32).reshape(-1, 4),
             tuple(crops.jpeg(index) for index in range(len(offsets) - 1)),
             np.frombuffer(row[2], dtype).reshape(shape),
+            tuple(turns),
         )
 
     def keep_digest(self, path: Path, stamp: str, digest: bytes) -> None:
@@ -67,7 +68,14 @@ class FeatureCache:
 
     def keep_record(self, digest: bytes, kind: str, record: Record) -> None:
         crops, values = Crops.packed(record.crops), record.values
-        layout = [record.size, record.boxes.tolist(), crops.offsets.tolist(), values.dtype.str, values.shape]
+        layout = [
+            record.size,
+            record.boxes.tolist(),
+            crops.offsets.tolist(),
+            values.dtype.str,
+            values.shape,
+            record.turns,
+        ]
         parts = json.dumps(layout).encode(), crops.data.tobytes(), values.tobytes()
         self._insert(
             "REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?)", digest, kind, *parts, zlib.crc32(b"".join(parts))

@@ -32,12 +32,16 @@ class Crops:
         return np.zeros((CROP_SIDE, CROP_SIDE, 3), np.uint8) if decoded is None else decoded
 
 
-def crop_of_face(rgb: np.ndarray, box: np.ndarray) -> bytes:
-    """A square around the box, moved or shrunk to stay inside the picture."""
-    height, width = rgb.shape[:2]
-    side = max(1, min(round(_MARGIN * max(box[2:])), height, width))
-    left, top = np.clip(box[:2] + (box[2:] - side) / 2, 0, (width - side, height - side)).astype(int)
-    return crop_of_picture(rgb[top : top + side, left : left + side])
+def crop_square(box: np.ndarray, size: Sequence[int]) -> tuple[int, int, int]:
+    """The left, top and side of a square around the box, moved or shrunk to stay inside a picture of that size."""
+    side = max(1, min(round(_MARGIN * max(box[2:])), *size))
+    left, top = np.clip(box[:2] + (box[2:] - side) / 2, 0, np.subtract(size, side)).astype(int).tolist()
+    return left, top, side
+
+
+def crop_of_face(rgb: np.ndarray, box: np.ndarray, quarter_turns: int = 0) -> bytes:
+    left, top, side = crop_square(box, rgb.shape[1::-1])
+    return crop_of_picture(np.ascontiguousarray(np.rot90(rgb[top : top + side, left : left + side], quarter_turns)))
 
 
 def crop_of_picture(pixels: np.ndarray) -> bytes:
@@ -50,5 +54,7 @@ def crop_of_picture(pixels: np.ndarray) -> bytes:
 def fitted(pixels: np.ndarray, side: int) -> np.ndarray:
     """Scaled so that its longer side is `side`."""
     scale = side / max(pixels.shape[:2])
+    if scale == 1:
+        return pixels
     width, height = (max(1, round(each * scale)) for each in pixels.shape[1::-1])
     return cv2.resize(pixels, (width, height), interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)

@@ -1,64 +1,114 @@
-"""Finds faces with YuNet."""
+"""Finds faces of any size and turn. An upright portrait is spared most of the further searches."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import cv2
 import numpy as np
 
-# YuNet sees faces of about 10 to 300 pixels, so a large photo is searched at two sizes.
+from ncviewer.media.faces.crops import fitted
+from ncviewer.media.faces.yunet import BOX, CONFIDENCE, NO_FACES, TURN, YuNet, centres, scaled
+
+# YuNet sees faces of about 15 to 300 pixels, so a large photo is searched at two sizes.
 SEARCH_SIDES = (1280, 320)
+_FINE_SIDES = 2000, 3000  # and at half its own size, within these, if it shows no face or a small one
+_SMALL = 0.025  # of the longer side
 _SMALLEST_SIDE = 112
 _TIGHT_CROP_SIDE = 200
-_SURE = 0.8
-_PLAUSIBLE = 0.65  # enough for a photo's only face
+_SURE = 0.8  # a photo's only face may be less so
 _SMALLEST_EXTRA_FACE = 24  # pixels; smaller ones all look alike to the recogniser
-
-# The columns of a detection.
-BOX, LANDMARKS, CONFIDENCE = slice(0, 4), slice(4, 14), 14
+_TURNS, _TURNED_SIDES = (
+    (90, -90, 45, -45, 135, -135, 180),
+    (320, 640),
+)  # degrees, and the sizes at which those are searched
+_LYING = 70  # degrees each way, at which a large photo is always searched for someone who leans or lies
+# YuNet's landmarks stay upright on a tilted face. Its confidence falls, so the crop is turned to where that peaks.
+_UPRIGHT = 0.91  # a face that is surer than this leans by no more than the recogniser forgives
+_LOOK_SIDE, _LOOK_FACE = 96, 52  # pixels of such a crop, and of the face in it
+_LOOKS, _FINER = (30, -30, 60, -60, 90, -90, 180), 15  # degrees from the first turn, and then from the best
+_CLEARLY = 0.02  # of confidence, that a turn must gain; a profile is unsure at every turn
+_TURNED_SURE = 0.87  # with so many tries, a pattern in a rock passes `_SURE`
 
 
 class Detector:
     """One a thread."""
 
     def __init__(self, model: Path) -> None:
-        # OpenCV warns on standard error about a back-end setting that it makes itself.
-        cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_ERROR)
-        # From memory, since OpenCV cannot open every path on Windows.
-        weights = np.frombuffer(model.read_bytes(), np.uint8)
-        self._network = cv2.FaceDetectorYN.create("onnx", weights, np.zeros(0, np.uint8), (320, 320), _PLAUSIBLE)
+        self._network, self._looker = YuNet(model), YuNet(model)  # a change of size is slow
 
-    def detect(self, rgb: np.ndarray) -> np.ndarray:
-        """A row a face, the most prominent first: x, y, width, height, five landmarks and the confidence."""
-        bgr = cv2.cvtColor(rgb, cv2.COLOR_RGB2BGR)
-        longer = max(bgr.shape[:2])
+    def detect(self, rgb: np.ndarray, full_side: int, at_least: Callable[[int], np.ndarray]) -> np.ndarray:
+        """Rows as `yunet` has them, the most prominent first, in the pixels of `rgb`.
+
+        The photo's own longer side is `full_side`, and `at_least` reads it again with so many pixels along that.
+        """
+        longer = max(rgb.shape[:2])
         large, small = (min(side, max(longer, _SMALLEST_SIDE)) for side in SEARCH_SIDES)
-        faces = self._search(bgr, small, border=longer <= _TIGHT_CROP_SIDE)
-        if large > 1.4 * small:
-            faces = _without_repeats(np.vstack([self._search(bgr, large, border=False), faces]))
-        if not (faces[:, CONFIDENCE] >= _SURE).any():
-            # A face that fills the picture needs a border, and one in the dark needs light.
-            again = self._search(_brightened(bgr), min(small, _TIGHT_CROP_SIDE), border=True)
-            faces = _without_repeats(np.vstack([faces, again]))
-        faces = faces[np.argsort(-_prominence(faces, bgr.shape))]
-        kept = (faces[:, CONFIDENCE] >= _SURE) & (faces[:, 2] >= _SMALLEST_EXTRA_FACE)
-        return faces[kept] if kept.any() else faces[:1]
+        bgr = cv2.cvtColor(fitted(rgb, large), cv2.COLOR_RGB2BGR)
 
-    def _search(self, bgr: np.ndarray, side: int, border: bool) -> np.ndarray:
-        height, width = bgr.shape[:2]
-        size = tuple(max(1, round(each * side / max(height, width))) for each in (width, height))
-        margin = side // 3 if border else 0
-        scaled = cv2.resize(bgr, size, interpolation=cv2.INTER_AREA if size[0] < width else cv2.INTER_LINEAR)
-        # The network fails on a picture thinner than its stride.
-        below, right = (max(margin, 64 - each) for each in scaled.shape[:2])
-        padded = cv2.copyMakeBorder(scaled, margin, below, margin, right, cv2.BORDER_CONSTANT)
-        self._network.setInputSize(padded.shape[1::-1])
-        faces = self._network.detect(padded)[1]
-        if faces is None:
-            return np.zeros((0, 15), np.float32)
-        faces[:, :2] -= margin
-        faces[:, LANDMARKS] -= margin
-        faces[:, :CONFIDENCE] *= np.tile([width / size[0], height / size[1]], 7)
-        return faces[np.isfinite(faces).all(axis=1) & (faces[:, 2:4] >= 2).all(axis=1)]
+        def search(side: int, turn: float = 0, border: bool = False, source: np.ndarray = bgr) -> np.ndarray:
+            return scaled(self._network.search(fitted(source, side), turn, side // 3 * border), longer / side)
+
+        def with_more(faces: np.ndarray, more: np.ndarray) -> np.ndarray:
+            fresh = _without_repeats(np.vstack([faces, more]))
+            return _without_repeats(np.vstack([NO_FACES, *(self._set_upright(rgb, each, faces) for each in fresh)]))
+
+        is_tight = longer <= _TIGHT_CROP_SIDE
+        faces = search(small, border=is_tight)
+        further = [search(large)] if large > 1.4 * small else []
+        further += [search(_TIGHT_CROP_SIDE, each) for each in (_LYING, -_LYING) if large == SEARCH_SIDES[0]]
+        faces = with_more(NO_FACES, np.vstack([faces, *further]))
+        if not _are_sure(faces).any():
+            # A face that fills the picture needs a border, and one in the dark needs light.
+            faces = with_more(faces, search(min(small, _TIGHT_CROP_SIDE), 0, True, _brightened(fitted(bgr, small))))
+        for side, turns in zip(_TURNED_SIDES, (_TURNS, _TURNS[:2]), strict=True):
+            if not (faces[:, CONFIDENCE] >= _TURNED_SURE).any() and (side == _TURNED_SIDES[0] or large >= side):
+                faces = with_more(faces, np.vstack([search(min(side, large), each, is_tight) for each in turns]))
+        sure = faces[_are_sure(faces)]
+        quarter = 90 * round(sure[sure[:, CONFIDENCE].argmax(), TURN] / 90) % 360 if len(sure) else 0
+        if quarter:  # the whole photo may lie on its side
+            faces = with_more(faces, np.vstack([search(each, quarter) for each in {large, small}]))
+        if full_side > 1.2 * large and (not len(sure) or sure[:, 2].min() < _SMALL * longer):
+            side = min(int(np.clip(full_side / 2, *_FINE_SIDES)), full_side)
+            fine = search(side, quarter, source=cv2.cvtColor(at_least(side), cv2.COLOR_RGB2BGR))
+            faces = with_more(faces, fine[fine[:, CONFIDENCE] >= _SURE])
+        faces = faces[np.argsort(-_prominence(faces, rgb.shape))]
+        kept = _are_sure(faces) & (faces[:, 2] * full_side / longer >= _SMALLEST_EXTRA_FACE)
+        # A face that fills a tight crop is seldom sure, and no rock is mistaken for one.
+        fills = is_tight & (faces[:, 2:4].max(axis=1, initial=0) > longer / 2) & (faces[:, CONFIDENCE] >= _SURE)
+        return faces[kept] if kept.any() else faces[_are_sure(faces) | (faces[:, TURN] == 0) | fills][:1]
+
+    def _set_upright(self, rgb: np.ndarray, face: np.ndarray, settled: np.ndarray) -> np.ndarray:
+        if (face[CONFIDENCE] >= _UPRIGHT and not face[TURN]) or (settled == face).all(axis=1).any():
+            return face
+        # The crop is larger than a look, so that no turn brings in black corners.
+        side, factor = 3 * _LOOK_SIDE // 2, max(face[2:4]) / _LOOK_FACE
+        whole = max(round(side * factor), 2)
+        crop = cv2.getRectSubPix(rgb, (whole, whole), centres(face[None])[0].tolist())
+        crop = cv2.cvtColor(fitted(crop, side), cv2.COLOR_RGB2BGR)
+
+        def look(turn: float) -> np.ndarray:
+            found = self._looker.search(crop, turn, (_LOOK_SIDE - side) // 2)
+            found = found[np.linalg.norm(centres(found) - side / 2, axis=1) < _LOOK_FACE / 3]
+            return found[found[:, CONFIDENCE].argmax()] if len(found) else np.zeros_like(face)
+
+        best = first = look(face[TURN])
+        for turn in _LOOKS:
+            if best[CONFIDENCE] < _UPRIGHT:
+                best = max(best, look(face[TURN] + turn), key=_confidence)
+        if best[CONFIDENCE] < max(max(first[CONFIDENCE], face[CONFIDENCE]) + _CLEARLY, _TURNED_SURE):
+            if not face[TURN] or not first[CONFIDENCE]:
+                return face
+            best = first
+        best = max(best, look(best[TURN] + _FINER), look(best[TURN] - _FINER), key=_confidence)
+        return scaled(best[None], whole / side, centres(face[None])[0] - whole / 2)[0]
+
+
+def _confidence(face: np.ndarray) -> float:
+    return float(face[CONFIDENCE])
+
+
+def _are_sure(faces: np.ndarray) -> np.ndarray:
+    return faces[:, CONFIDENCE] >= np.where(faces[:, TURN] == 0, _SURE, _TURNED_SURE)
 
 
 def _brightened(bgr: np.ndarray) -> np.ndarray:
@@ -68,10 +118,12 @@ def _brightened(bgr: np.ndarray) -> np.ndarray:
 
 
 def _without_repeats(faces: np.ndarray) -> np.ndarray:
-    return faces[np.asarray(cv2.dnn.NMSBoxes(faces[:, BOX].tolist(), faces[:, CONFIDENCE].tolist(), 0, 0.3), int)]
+    """A sure face comes before any that is not."""
+    ranks = faces[:, CONFIDENCE] + _are_sure(faces)
+    return faces[np.asarray(cv2.dnn.NMSBoxes(faces[:, BOX].tolist(), ranks.tolist(), 0, 0.3), int)]
 
 
 def _prominence(faces: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """Large, central and sure."""
-    off_centre = np.linalg.norm((faces[:, :2] + faces[:, 2:4] / 2) / shape[1::-1] - 0.5, axis=1)
+    off_centre = np.linalg.norm(centres(faces) / shape[1::-1] - 0.5, axis=1)
     return np.sqrt(faces[:, 2] * faces[:, 3]) * faces[:, CONFIDENCE] * np.maximum(1 - 1.5 * off_centre, 0.1)

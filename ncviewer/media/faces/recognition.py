@@ -7,6 +7,8 @@ import numpy as np
 
 EMBEDDING_LENGTH = 128
 _SIDE = 112
+_WIDTHS = 0.4, 0.7  # of that rectangle, for its height: in a profile, and at least in a frontal face
+_MIRRORED = 0.2
 # Where SFace expects the eyes, the tip of the nose and the corners of the mouth, as x + iy.
 _TEMPLATE = np.array(
     [38.2946 + 51.6963j, 73.5318 + 51.5014j, 56.0252 + 71.7366j, 41.5493 + 92.3655j, 70.7299 + 92.2041j]
@@ -20,10 +22,19 @@ class Recogniser:
         self._network = cv2.dnn.readNetFromONNX(np.frombuffer(model.read_bytes(), np.uint8))
 
     def embed(self, rgb: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
-        """A vector of unit length."""
-        self._network.setInput(cv2.dnn.blobFromImage(aligned_face(rgb, landmarks)), "data")
-        embedding = self._network.forward()[0]
-        return embedding / np.linalg.norm(embedding)
+        """A vector of unit length. A face that is turned away is described less surely, so its mirror image helps."""
+        face, total = aligned_face(rgb, landmarks), np.zeros(EMBEDDING_LENGTH, np.float32)
+        for each in (face, cv2.flip(face, 1)) if sideways(landmarks) > _MIRRORED else (face,):
+            self._network.setInput(cv2.dnn.blobFromImage(each), "data")
+            total += self._network.forward()[0]
+        return total / np.linalg.norm(total)
+
+
+def sideways(landmarks: np.ndarray) -> float:
+    """0 for a face seen from the front and 1 for a profile, by how close together its eyes and mouth corners come."""
+    left_eye, right_eye, _, left, right = landmarks[::2] + 1j * landmarks[1::2]
+    across, down = right_eye - left_eye + right - left, left + right - left_eye - right_eye
+    return float(np.interp(abs((across * np.conj(down)).imag) / (abs(down) ** 2 + 1e-6), _WIDTHS, (1, 0)))
 
 
 def aligned_face(rgb: np.ndarray, landmarks: np.ndarray) -> np.ndarray:

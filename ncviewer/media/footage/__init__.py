@@ -17,7 +17,7 @@ def opening_footage(path: Path) -> Counting[Footage]:
     # Each kind brings its own heavy library, so only the one that is needed is imported.
     path = Path(path).absolute()
     content = None if path.is_dir() else content_of(path)
-    if content is None or content is Content.PICTURE:
+    if content in (None, Content.PICTURE, Content.RAW):
         from ncviewer.media.footage.folder import opening_frames
 
         return (yield from opening_frames(path))

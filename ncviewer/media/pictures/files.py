@@ -14,6 +14,7 @@ from PIL import ExifTags, Image
 
 from ncviewer.media.depth import to_depth
 from ncviewer.media.limits import check_pixels
+from ncviewer.media.pictures.orientation import upright_size
 from ncviewer.media.sources import Counting, read_start
 
 # Our own limit takes its place, with a clearer message.
@@ -41,6 +42,12 @@ class Decoded:
     profile: bytes | None = None
 
 
+@dataclass(frozen=True)
+class Metadata:
+    orientation: int  # the one that reading applies, in our code or the decoder's
+    xmp: bytes | None
+
+
 class PictureFile:
     """An open file, of which only the header has been read."""
 
@@ -66,6 +73,12 @@ class PictureFile:
         pages = getattr(image, "n_frames", 1) if image.format in ("GIF", "WEBP", "PNG", "AVIF") else 1
         size = upright_size(self._stored_size, self._orientation())
         return Header(size, not self._is_grey(), np.dtype(deep), pages)
+
+    def metadata(self) -> Metadata:
+        info = self._image.info
+        xmp = info.get("xmp") or None
+        orientation = info.get("original_orientation") or self._orientation()  # libheif turns the picture itself
+        return Metadata(orientation, xmp.encode() if isinstance(xmp, str) else xmp)
 
     def looks_whole(self) -> bool:
         """False calls for decoding, to be sure."""
@@ -167,10 +180,6 @@ def _end_of_boxes(path: Path) -> int:
                 break
             file.seek(end)
     return end
-
-
-def upright_size(size: tuple[int, int], orientation: int) -> tuple[int, int]:
-    return (size[1], size[0]) if 5 <= orientation <= 8 else size
 
 
 def swap_red_and_blue(values: np.ndarray) -> np.ndarray:

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import cv2
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
 from ncviewer.errors import InputError
 from ncviewer.media.depth import LARGEST_FLOAT, as_depth, depth_for, guess_white, white_of
-from ncviewer.media.pictures.files import Header, PictureFile, convert_profile
+from ncviewer.media.pictures.files import Header, Metadata, PictureFile, convert_profile
+from ncviewer.media.pictures.orientation import turned_upright
+from ncviewer.media.pictures.raw import RawFile
 from ncviewer.media.signatures import Content, content_of
 from ncviewer.media.sources import reading
 
 if TYPE_CHECKING:
     from ncviewer.media.pictures.tiff import TiffFile
 
-# For each EXIF orientation, OpenCV's flip code. From 5 on, a transposition comes first.
-_FLIPS = {2: 1, 3: -1, 4: 0, 6: 1, 7: -1, 8: 0}
+    AnyFile = PictureFile | RawFile | TiffFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +54,16 @@ def read_header(path: Path) -> Header:
         return header
 
 
-def open_pages(path: Path) -> "PictureFile | TiffFile":
-    if content_of(path) is Content.TIFF:
+def read_metadata(path: Path) -> Metadata:
+    with _opened(path) as file:
+        return file.metadata()
+
+
+def open_pages(path: Path) -> "AnyFile":
+    content = content_of(path)
+    if content is Content.RAW:
+        return RawFile(path)
+    if content is Content.TIFF:
         from ncviewer.media.pictures.tiff import TiffFile
 
         return TiffFile(path)
@@ -65,11 +73,9 @@ def open_pages(path: Path) -> "PictureFile | TiffFile":
         raise InputError(f"{path} is not a picture of a known kind, or it is damaged.") from None
 
 
-def picture_from(
-    file: "PictureFile | TiffFile", page: int, at_least: int | None = None, keep_profile: bool = False
-) -> Picture:
+def picture_from(file: "AnyFile", page: int, at_least: int | None = None, keep_profile: bool = False) -> Picture:
     decoded = file.decode(page, at_least)
-    values, profile = _upright(_usual_depth(file.path, decoded.values), decoded.orientation), decoded.profile
+    values, profile = turned_upright(_usual_depth(file.path, decoded.values), decoded.orientation), decoded.profile
     pixels, alpha = values, None
     if values.ndim == 3 and values.shape[2] in (2, 4):
         pixels = np.ascontiguousarray(values[..., 0] if values.shape[2] == 2 else values[..., :3])
@@ -81,7 +87,7 @@ def picture_from(
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator["PictureFile | TiffFile"]:
+def _opened(path: Path) -> Iterator["AnyFile"]:
     with reading(path, "a picture"), closing(open_pages(path)) as file:
         yield file
 
@@ -94,9 +100,3 @@ def _usual_depth(path: Path, values: np.ndarray) -> np.ndarray:
     # By type and not by value, so that all frames of a series agree.
     is_unsigned = values.dtype.kind in "bu" and values.dtype.itemsize <= 2
     return as_depth(values, depth_for(values.dtype, 0 if is_unsigned else -1, 65535))
-
-
-def _upright(values: np.ndarray, orientation: int) -> np.ndarray:
-    if 5 <= orientation <= 8:
-        values = cv2.transpose(values)
-    return cv2.flip(values, _FLIPS[orientation]) if orientation in _FLIPS else values

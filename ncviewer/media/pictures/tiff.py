@@ -12,7 +12,8 @@ import tifffile
 
 from ncviewer.errors import InputError
 from ncviewer.media.limits import check_picture_count, check_pixels
-from ncviewer.media.pictures.files import Decoded, Header, PictureFile, swap_red_and_blue, upright_size
+from ncviewer.media.pictures.files import Decoded, Header, Metadata, PictureFile, swap_red_and_blue
+from ncviewer.media.pictures.orientation import upright_size
 from ncviewer.media.sources import Counting
 
 # What it logs about a damaged file is reported in our own words.
@@ -51,6 +52,10 @@ class TiffFile:
         return Header(
             size, page.photometric not in _GREY, dtype, 1 if count > 1 and self._page(1).is_reduced else count
         )
+
+    def metadata(self) -> Metadata:
+        xmp = self._page(0).tags.valueof("XMP")
+        return Metadata(_orientation(self._page(0)), xmp.encode() if isinstance(xmp, str) else xmp and bytes(xmp))
 
     def looks_whole(self) -> bool:
         return self._is_whole(self._page(0))

@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 
-from engine.grouping import PixelFit
 from ncviewer.media.faces.crops import Crops
 from ncviewer.media.sources import Skipped
 from ncviewer.project.records.common import (
@@ -16,8 +15,10 @@ from ncviewer.project.records.common import (
     record,
     require,
 )
+from ncviewer.project.records.first_decisions import completed
 from ncviewer.workflows.cluster.decisions import Decisions, Identity
 from ncviewer.workflows.cluster.grouping import FEATURE_NAMES, Faces, Grouping
+from ncviewer.workflows.cluster.portraits import Portraits
 from ncviewer.workflows.cluster.settings import ClusterSettings
 
 
@@ -54,6 +55,9 @@ class FacesRecord:
     boxes: np.ndarray
     keys: np.ndarray
     crops: CropsRecord
+    file_keys: np.ndarray | None = None
+    turns: np.ndarray | None = None
+    names: tuple[str, ...] | None = None
 
     @classmethod
     def of(cls, faces: Faces) -> Self:
@@ -64,6 +68,9 @@ class FacesRecord:
             boxes=faces.boxes,
             keys=faces.keys,
             crops=CropsRecord.of(faces.crops),
+            file_keys=faces.file_keys,
+            turns=faces.turns,
+            names=faces.names,
         )
 
     def revived(self) -> Faces:
@@ -71,7 +78,13 @@ class FacesRecord:
         require(self.photo_sizes.shape == (len(self.photos), 2), "a size for each photo")
         require(self.photo_numbers.shape == (count,) and self.photo_numbers.max() < len(self.photos), "a photo a face")
         require(self.boxes.shape == (count, 4) and self.crops.offsets.shape == (count + 1,), "a box and a crop a face")
+        file_keys = self.keys if self.file_keys is None else self.file_keys
+        turns, names = np.zeros(count, np.uint8) if self.turns is None else self.turns, self.names or ("",) * count
+        require(file_keys.shape == turns.shape == (len(names),) == (count,), "a file key, a turn and a name a face")
         return Faces(
+            file_keys=file_keys,
+            turns=turns,
+            names=names,
             photos=self.photos,
             photo_sizes=self.photo_sizes,
             photo_numbers=self.photo_numbers,
@@ -82,35 +95,18 @@ class FacesRecord:
 
 
 @record
-class PixelFitRecord:
-    greys: np.ndarray
-    detail: int | None  # a place in DETAILS, which belongs to the run's method
-    basis: np.ndarray
-    weights: np.ndarray
-    own_weights: np.ndarray
-    solved: np.ndarray
+class PortraitsRecord:
+    keys: np.ndarray
+    file_keys: np.ndarray
+    crops: CropsRecord
 
     @classmethod
-    def of(cls, fit: PixelFit) -> Self:
-        return cls(
-            greys=fit.greys,
-            detail=fit.detail,
-            basis=fit.basis,
-            weights=fit.weights,
-            own_weights=fit.own_weights,
-            solved=fit.solved,
-        )
+    def of(cls, portraits: Portraits) -> Self:
+        return cls(keys=portraits.keys, file_keys=portraits.file_keys, crops=CropsRecord.of(portraits.crops))
 
-    def revived(self) -> PixelFit:
-        require(self.greys.ndim == 3 and self.weights.shape == (len(self.solved), len(self.basis)), "matching factors")
-        return PixelFit(
-            greys=self.greys,
-            detail=self.detail,
-            basis=self.basis,
-            weights=self.weights,
-            own_weights=self.own_weights,
-            solved=self.solved,
-        )
+    def revived(self) -> Portraits:
+        require(self.keys.shape == self.file_keys.shape == (len(self.crops.offsets) - 1,), "two keys for each crop")
+        return Portraits(keys=self.keys, file_keys=self.file_keys, crops=self.crops.revived())
 
 
 @record
@@ -137,8 +133,8 @@ class GroupingRecord(OutcomeRecord):
     features: str
     features_reason: str
     lacked_models: bool
-    pixel_fit: PixelFitRecord | None
     skipped: tuple[SkippedRecord, ...]
+    numbers: np.ndarray | None = None
 
     @classmethod
     def of(cls, grouping: Grouping) -> Self:
@@ -153,7 +149,7 @@ class GroupingRecord(OutcomeRecord):
             features=grouping.features,
             features_reason=grouping.features_reason,
             lacked_models=grouping.lacked_models,
-            pixel_fit=None if grouping.pixel_fit is None else PixelFitRecord.of(grouping.pixel_fit),
+            numbers=grouping.numbers,
             skipped=tuple(map(SkippedRecord.of, grouping.skipped)),
         )
 
@@ -161,6 +157,8 @@ class GroupingRecord(OutcomeRecord):
         require(self.faces.keys.shape == self.labels.shape == self.scores.shape == self.shots.shape, "one a face")
         require(self.points.ndim == 2 and self.shots.max() < len(self.points), "a point a shot")
         require(self.features in FEATURE_NAMES, "known features")
+        numbers = np.arange(1, self.labels.max() + 2, dtype=np.int32) if self.numbers is None else self.numbers
+        require(numbers.shape == (self.labels.max() + 1,) and (numbers > 0).all(), "a number for each cluster")
         return Grouping(
             **self.revived_outcome(),
             faces=self.faces.revived(),
@@ -172,7 +170,7 @@ class GroupingRecord(OutcomeRecord):
             features=self.features,
             features_reason=self.features_reason,
             lacked_models=self.lacked_models,
-            pixel_fit=None if self.pixel_fit is None else self.pixel_fit.revived(),
+            numbers=numbers,
             skipped=all_revived(self.skipped),
         )
 
@@ -182,13 +180,27 @@ class IdentityRecord:
     id: int
     name: str
     other_names: tuple[str, ...]
+    merged_into: int | None = None
+    former_name: str = ""
 
     @classmethod
     def of(cls, identity: Identity) -> Self:
-        return cls(id=identity.id, name=identity.name, other_names=identity.other_names)
+        return cls(
+            id=identity.id,
+            name=identity.name,
+            other_names=identity.other_names,
+            merged_into=identity.merged_into,
+            former_name=identity.former_name,
+        )
 
     def revived(self) -> Identity:
-        return Identity(id=self.id, name=self.name, other_names=self.other_names)
+        return Identity(
+            id=self.id,
+            name=self.name,
+            other_names=self.other_names,
+            merged_into=self.merged_into,
+            former_name=self.former_name,
+        )
 
 
 @record
@@ -198,6 +210,9 @@ class DecisionsRecord:
     people: np.ndarray
     verdicts: np.ndarray
     threshold: float | None
+    origins: np.ndarray | None = None
+    apart: tuple[tuple[int, int], ...] = ()
+    portraits: tuple[PortraitsRecord, ...] = ()
 
     @classmethod
     def of(cls, decisions: Decisions) -> Self:
@@ -207,6 +222,9 @@ class DecisionsRecord:
             people=decisions.people,
             verdicts=decisions.verdicts,
             threshold=decisions.threshold,
+            origins=decisions.origins,
+            apart=decisions.apart,
+            portraits=tuple(map(PortraitsRecord.of, decisions.portraits)),
         )
 
     def revived(self) -> Decisions:
@@ -216,7 +234,10 @@ class DecisionsRecord:
             people=self.people,
             verdicts=self.verdicts,
             threshold=self.threshold,
+            origins=self.people if self.origins is None else self.origins,
+            apart=self.apart,
+            portraits=all_revived(self.portraits),
         )
 
 
-RECORDS = TaskRecords(ClusterSettingsRecord, GroupingRecord, DecisionsRecord)
+RECORDS = TaskRecords(ClusterSettingsRecord, GroupingRecord, DecisionsRecord, completed)

@@ -1,6 +1,6 @@
 """The records that the three kinds of project share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar, dataclass_transform
 
@@ -34,6 +34,7 @@ class TaskRecords:
     settings: Any
     result: Any
     edits: Any
+    completed: Callable[[Any, list[Any]], Any] = lambda edits, _: edits  # older edits, with what their results tell
 
 
 @record

@@ -70,12 +70,13 @@ class ProjectRecord(Generic[S, R, E]):
         )
 
     def revived(self) -> AnyProject:
+        runs = all_revived(self.runs)
         return Project(
             task=self.task,
             source=self.source,
             settings=self.settings.revived(),
-            edits=self.edits.revived(),
-            runs=all_revived(self.runs),
+            edits=_records_for(self.task).completed(self.edits.revived(), [each.result for each in runs]),
+            runs=runs,
             shown=self.shown,
             truth=self.truth,
             position=self.position,

@@ -1,6 +1,7 @@
 """What the window and the command line need of a workflow."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -41,6 +42,19 @@ class Task(ABC, Generic[L, S, R, E]):
             f"Run {run.number} was made by an older method, in ncviewer {run.app_version}. {self.older_method_effect}"
         )
 
+    def fate_of_edits(self, project: Project[S, R, E]) -> tuple[str, bool] | None:
+        """What became of the edits in the run on show, and whether that is worth an alert."""
+        return None
+
+    def news_of_source(self, source: L, project: Project[S, R, E]) -> Work[str | None]:
+        """What the source has gained since the run on show."""
+        yield from ()
+        return None
+
+    def notes_of_export(self, exported: Any) -> Sequence[str]:
+        """From what `export` gave."""
+        return ()
+
     def is_stale(self, run: Run[S, R]) -> bool:
         """Whether something that was measured from the result no longer agrees with what is drawn from it."""
         return False
@@ -72,7 +86,8 @@ class Task(ABC, Generic[L, S, R, E]):
     def open_source(self, path: Path) -> Work[L]: ...
 
     @abstractmethod
-    def solve(self, source: L, settings: S, edits: E) -> Work[R]: ...
+    def solve(self, source: L, settings: S, edits: E, earlier: Sequence[R] = ()) -> Work[R]:
+        """`earlier` are the project's results, for what a new one should keep from them."""
 
     @abstractmethod
     def score(self, source: L, project: Project[S, R, E], run: Run[S, R], truth: Path) -> Work[str]: ...

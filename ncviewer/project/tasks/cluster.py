@@ -1,8 +1,11 @@
 """Sorting a folder of photos by person."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ncviewer.errors import InputError
 from ncviewer.project.model import Project, Run
@@ -12,6 +15,7 @@ from ncviewer.workflows.cluster.decisions import Decisions
 from ncviewer.workflows.cluster.demo import make_demo
 from ncviewer.workflows.cluster.exporting import check_export, export, export_targets
 from ncviewer.workflows.cluster.grouping import Grouping
+from ncviewer.workflows.cluster.reading import count_new_photos
 from ncviewer.workflows.cluster.scoring import score
 from ncviewer.workflows.cluster.settings import ClusterExport, ClusterSettings
 from ncviewer.workflows.progress import Progress, Work
@@ -22,7 +26,7 @@ PeopleProject = Project[ClusterSettings, Grouping, Decisions]
 class _Cluster(Task[Path, ClusterSettings, Grouping, Decisions]):
     name, output_word = "cluster", "sorted"
     settings_type, edits_type, export_type = ClusterSettings, Decisions, ClusterExport
-    method = 1
+    method = 2
     older_method_effect = "A new run may sort the faces better, and keeps your names and decisions."
 
     def demo(self, folder: Path) -> Work[PeopleProject]:
@@ -31,14 +35,31 @@ class _Cluster(Task[Path, ClusterSettings, Grouping, Decisions]):
         return replace(self.new_project(demo.photos), truth=demo.labels)
 
     def open_source(self, path: Path) -> Work[Path]:
-        # Photos may have been added, removed or renamed: decisions know a face by its file's content.
+        # Photos may have been added, removed or renamed: decisions know a face by what it shows.
         yield Progress("Opening")
         if not path.is_dir():
             raise InputError(f"The folder of photos {path} cannot be found.")
         return path
 
-    def solve(self, source: Path, settings: ClusterSettings, edits: Decisions) -> Work[Grouping]:
-        return cluster(source, settings, edits)
+    def solve(
+        self, source: Path, settings: ClusterSettings, edits: Decisions, earlier: Sequence[Grouping] = ()
+    ) -> Work[Grouping]:
+        return cluster(source, settings, edits, earlier)
+
+    def fate_of_edits(self, project: PeopleProject) -> tuple[str, bool] | None:
+        if project.result is None or not (total := len(project.edits.keys)):
+            return None
+        found = int(np.isin(project.edits.keys, project.result.faces.keys).sum())
+        others = f" The other {total - found:,} are kept, and hold again when their photos are back." * (found < total)
+        return f"{found:,} of {total:,} decisions found their face.{others}", found < total
+
+    def news_of_source(self, source: Path, project: PeopleProject) -> Work[str | None]:
+        if project.result is None or not (count := (yield from count_new_photos(source, project.result))):
+            return None
+        return f"The folder has {count:,} new photo{'s' * (count > 1)} since run {project.shown}."
+
+    def notes_of_export(self, exported: Any) -> Sequence[str]:
+        return exported
 
     def score(
         self, source: Path, project: PeopleProject, run: Run[ClusterSettings, Grouping], truth: Path

@@ -1,5 +1,6 @@
 """Restoring a picture, or a folder of aligned pictures."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -63,7 +64,9 @@ class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
         if edits.mask is not None:
             check_mask(edits.mask, source)
 
-    def solve(self, source: Source, settings: RestoreSettings, edits: MissingPixels) -> Work[Restoration]:
+    def solve(
+        self, source: Source, settings: RestoreSettings, edits: MissingPixels, earlier: Sequence[Restoration] = ()
+    ) -> Work[Restoration]:
         return (yield from restore(source, settings, edits.missing(source, settings)))
 
     def score(

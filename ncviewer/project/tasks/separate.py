@@ -1,5 +1,6 @@
 """Separating footage."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
@@ -97,7 +98,9 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
         measured = yield from measure_activity(source, run.result, project.settings.sensitivity)
         return replace(run, result=measured, measured_by=self.method)
 
-    def solve(self, source: Footage, settings: SeparateSettings, edits: Marks) -> Work[Separation]:
+    def solve(
+        self, source: Footage, settings: SeparateSettings, edits: Marks, earlier: Sequence[Separation] = ()
+    ) -> Work[Separation]:
         return separate(source, settings, edits.hints(source, settings))
 
     def score(self, source: Footage, project: VideoProject, run: VideoRun, truth: Path) -> Work[str]:

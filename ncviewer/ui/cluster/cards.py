@@ -40,23 +40,23 @@ class Portrait(QWidget):
 
 
 class FaceDetails(QWidget):
-    """A face's file and score and, where the features are pixels, its part in D = DZ + E."""
+    """A face's file and score and, where faces are aligned, its part in D = L + E."""
 
     def __init__(self, review: Review, side: int) -> None:
         super().__init__()
         self._review = review
         self.fetcher = Fetcher(self)
         self.fetcher.ready.connect(self._show_parts)
-        self.parts = [Portrait(side, caption) for caption in ("Compared", "Rebuilt", "Error E")]
+        self.parts = [Portrait(side, caption) for caption in ("Photo", "Without shadows, L", "Error E")]
         self._file, self._about = ElidedLabel("heading"), ElidedLabel("muted")
         self.setLayout(row(*self.parts, (column(None, self._file, self._about, None, spacing=2), 1), spacing=8))
         self.show_face(None)
 
     def show_face(self, face: int | None) -> None:
         result = self._review.result
-        has_pixels = result is not None and result.pixel_fit is not None
+        is_aligned = result is not None and result.is_aligned
         for part in self.parts:
-            part.setVisible(has_pixels)
+            part.setVisible(is_aligned)
         if result is None or face is None:
             self.fetcher.forget()
             self._show_parts(None)
@@ -65,11 +65,12 @@ class FaceDetails(QWidget):
             return
         self._file.setText(result.faces.file(face))
         self._about.setText(f"{self._review.title_of(face)} · outlier score {result.scores[face]:.2f}")
-        if has_pixels:
-            self.fetcher.request(lambda: decompose(result, face))
+        if is_aligned:
+            others = self._review.faces_like(face)
+            self.fetcher.request(lambda: decompose(result, face, others))
 
     def _show_parts(self, found: Decomposition | None) -> None:
-        pictures = (found.input, found.reconstruction, found.error) if found else (None,) * 3
+        pictures = (found.photo, found.unshadowed, found.error) if found else (None,) * 3
         for part, grey in zip(self.parts, pictures, strict=True):
             part.show_picture(None if grey is None else _pixmap(grey))
 

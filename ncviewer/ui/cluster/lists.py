@@ -131,6 +131,7 @@ class FaceGrid(_DrawnList):
     def __init__(self, review: Review, name: str, empty: str, side: int = 96) -> None:
         super().__init__(review, name, QSize(side, side), empty)
         self.faces = np.zeros(0, int)
+        self.stacks: dict[int, np.ndarray] = {}  # for a face that stands for its copies or its burst, all of them
         self._result: object = None
         self.setFlow(QListView.Flow.LeftToRight)
         self.setWrapping(True)
@@ -140,7 +141,12 @@ class FaceGrid(_DrawnList):
         return colours().accent  # only a rim shows around a face
 
     def selected_faces(self) -> np.ndarray:
-        return self.faces[self.selected_rows()]
+        faces = self.faces[self.selected_rows()]
+        return (
+            np.concatenate([faces[:0], *(self.stacks.get(each, [each]) for each in faces.tolist())])
+            if self.stacks
+            else faces
+        )
 
     def current_face(self) -> int | None:
         rows = self.selected_rows()
@@ -170,6 +176,14 @@ class FaceGrid(_DrawnList):
             painter.setBrush(QColor(colours().accent))
             painter.drawEllipse(badge)
             icon("check", colours().on_accent).paint(painter, badge)
+        if face in self.stacks:
+            text = f"×{len(self.stacks[face]):,}"
+            badge = QRect(area.left() + 7, area.top() + 7, painter.fontMetrics().horizontalAdvance(text) + 10, 18)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(colours().accent))
+            painter.drawRoundedRect(badge, 9, 9)
+            painter.setPen(QColor(colours().on_accent))
+            painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, text)
 
 
 class PeopleList(_DrawnList):
@@ -194,6 +208,7 @@ class PeopleList(_DrawnList):
     def select_groups(self, ids: Iterable[int]) -> None:
         wanted = set(ids)
         self.select_rows([row for row, each in enumerate(self.groups) if each.id in wanted])
+        self.scrollTo(self.currentIndex())
 
     def draw_cell(self, painter: QPainter, area: QRect, row: int) -> None:
         group, cover = self.groups[row], QRect(area.left() + 6, area.top() + 6, _COVER, _COVER)

@@ -21,7 +21,7 @@ _DONE = "Nothing to review. Drag the threshold left to look at more faces."
 class _Suggestion(QWidget):
     def __init__(self, command: QAction) -> None:
         super().__init__()
-        self._faces, self._name = [Portrait(62) for _ in range(_FACES_EACH)], ElidedLabel()
+        self._faces, self._name = [Portrait(54) for _ in range(_FACES_EACH)], ElidedLabel()
         self.setLayout(
             column(
                 row(action_button(command), (self._name, 1), spacing=2), row(*self._faces, None, spacing=4), spacing=0
@@ -43,7 +43,7 @@ class OutliersTab(QWidget):
         self._review = review
         self.suggested: list[Person] = []
         self.grid = FaceGrid(review, "Doubtful faces, the worst first", _DONE, 80)
-        self.portrait, self.details, self.threshold = Portrait(276), FaceDetails(review, 64), Threshold(review)
+        self.portrait, self.details, self.threshold = Portrait(248), FaceDetails(review, 128), Threshold(review)
         self._suggestions = [_Suggestion(commands[f"take_suggestion:{place}"]) for place in range(_SUGGESTIONS)]
         self.setFocusProxy(self.grid)
         verdicts = [action_button(commands[name], True) for name in ("keep", "reject", "assign", "show_photo")]
@@ -66,7 +66,10 @@ class OutliersTab(QWidget):
         return self.grid.current_face()
 
     def _refill(self) -> None:
-        queue = self._review.people.queue if self._review.people else np.zeros(0, int)
+        people, result = self._review.people, self._review.result
+        entries = people.entries(result) if people and result else []
+        queue = np.array([each[0] for each in entries], int)
+        self.grid.stacks = {int(each[0]): each for each in entries if len(each) > 1}
         returned = np.setdiff1d(queue, self.grid.faces)
         self.grid.set_faces(queue, move_on=True)
         if len(returned) == 1:  # an undo: go back to that face

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 from PySide6.QtWidgets import QDialog, QGraphicsRectItem, QWidget
 
-from ncviewer.media.pictures import read_picture
+from ncviewer.media.tags.library import Library
 from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.pictures import for_screen
 from ncviewer.ui.theme import MARK
@@ -55,5 +55,5 @@ class PhotoSheet(QDialog):
 
 
 def _read(path: Path) -> np.ndarray:
-    picture = read_picture(path, at_least=_LONGEST_SIDE)
+    picture = Library().photo(path).read(at_least=_LONGEST_SIDE)
     return for_screen(picture.pixels, min(1.0, _LONGEST_SIDE / max(picture.pixels.shape[:2])), picture.white)

@@ -1,4 +1,4 @@
-"""The three tabs of the People workspace, and the commands on their selection."""
+"""The four tabs of the People workspace, and the commands on their selection."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,6 +13,7 @@ from ncviewer.ui import dialogs
 from ncviewer.ui.cluster.affinity_tab import AffinityTab
 from ncviewer.ui.cluster.lists import count_of
 from ncviewer.ui.cluster.outliers_tab import OutliersTab
+from ncviewer.ui.cluster.pairs_tab import PairsTab
 from ncviewer.ui.cluster.people_tab import PeopleTab
 from ncviewer.ui.cluster.photo import PhotoSheet
 from ncviewer.ui.cluster.picker import PersonPicker
@@ -28,6 +29,7 @@ from ncviewer.workflows.cluster.grouping import FEATURE_NAMES
 from ncviewer.workflows.cluster.models import DOWNLOAD_OFFER, download_models
 
 _WAITING = "Sorting the photos…\nEach is analysed once and remembered, so the next run is quick."
+_PAIRS = "Same person?"
 _NOT_RUN = "Press Run to sort the photos."
 
 
@@ -36,6 +38,7 @@ class PeopleView(View):
         "auto": "Automatic",
         "pixels": "Pixels",
         "lighting": "Lighting-normalised",
+        "shapes": "Shapes",
         "faces": "Face recognition",
         "l21": "L2,1: whole faces",
         "l1": "L1: single pixels",
@@ -46,11 +49,13 @@ class PeopleView(View):
         self.review = review = Review(session, self)
         self.people, self.outliers = PeopleTab(review, commands), OutliersTab(review, commands)
         self.affinity = AffinityTab(review, commands, self.zoom_buttons())
-        self.photo = PhotoSheet(self)
+        self.pairs, self.photo = PairsTab(review, commands), PhotoSheet(self)
         self._splitter, self._loader = JobRunner(self), Fetcher(self)
         self.tabs = set_up(QTabWidget(), accessibleName="Views of the faces")
         for tab, title in ((self.people, "People"), (self.outliers, "Review outliers"), (self.affinity, "Affinity")):
             self.tabs.addTab(tab, title)
+        self.tabs.addTab(self.pairs, _PAIRS)
+        self.pairs.counted.connect(self._count_pairs)
         self._features = ElidedLabel("muted")
         self._features.setContentsMargins(10, 0, 10, 6)
         self.setLayout(column((self.tabs, 1), self._features, spacing=0))
@@ -58,7 +63,7 @@ class PeopleView(View):
         self.tabs.currentChanged.connect(self.show_tab)
         self.affinity.picked.connect(self._select_everywhere)
         self.outliers.threshold.export_wanted.connect(self.export_plot)
-        for selected in (self.people.selected, self.outliers.selected):
+        for selected in (self.people.selected, self.outliers.selected, self.pairs.selected):
             selected.connect(self.facts_changed)
         self._splitter.failed.connect(notices.warn)
         review.changed.connect(self._splitter.cancel)
@@ -79,6 +84,7 @@ class PeopleView(View):
             "person": bool(people),
             "others": sum(each > 0 for each in self.review.groups) > 1,
             "splittable": faces > 0 or (len(people) == 1 and len(self.review.groups[people[0]].faces) > 1),
+            "pair": self._tab is self.pairs and bool(self.pairs.queue),
             "zoom": self._tab is self.affinity,
         }
         suggested = len(self.outliers.suggested) if self._tab is self.outliers else 0
@@ -91,7 +97,9 @@ class PeopleView(View):
             return ""
         count = sum(each.count > 0 for each in people.people)
         photos = count_of(len(result.faces.photos), "photo")
-        return f"{photos} · {count} {'person' if count == 1 else 'people'} · {len(people.queue):,} to review"
+        return (
+            f"{photos} · {count} {'person' if count == 1 else 'people'} · {len(self.outliers.grid.faces):,} to review"
+        )
 
     def show_tab(self, place: int) -> None:
         self.tabs.setCurrentIndex(place)
@@ -102,7 +110,8 @@ class PeopleView(View):
 
     def rename(self) -> None:
         person, result = self._selected_people()[0], self.review.result
-        name = dialogs.ask_text(self, "Name this person", "Name", self.session.project.edits.identity(person).name)
+        group = self.review.groups[person]
+        name = dialogs.ask_text(self, "Name this person", "Name", group.title if group.is_named else "")
         if name is None or self.review.result is not result:
             return
         namesake = next(
@@ -130,7 +139,9 @@ class PeopleView(View):
             return
 
         def keep(decisions: Decisions) -> None:
+            before = set(self.review.groups)
             self.review.record("splitting", decisions)
+            self.people.show_people([each for each in self.review.groups if each > 0 and each not in before])
 
         cut = at_once(edits.split_in_two, self.review.result, self.session.project.edits, self._selected_people()[0])
         self._splitter.start(cut, keep)
@@ -150,6 +161,20 @@ class PeopleView(View):
 
     def take_suggestion(self, place: int) -> None:
         self.review.assign(self.outliers.selected_faces(), self.outliers.suggested[place].id)
+
+    def same_person(self) -> None:
+        self.pairs.answer(is_same=True)
+
+    def different_people(self) -> None:
+        self.pairs.answer(is_same=False)
+
+    def ask_later(self) -> None:
+        self.pairs.put_off()
+
+    def find_person(self) -> None:
+        self.show_tab(0)
+        self.people.search.setFocus()
+        self.people.search.selectAll()
 
     def show_photo(self) -> None:
         self.photo.show_face(self.session.source, self.session.result.faces, self._tab.current_face())
@@ -172,7 +197,7 @@ class PeopleView(View):
         return [], "" if self.session.project.edits == NO_DECISIONS else "Names and decisions are not part of it."
 
     def _selected_people(self) -> list[int]:
-        return self.people.selected_people() if self._tab is not self.outliers else []
+        return self.people.selected_people() if self._tab in (self.people, self.affinity) else []
 
     def _select_everywhere(self, faces: list[int]) -> None:
         if faces:
@@ -192,11 +217,16 @@ class PeopleView(View):
 
     def _describe(self) -> None:
         result, people = self.review.result, self.review.people
-        self.tabs.setTabText(1, f"Review outliers ({len(people.queue):,})" if people else "Review outliers")
+        self.tabs.setTabText(1, f"Review outliers ({len(self.outliers.grid.faces):,})" if people else "Review outliers")
         self._features.setText(
             f"Compared by {FEATURE_NAMES[result.features]}. {result.features_reason}" if result else ""
         )
         self._features.setToolTip(tooltip(self._features.text()))
+
+    def _count_pairs(self) -> None:
+        self.tabs.setTabText(
+            self.tabs.indexOf(self.pairs), _PAIRS + f" ({len(self.pairs.queue):,})" * bool(self.review.result)
+        )
 
     def _explain_wait(self) -> None:
         self.people.grid.empty = _WAITING if self.session.engine.busy else _NOT_RUN if not self.session.result else ""

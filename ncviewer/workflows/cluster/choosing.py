@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.grouping import light_varies, share_fine_detail, stack_greys
+from engine.grouping import light_varies, share_a_backdrop, share_fine_detail, stack_greys
 from ncviewer.media.faces.records import FaceReader, PixelReader
 from ncviewer.media.faces.scanning import Photo
 from ncviewer.workflows.cluster.reading import read_photos, spread
@@ -29,12 +29,12 @@ class Choice:
 
 
 def choose_features(paths: Sequence[Path], wanted: str, face_reader: FaceReader | None) -> Work[Choice]:
-    if wanted in ("pixels", "lighting") or (wanted == "faces" and face_reader is not None):
+    if wanted in ("pixels", "lighting", "shapes") or (wanted == "faces" and face_reader is not None):
         return Choice(wanted, "You chose these features.")
     if face_reader is None:
-        return Choice((yield from pixel_features_for(paths)), NO_MODELS, lacked_models=True)
+        return Choice(_pixel_features((yield from _pictures(spread(paths, _COMPARED)))), NO_MODELS, lacked_models=True)
 
-    searched = (yield from read_photos(_STAGE, spread(paths, _SEARCHED), face_reader)).photos
+    searched = yield from _distinct(spread(paths, _SEARCHED), face_reader)
     with_face = [photo for photo in searched if len(photo.record.boxes)]
     found = len(with_face) / max(len(searched), 1)
     is_tight = bool(with_face) and np.median([_face_share(photo) for photo in with_face]) >= _TIGHT
@@ -44,26 +44,29 @@ def choose_features(paths: Sequence[Path], wanted: str, face_reader: FaceReader 
 
     pictures = yield from _pictures(spread(paths, _COMPARED))
     if found < _FEWEST_FOUND:
-        return Choice(
-            _pixel_features(pictures), "The face detector finds few faces here, so whole pictures are compared."
-        )
+        features = _pixel_features(pictures) if len(pictures) and share_fine_detail(pictures) else "shapes"
+        return Choice(features, "The face detector finds few faces here, so whole pictures are compared.")
     faces_only = yield from _pictures([photo.path for photo in with_face])
     if len(faces_only) and light_varies(faces_only) and share_fine_detail(pictures):
         return Choice("lighting", "These are aligned crops under changing light, which is evened out to compare them.")
     return Choice("faces", "These crops differ in more than their light, so the faces are recognised.")
 
 
-def pixel_features_for(paths: Sequence[Path]) -> Work[str]:
-    return _pixel_features((yield from _pictures(spread(paths, _COMPARED))))
-
-
 def _pixel_features(pictures: np.ndarray) -> str:
+    if len(pictures) and share_a_backdrop(pictures):
+        return "shapes"
     return "lighting" if len(pictures) and light_varies(pictures) else "pixels"
 
 
 def _pictures(paths: Sequence[Path]) -> Work[np.ndarray]:
-    photos = (yield from read_photos(_STAGE, paths, PixelReader())).photos
+    photos = yield from _distinct(paths, PixelReader())
     return stack_greys([photo.record.values for photo in photos]) if photos else np.zeros((0, 1, 1))
+
+
+def _distinct(paths: Sequence[Path], reader: FaceReader | PixelReader) -> Work[list[Photo]]:
+    """Many copies of one picture must not choose for all."""
+    photos = (yield from read_photos(_STAGE, paths, reader)).photos
+    return list({tuple(each.record.crops): each for each in photos}.values())
 
 
 def _face_share(photo: Photo) -> float:

@@ -1,38 +1,31 @@
-"""A face beside its reconstruction and its error, as pictures."""
+"""An aligned face beside its low-rank part and its error, as pictures."""
 
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
+from engine.grouping import unshadowed
 from ncviewer.workflows.cluster.grouping import Grouping
+from ncviewer.workflows.cluster.reading import spread
 
-_SHOWN_SIDE = 192  # pixels; enlarged here, since the features are too small to look at
+_MOST_OTHERS, _FEWEST_OTHERS = 63, 3
 
 
 @dataclass(frozen=True)
 class Decomposition:
-    """Grey uint8 pictures on one scale, in the photo's proportions. In `error`, mid-grey is zero."""
+    """Grey uint8 pictures of one size. In `error`, mid-grey is zero."""
 
-    input: np.ndarray
-    reconstruction: np.ndarray
+    photo: np.ndarray
+    unshadowed: np.ndarray
     error: np.ndarray
 
 
-def decompose(result: Grouping, face: int) -> Decomposition | None:
-    """None where the features are not pixels, or the picture is blank."""
-    fit, shot = result.pixel_fit, result.shots[face]
-    if fit is None or shot < 0:
+def decompose(result: Grouping, face: int, person: np.ndarray) -> Decomposition | None:
+    """Against the faces of its `person`, or of the nearest. None unless they are aligned, and there are some."""
+    others = spread([each for each in person.tolist() if each != face], _MOST_OTHERS)
+    if not result.is_aligned or len(others) < _FEWEST_OTHERS or result.shots[face] < 0:
         return None
-    seen, rebuilt = fit.reconstruct(face, shot)
-    peak = float(np.abs(seen).max()) or 1.0
-    black = 0.0 if fit.detail is None else -peak
-    photo_size = result.faces.photo_sizes[result.faces.photo_numbers[face]]
-    size = np.maximum(photo_size * _SHOWN_SIDE // photo_size.max(), 1).tolist()
-
-    def shown(values: np.ndarray, lowest: float, highest: float) -> np.ndarray:
-        scaled = cv2.resize((values - lowest) / (highest - lowest), size, interpolation=cv2.INTER_CUBIC)
-        return np.round(255 * np.clip(scaled, 0, 1)).astype(np.uint8)
-
-    reach = (peak - black) / 2
-    return Decomposition(shown(seen, black, peak), shown(rebuilt, black, peak), shown(seen - rebuilt, -reach, reach))
+    greys = [cv2.cvtColor(result.faces.crops.pixels(each), cv2.COLOR_RGB2GRAY) for each in (face, *others)]
+    low_rank = unshadowed(np.array([cv2.resize(each, greys[0].shape[::-1]) for each in greys]))
+    return Decomposition(greys[0], low_rank, cv2.addWeighted(greys[0], 0.5, low_rank, -0.5, 128))

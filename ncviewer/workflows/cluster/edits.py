@@ -11,18 +11,19 @@ import numpy as np
 from engine.grouping import bisect
 from ncviewer.workflows.cluster.decisions import NOBODY, Decisions, Identity, Verdict
 from ncviewer.workflows.cluster.grouping import Grouping
-from ncviewer.workflows.cluster.people import People, resolve
+from ncviewer.workflows.cluster.people import People, Person, resolve
 
 FaceList = Sequence[int] | np.ndarray
 
 
 def rename(result: Grouping, decisions: Decisions, person: int, name: str) -> Decisions:
-    name, identity = name.strip(), decisions.identity(person)
-    if name == identity.name:
+    name, now = name.strip(), resolve(result, decisions)
+    if name == (now.by_id[person].name if person in now.by_id else ""):
         return decisions
+    decisions = _adopt(result, decisions, now, [person])
+    identity = decisions.identity(person)
     others = tuple(each for each in identity.other_names if each != name)
-    decisions = _adopt(result, decisions, resolve(result, decisions), [person])
-    return decisions.with_identities(Identity(person, name, others))
+    return decisions.with_identities(replace(identity, name=name, other_names=others))
 
 
 def merge(result: Grouping, decisions: Decisions, people: Iterable[int], into: int) -> Decisions:
@@ -35,8 +36,14 @@ def merge(result: Grouping, decisions: Decisions, people: Iterable[int], into: i
     names = [each.name for each in identities] + [name for each in identities for name in each.other_names]
     name, *others = list(dict.fromkeys(filter(None, names))) or [""]
     moved = np.where(np.isin(decisions.people, sources), into, decisions.people).astype(np.int32)
-    emptied = map(Identity, sources)
+    emptied = (Identity(each.id, merged_into=into, former_name=each.name) for each in identities[1:])
     return replace(decisions, people=moved).with_identities(Identity(into, name, tuple(others)), *emptied)
+
+
+def tell_apart(result: Grouping, decisions: Decisions, first: int, second: int) -> Decisions:
+    """No run joins them after this, and the queue of pairs does not ask again."""
+    decisions = _adopt(result, decisions, resolve(result, decisions), [first, second])
+    return replace(decisions, apart=(*decisions.apart, (first, second)))
 
 
 def assign(result: Grouping, decisions: Decisions, faces: FaceList, person: int) -> Decisions:
@@ -47,26 +54,43 @@ def keep(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisions:
     """Confirms each face with its nearest person. Those with none become one new person."""
     now = resolve(result, decisions)
     nearest = now.nearest[np.asarray(faces, int)]
-    return _confirm(result, decisions, now, faces, np.where(nearest == NOBODY, _new_id(decisions, now), nearest))
+    return _confirm(
+        result, decisions, now, faces, np.where(nearest == NOBODY, _new_id(result, decisions, now), nearest)
+    )
 
 
 def reject(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisions:
-    return decisions.with_faces(result.faces.keys[np.asarray(faces, int)], NOBODY, Verdict.REJECTED)
+    return decisions.with_faces(result.faces.portraits, np.asarray(faces, int), NOBODY, Verdict.REJECTED)
 
 
 def split_off(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisions:
-    """Makes the faces a new person."""
-    now = resolve(result, decisions)
-    return _confirm(result, decisions, now, faces, np.full(len(faces), _new_id(decisions, now)))
+    """Makes the faces a new person. If that undoes a merge, each half is who it was."""
+    now, chosen = resolve(result, decisions), np.asarray(faces, int)
+    owners = np.unique(now.person_of[chosen]).tolist()
+    if len(owners) == 1 and owners[0] != NOBODY:
+        own = now.by_id[owners[0]].faces
+        is_chosen = np.isin(own, chosen)
+        for former, was in _merged_parts(result, decisions, now.by_id[owners[0]]).items():
+            for half in (is_chosen, ~is_chosen):
+                if 2 * np.sum(half & was) > max(half.sum(), was.sum()) and not half.all():
+                    return _unmerge(result, decisions, now, former, own[half])
+    return _confirm(result, decisions, now, chosen, np.full(len(chosen), _new_id(result, decisions, now)))
 
 
 def split_in_two(result: Grouping, decisions: Decisions, person: int) -> Decisions:
-    """By a normalised cut. The larger part keeps the name."""
+    """A merged person comes apart where the likeness is least. Others get a normalised cut, whose larger part stays."""
     now = resolve(result, decisions)
     faces = now.by_id[person].faces
     if len(faces) < 2:
         return decisions
-    sides = bisect(result.points_of(faces))
+    points = result.points_of(faces)
+    if parts := _merged_parts(result, decisions, now.by_id[person]):
+        is_decided = decisions.about(result.faces.keys[faces])[1] != Verdict.NONE
+        means = {each: (points[was].mean(axis=0), points[~was].mean(axis=0)) for each, was in parts.items()}
+        former = min(means, key=lambda each: float(means[each][0] @ means[each][1]))
+        half = np.where(is_decided, parts[former], points @ np.subtract(*means[former]) > 0)
+        return _unmerge(result, decisions, now, former, faces[half])
+    sides = bisect(points)
     return split_off(result, decisions, faces[sides if 2 * sides.sum() <= len(faces) else ~sides])
 
 
@@ -80,6 +104,34 @@ def set_threshold(decisions: Decisions, threshold: float | None) -> Decisions:
     return replace(decisions, threshold=None if threshold is None else min(max(float(threshold), 0.0), 1.0))
 
 
+def _merged_parts(result: Grouping, decisions: Decisions, person: Person) -> dict[int, np.ndarray]:
+    """For each who was merged into the person, which of the faces were theirs."""
+    origins = decisions.origins_of(result.faces.keys[person.faces])
+    formers = (each.id for each in decisions.identities if each.merged_into == person.id)
+    parts = {each: np.isin(origins, _with_merged(decisions, each)) for each in formers}
+    return {each: was for each, was in parts.items() if was.any() and not was.all()}
+
+
+def _with_merged(decisions: Decisions, person: int) -> list[int]:
+    return [each.id for each in decisions.identities if each.merged_into and person in decisions.lineage(each.id)]
+
+
+def _unmerge(result: Grouping, decisions: Decisions, now: People, former: int, faces: np.ndarray) -> Decisions:
+    family, whole = _with_merged(decisions, former), decisions.identity(decisions.lineage(former)[1])
+    given = (decisions.identity(each).former_name for each in (former, *family))
+    name, *others = returned = list(dict.fromkeys(filter(None, given))) or [""]
+    kept, *kept_others = [each for each in whole.names if each not in returned] or [""]
+    # Those of their faces that are not in the folder at present go with them.
+    goes = (decisions.people == whole.id) & np.isin(decisions.origins, family)
+    goes &= ~np.isin(
+        decisions.keys, np.setdiff1d(result.faces.keys[now.by_id[whole.id].faces], result.faces.keys[faces])
+    )
+    decisions = replace(decisions, people=np.where(goes, former, decisions.people).astype(np.int32))
+    halves = Identity(former, name, tuple(others)), Identity(whole.id, kept, tuple(kept_others))
+    decisions = _confirm(result, decisions, now, faces, np.full(len(faces), former)).with_identities(*halves)
+    return replace(decisions, apart=(*decisions.apart, (whole.id, former)))
+
+
 def _confirm(result: Grouping, decisions: Decisions, now: People, faces: FaceList, people: np.ndarray) -> Decisions:
     chosen = np.asarray(faces, int)
     # The people that the faces leave are adopted too, or a new run would bring the rest of them along.
@@ -87,7 +139,7 @@ def _confirm(result: Grouping, decisions: Decisions, now: People, faces: FaceLis
     sharing_a_cluster = now.nearest[np.isin(result.labels, result.labels[clustered])]
     touched = np.unique(np.concatenate([people, now.nearest[chosen], sharing_a_cluster]))
     decisions = _adopt(result, decisions, now, touched[touched != NOBODY].tolist())
-    return decisions.with_faces(result.faces.keys[chosen], people, Verdict.CONFIRMED)
+    return decisions.with_faces(result.faces.portraits, chosen, people, Verdict.CONFIRMED)
 
 
 def _adopt(result: Grouping, decisions: Decisions, now: People, people: Sequence[int]) -> Decisions:
@@ -96,10 +148,14 @@ def _adopt(result: Grouping, decisions: Decisions, now: People, people: Sequence
     all_doubtful = [person for person in people if person in now.by_id and not now.by_id[person].count]
     theirs = np.isin(now.person_of, people) | np.isin(now.nearest, all_doubtful)
     fresh = theirs & (decisions.about(result.faces.keys)[1] == Verdict.NONE)
-    known = {each.id for each in decisions.identities}
-    decisions = decisions.with_identities(*(Identity(person) for person in people if person not in known))
-    return decisions.with_faces(result.faces.keys[fresh], now.nearest[fresh], Verdict.MEMBER)
+    # A name that came from the photos is written down too.
+    names = {person: now.by_id[person].name for person in people if person in now.by_id}
+    identities = map(decisions.identity, people)
+    decisions = decisions.with_identities(
+        *(replace(each, name=each.name or names.get(each.id, "")) for each in identities)
+    )
+    return decisions.with_faces(result.faces.portraits, np.flatnonzero(fresh), now.nearest[fresh], Verdict.MEMBER)
 
 
-def _new_id(decisions: Decisions, now: People) -> int:
-    return 1 + max([0, *now.by_id, *(each.id for each in decisions.identities)])
+def _new_id(result: Grouping, decisions: Decisions, now: People) -> int:
+    return 1 + max([*result.numbers.tolist(), *now.by_id, *(each.id for each in decisions.identities)])

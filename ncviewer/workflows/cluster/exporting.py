@@ -18,6 +18,7 @@ from ncviewer.workflows.cluster.people import People, resolve
 from ncviewer.workflows.cluster.reading import AFFINITY_PICTURE, EXPORT_MARK, TABLE_NAME
 from ncviewer.workflows.cluster.settings import ClusterExport
 from ncviewer.workflows.cluster.sheets import contact_sheets
+from ncviewer.workflows.cluster.sidecars import stage_sidecars
 from ncviewer.workflows.progress import Progress, Work
 
 _HEADER = ("file", "cluster", "nearest_cluster", "outlier", "outlier_score", "name", "x", "y", "width", "height")
@@ -47,13 +48,13 @@ def check_export(folder: Path, out: Path, choices: ClusterExport, overwrite: boo
 
 def export(
     folder: Path, result: Grouping, decisions: Decisions, out: Path, choices: ClusterExport, overwrite: bool = False
-) -> Work[list[Path]]:
-    """`folder` holds the photos; only copies need them to be there."""
+) -> Work[list[str]]:
+    """`folder` holds the photos; only copies and sidecars need them to be there. Gives what there is to tell."""
     check_export(folder, out, choices, overwrite)
     people = resolve(result, decisions)
     # The only input that a target can be is a picture of the same name: folders were checked above.
     namesakes = [folder / photo for photo in result.faces.photos if photo.casefold().endswith(AFFINITY_PICTURE)]
-    with Staging(overwrite, namesakes) as staging:
+    with Staging(overwrite=True) as beside_photos, Staging(overwrite, namesakes) as staging:
         yield Progress("Writing the table")
         write_table(staging.file(out / TABLE_NAME), _HEADER, _rows(result, people))
         if choices.copies:
@@ -65,8 +66,9 @@ def export(
             write_picture(staging.file(out / AFFINITY_PICTURE), _affinity_picture(result, people))
             yield Progress("Writing the affinity")
             _write_affinity(staging.file(out / "affinity.npz"), result)
+        told = (yield from stage_sidecars(folder, result, people, beside_photos)) if choices.write_xmp else []
         yield Progress("Finishing")
-    return export_targets(out, choices)
+    return told
 
 
 def _rows(result: Grouping, people: People) -> Iterator[list[object]]:
@@ -116,7 +118,7 @@ def _copy_photos(folder: Path, result: Grouping, people: People, target: Path) -
 def _draw_sheets(result: Grouping, people: People, target: Path) -> Work[None]:
     albums, files = _albums(people), UniqueNames()
     for done, (title, name, faces) in enumerate(albums):
-        for page, sheet in enumerate(contact_sheets(title, faces, result.faces.crops), 1):
+        for page, sheet in enumerate(contact_sheets(title, faces, result.faces), 1):
             write_picture(target / files.file(f"{name}.jpg" if page == 1 else f"{name}, page {page}.jpg"), sheet)
             yield Progress("Drawing contact sheets", done, len(albums))
 

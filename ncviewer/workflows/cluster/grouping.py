@@ -5,12 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.grouping import PixelFit, strong_affinity
-from ncviewer.media.faces.crops import Crops
+from engine.grouping import strong_affinity
+from ncviewer.media.faces.crops import Crops, crop_square
+from ncviewer.media.pictures.orientation import Area, upright_area
 from ncviewer.media.sources import Skipped
+from ncviewer.workflows.cluster.portraits import Portraits
 from ncviewer.workflows.outcome import Outcome
 
-FEATURE_NAMES = {"pixels": "pixels", "lighting": "lighting-normalised pixels", "faces": "face recognition"}
+FEATURE_NAMES = {
+    "pixels": "pixels",
+    "lighting": "lighting-normalised pixels",
+    "shapes": "their shapes",
+    "faces": "face recognition",
+}
+_INTRUDES = 0.15  # of another face lies within a crop
+_ORIENTATIONS = 1, 8, 3, 6  # EXIF's, for each quarter turn
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,14 +30,36 @@ class Faces:
     photo_sizes: np.ndarray  # width and height of each upright photo
     photo_numbers: np.ndarray  # each face's place in `photos`
     boxes: np.ndarray  # x, y, width and height in the upright photo; zeros where there is no face
-    keys: np.ndarray  # uint64, by which decisions know a face: from the file's bytes and the face's place in it
+    keys: np.ndarray  # uint64, by which decisions know a face. It is the file key with which the face was first seen.
+    file_keys: np.ndarray  # from the file's bytes and the face's place in it
     crops: Crops
+    turns: np.ndarray  # the quarter turns, anticlockwise, that each crop was given
+    names: tuple[str, ...]  # that other programs gave; empty for most
 
     def __len__(self) -> int:
         return len(self.keys)
 
     def file(self, face: int) -> str:
         return self.photos[self.photo_numbers[face]]
+
+    @property
+    def portraits(self) -> Portraits:
+        return Portraits(self.keys, self.file_keys, self.crops)
+
+    @cached_property
+    def tagged(self) -> np.ndarray:
+        return np.array(list(map(bool, self.names)))
+
+    def outline(self, face: int) -> Area | None:
+        """Where the face lies in its crop, if another shows there too."""
+        photo, box = self.photo_numbers[face], self.boxes[face]
+        first, stop = np.searchsorted(self.photo_numbers, [photo, photo + 1])
+        left, top, side = crop_square(box, self.photo_sizes[photo].tolist())
+        areas = (self.boxes[first:stop] - (left, top, 0, 0)) / side
+        shown = (np.minimum(areas[:, :2] + areas[:, 2:], 1) - np.maximum(areas[:, :2], 0)).clip(0).prod(axis=1)
+        if np.count_nonzero(shown > _INTRUDES * areas[:, 2:].prod(axis=1)) < 2:
+            return None
+        return upright_area(tuple(areas[face - first].tolist()), _ORIENTATIONS[self.turns[face] % 4])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -42,8 +73,12 @@ class Grouping(Outcome):
     features: str  # a key of FEATURE_NAMES
     features_reason: str  # a sentence that says why
     lacked_models: bool  # whether the face models would have been used, had they been there
-    pixel_fit: PixelFit | None
+    numbers: np.ndarray  # each cluster's number as a person, which it keeps from earlier runs
     skipped: tuple[Skipped, ...]  # with paths relative to the folder
+
+    @property
+    def is_aligned(self) -> bool:
+        return self.features in ("pixels", "lighting")
 
     @cached_property
     def strong_affinity(self) -> float:

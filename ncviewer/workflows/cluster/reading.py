@@ -16,7 +16,7 @@ from ncviewer.media.faces.records import Reader
 from ncviewer.media.faces.scanning import Photo, Scan, scanning
 from ncviewer.media.finding import Found, finding_pictures
 from ncviewer.media.sources import Skipped
-from ncviewer.workflows.cluster.grouping import Faces
+from ncviewer.workflows.cluster.grouping import Faces, Grouping
 from ncviewer.workflows.progress import Progress, Work, relay
 
 T = TypeVar("T")
@@ -56,7 +56,8 @@ def spread(items: Sequence[T], most: int) -> list[T]:
     return [items[place] for place in np.sort(np.random.default_rng(0).permutation(len(items))[:most])]
 
 
-def faces_of(folder: Path, photos: Sequence[Photo]) -> Faces:
+def faces_of(folder: Path, photos: Sequence[Photo], names: tuple[str, ...]) -> Faces:
+    """With their file keys for keys."""
     no_box = np.zeros((1, 4), np.int32)
     copies: Counter[bytes] = Counter()
     keys = []
@@ -70,8 +71,22 @@ def faces_of(folder: Path, photos: Sequence[Photo]) -> Faces:
         photo_numbers=np.repeat(np.arange(len(records), dtype=np.int32), [len(record.crops) for record in records]),
         boxes=np.vstack([record.boxes if len(record.boxes) else no_box for record in records]),
         keys=np.array(keys, np.uint64),
+        file_keys=np.array(keys, np.uint64),
+        turns=np.array([turn for record in records for turn in record.turns], np.uint8),
+        names=names,
         crops=Crops.packed([crop for record in records for crop in record.crops]),
     )
+
+
+def is_file_of(digest: bytes, file_key: int, most_copies: int) -> bool:
+    """Whether the file key of a photo's first face came from this digest."""
+    return any(_key(digest, copy, 0) == file_key for copy in range(most_copies))
+
+
+def count_new_photos(folder: Path, result: Grouping) -> Work[int]:
+    """By name. One that was only moved counts too, since the run no longer says where it is."""
+    seen = {*result.faces.photos, *(each.path.as_posix() for each in result.skipped)}
+    return sum(each.relative_to(folder).as_posix() not in seen for each in (yield from list_photos(folder)).paths)
 
 
 def _key(digest: bytes, copy: int, place: int) -> int:

@@ -17,8 +17,9 @@ class ClusterSettings(SolverSettings):
         "auto",
         "Features",
         "What is compared: faces, found and recognised in everyday photos; lighting, for aligned crops under changing "
-        "light; or plain pixels, as in the paper. Auto looks at the photos and chooses.",
-        choices=("auto", "pixels", "lighting", "faces"),
+        "light; shapes, for pictures that are not faces; or plain pixels, as in the paper. "
+        "Auto looks at the photos and chooses.",
+        choices=("auto", "pixels", "lighting", "shapes", "faces"),
     )
     models: Path | None = option(
         None, "Model folder", "A folder that holds the YuNet and SFace files.", unset="those installed", advanced=True
@@ -39,3 +40,9 @@ class ClusterExport(Settings):
     )
     sheets: bool = option(True, "Contact sheets", "Draw each person's faces on a sheet, in sheets/.")
     affinity: bool = option(True, "Affinity", "Write the affinity matrix as a picture and as a NumPy array.")
+    write_xmp: bool = option(
+        False,
+        "Names beside the photos",
+        "Write the names as face regions into XMP sidecars next to the photos, for other programs to read. "
+        "The photos themselves are never changed.",
+    )

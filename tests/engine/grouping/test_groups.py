@@ -1,6 +1,5 @@
 import tracemalloc
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
@@ -8,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.grouping.affinity import unit_rows
+from engine.grouping.embeddings import EmbeddingLikeness
 from engine.grouping.groups import group_samples
-from engine.grouping.likeness import OUTLIER_THRESHOLD, EmbeddingLikeness, SubspaceLikeness
+from engine.grouping.likeness import OUTLIER_THRESHOLD
 from engine.grouping.samples import Samples
+from engine.grouping.subspaces import SubspaceLikeness
 from engine.running import finish
 from engine.solvers.checks import ProblemError
 from engine.solvers.surrogates import SURROGATES
@@ -31,7 +32,7 @@ def faces(likeness, sizes, strangers=0, seed=0):
 
 
 def sort(rows, likeness=EmbeddingLikeness, count=None, solver=None, **known):
-    pixels = Samples(rows, rows, partial(SubspaceLikeness, stranger_cosine=0.1))
+    pixels = Samples(rows, rows, lambda some, graph: SubspaceLikeness(rows[some], graph, 0.1))
     samples = Samples.of_embeddings(rows) if likeness is EmbeddingLikeness else pixels
     groups = finish(group_samples(replace(samples, **known), count, **solver or {}))
     assert np.isfinite(groups.scores).all() and groups.labels.min() >= 0
@@ -132,3 +133,17 @@ def test_no_dense_matrix_is_held():
     tracemalloc.stop()
     assert peak < 4 * len(rows) ** 2 / 2
     assert_same_groups(found, truth)
+
+
+def test_children_who_all_look_somewhat_alike_are_not_joined():
+    random = np.random.default_rng(0)
+    truth, childlike = np.repeat(np.arange(30), 10), unit_rows(random.normal(size=(1, 128)))
+    own, noise = unit_rows(random.normal(size=(30, 128)))[truth], unit_rows(random.normal(size=(300, 128)))
+    rows = unit_rows(own + 0.8 * noise + childlike * (truth < 18)[:, None]).astype(np.float32)
+    assert np.mean(rows[:10] @ rows[10:180].T) > 0.33
+    assert_same_groups(sort(rows), truth)
+
+
+def test_nothing_is_damped_for_being_one_person_s():
+    rows, truth = faces(EmbeddingLikeness, [400, 200, 6, 4], strangers=10)
+    assert_same_groups(sort(rows), truth)

@@ -14,9 +14,9 @@ class CountingReader(PixelReader):
     def __init__(self):
         self.read_files = []
 
-    def read(self, path):
-        self.read_files.append(path.name)
-        return super().read(path)
+    def read(self, photo):
+        self.read_files.append(photo.path.name)
+        return super().read(photo)
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import csv
+import shutil
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from PySide6.QtTest import QTest
 from ncviewer.ui.cluster import view as people_view
 from ncviewer.ui.cluster.picker import PersonPicker
 from ncviewer.ui.jobs import at_once
+from ncviewer.ui.theme import MARK
+from ncviewer.workflows.cluster.grouping import Faces
 from tests import scenes
 
 
@@ -61,7 +64,7 @@ def test_from_dropping_a_folder_to_reading_back_the_export(user, view, tmp_path)
 def test_one_key_decides_each_outlier_and_moves_on(user, view):
     user.press("O")
     first, second = view.review.people.queue
-    assert view.outliers.current_face() == first and view.outliers.details.parts[2].picture is not None
+    assert view.outliers.current_face() == first
     user.press("R")
     assert view.outliers.current_face() == second
     other = view.outliers.suggested[1].id
@@ -72,6 +75,14 @@ def test_one_key_decides_each_outlier_and_moves_on(user, view):
     nearest = view.review.people.nearest[second]
     user.press("K")
     assert view.review.people.person_of[second] == nearest and not len(view.review.people.queue)
+
+
+def test_an_aligned_face_is_shown_without_its_shadows(user, view):
+    user.workspace.form.control("features").setCurrentIndex(2)
+    user.press("Ctrl+R")
+    user.press("O")
+    photo, unshadowed, error = (each.picture.toImage() for each in view.outliers.details.parts)
+    assert user.project.result.features == "lighting" and photo != unshadowed != error
 
 
 def test_dragging_the_threshold_is_one_step_of_undo(user, view):
@@ -92,15 +103,20 @@ def test_merge_split_assign_and_drag_all_undo(user, view):
     user.press("N", "Ann")
     click_row(user, view.people.list, 1, Qt.KeyboardModifier.ControlModifier)
     user.press("M")
+    assert "Ann and Person 2 do not look alike" in user.asked[-1] and listed(view)["Ann"] == 12
+    user.press("M", "Merge")
     assert listed(view)["Ann"] == 24
     user.press("S")
-    assert sorted(listed(view).values()) == [2, 12, 12, 12]
+    assert sorted(listed(view).values()) == [2, 12, 12, 12] and view.people.selected_people() == [2]
 
+    click_row(user, view.people.list, 0)
     click_row(user, view.people.grid, 0)
     click_row(user, view.people.grid, 2, Qt.KeyboardModifier.ShiftModifier)
     user.press("A")
     pick(user, "Bo")
-    assert (listed(view)["Ann"], listed(view)["Bo"]) == (9, 3)
+    assert (listed(view)["Ann"], listed(view)["Bo"]) == (9, 3) and view.people.list.selected_groups()[0].title == "Bo"
+    click_row(user, view.people.list, 0)
+    click_row(user, view.people.grid, 0)
     drag_onto(user, view.people.grid, list(listed(view)).index("Bo"))
     assert (listed(view)["Ann"], listed(view)["Bo"]) == (8, 4)
     drag_onto(user, view.people.list, list(listed(view)).index("Bo"))
@@ -116,7 +132,7 @@ def test_merge_split_assign_and_drag_all_undo(user, view):
 def test_a_name_in_use_offers_a_merge(user, view):
     user.press("N", "Ann")
     user.press("Down")
-    user.press("N", "Ann", "Merge")
+    user.press("N", "Ann", "Merge", "Merge")
     assert listed(view)["Ann"] == 24
 
 
@@ -146,7 +162,7 @@ def test_the_affinity_shows_blocks_and_a_click_selects_two_faces(user, view):
     assert tab.value.text().startswith("Affinity") and all(each.picture for each in tab.portraits)
     user.press("Ctrl++")
     assert len(tab.pane.picture.image) < len(matrix)
-    user.press("M")
+    user.press("M", "Merge")
     assert sorted(listed(view).values()) == [2, 12, 24]
 
 
@@ -168,3 +184,65 @@ def test_without_models_it_says_so_and_downloads_only_when_asked(user, photos, m
     assert "can be downloaded" in user.notices and user.project.result.features != "faces" and not downloads
     user.click("Download and run again")
     assert downloads == [1] and len(user.project.runs) == 3
+
+
+def test_one_key_answers_whether_two_are_the_same_person(user, view):
+    for row in (0, 1):
+        click_row(user, view.people.list, row)
+        view.people.grid.select_rows(range(5))
+        user.press("S")
+    user.press("Q")
+    first, second = view.pairs.queue[:2]
+    assert sorted(len(each.faces) for each in view.pairs.grids) == [5, 7]
+    user.press("L")
+    assert view.pairs.pair == second
+    user.press("Y")
+    assert len(view.review.groups[second.first].faces) == 12 and first in view.pairs.queue
+    while view.pairs.pair:
+        user.press("D")
+    assert view.tabs.tabText(3) == "Same person? (0)" and len(view.review.people.people) == 4
+    user.press("Ctrl+Z")
+    assert view.pairs.pair is not None
+
+
+def test_copies_are_one_entry_and_one_key(user, photos):
+    for number in range(8):
+        shutil.copyfile(photos / "stranger3.png", photos / f"copy{number}.png")
+    user.drop(photos)
+    user.press("O")
+    assert user.view.tabs.tabText(1) == "Review outliers (2)"
+    user.view.outliers.grid.select_faces(user.view.outliers.grid.stacks)
+    user.press("R")
+    assert len(user.view.review.people.rejected) == 9 and len(user.view.outliers.grid.faces) == 1
+
+
+def test_people_are_searched_and_sorted(user, view):
+    for row, name in ((2, "ann"), (1, "Zoe")):
+        click_row(user, view.people.list, row)
+        user.press("N", name)
+    view.people.order.setCurrentText("By name")
+    assert list(listed(view)) == ["ann", "Zoe", "Person 1", "To review"]
+    user.press("Ctrl+F")
+    user.type_into(user.window.focusWidget(), "AN")
+    assert list(listed(view)) == ["ann"] and view.people.list.hasFocus() and len(view.people.grid.faces) == 12
+
+
+def test_reopening_tells_of_new_photos_and_a_run_of_the_decisions(user, view, photos, tmp_path):
+    user.press("N", "Ann")
+    user.choose("save", tmp_path / "a.ncviewer")
+    user.choose("close_project")
+    scenes.write_people(photos / "more", people=1, each=3, strangers=0, seed=5)
+    (photos / "p0-0.png").unlink()
+    user.drop(tmp_path / "a.ncviewer")
+    assert "The folder has 3 new photos since run 1." in user.notices
+    user.click("Run again")
+    assert "11 of 12 decisions found their face" in user.notices and "new photos" not in user.notices
+    assert "Names were written beside 11 of the photos." in user.export(tmp_path / "out", write_xmp=True)
+
+
+def test_a_crop_with_two_faces_outlines_the_one_that_is_meant(user, photos, monkeypatch):
+    monkeypatch.setattr(Faces, "outline", lambda _, face: (0.25, 0.25, 0.5, 0.5) if face else None)
+    user.drop(photos)
+    plain, outlined = (user.view.review.crop(face).toImage() for face in (0, 1))
+    spots = [each.pixelColor(each.width() // 4, each.height() // 2).getRgb()[:3] for each in (plain, outlined)]
+    assert spots[0] != MARK and spots[1] == MARK

@@ -116,11 +116,12 @@ def test_cancelling_leaves_no_thread(drawn_faces, no_models, stage):
     assert threading.active_count() == threads
 
 
-def test_a_member_is_reconstructed_and_an_outlier_is_not(grouping):
+def test_a_member_keeps_its_face_without_shadows_and_an_outlier_is_mostly_error(grouping):
     people = resolve(grouping, NO_DECISIONS)
-    member, outlier = decompose(grouping, people.people[0].faces[0]), decompose(grouping, people.queue[0])
-    assert np.corrcoef(member.input.ravel(), member.reconstruction.ravel())[0, 1] > 0.9
-    assert outlier.error.std() / outlier.input.std() > 1.5 * member.error.std() / member.input.std()
+    person = people.people[0].faces
+    member, outlier = (decompose(grouping, each, person) for each in (person[0], people.queue[0]))
+    assert np.corrcoef(member.photo.ravel(), member.unshadowed.ravel())[0, 1] > 0.8
+    assert outlier.error.std() > 1.5 * member.error.std() and decompose(grouping, person[0], person[:2]) is None
 
 
 def test_the_affinity_shows_a_block_a_person_at_any_zoom(grouping):

@@ -10,7 +10,8 @@ from ncviewer.errors import InputError
 from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS
-from ncviewer.workflows.cluster.exporting import export
+from ncviewer.workflows.cluster.exporting import export, export_targets
+from ncviewer.workflows.cluster.grouping import Faces
 from ncviewer.workflows.cluster.people import resolve
 from ncviewer.workflows.cluster.settings import ClusterExport, ClusterSettings
 from ncviewer.workflows.cluster.sheets import contact_sheets
@@ -28,8 +29,8 @@ def test_every_export_follows_the_decisions(grouping, drawn_faces, tmp_path):
     kept, rejected = people.queue[0], people.by_id[2].faces[0]
     decisions = edits.assign(grouping, edits.rename(grouping, NO_DECISIONS, 1, "Ann"), [kept], 1)
     decisions = edits.reject(grouping, decisions, [rejected])
-    written = finish(export(drawn_faces.photos, grouping, decisions, tmp_path, EVERYTHING))
-    assert sorted(written) == sorted(tmp_path.iterdir())
+    finish(export(drawn_faces.photos, grouping, decisions, tmp_path, EVERYTHING))
+    assert sorted(export_targets(tmp_path, EVERYTHING)) == sorted(tmp_path.iterdir())
 
     rows = table(tmp_path)
     assert [rows[kept][column] for column in ("cluster", "name", "outlier")] == ["1", "Ann", "0"]
@@ -103,4 +104,11 @@ def test_only_copies_need_the_photos(grouping, photos, tmp_path):
 
 
 def test_many_faces_take_several_sheets(grouping):
-    assert len(list(contact_sheets("Ann", np.arange(200) % 120, grouping.faces.crops))) == 2
+    assert len(list(contact_sheets("Ann", np.arange(200) % 120, grouping.faces))) == 2
+
+
+@pytest.mark.parametrize(("turns", "left", "top"), [(0, 0, 0), (1, 0, 3 / 13), (2, 3 / 13, 3 / 13)])
+def test_a_crop_that_shows_two_faces_marks_its_own(turns, left, top):
+    boxes, each = np.array([[0, 0, 100, 100], [95, 10, 100, 100], [500, 300, 100, 100]]), np.zeros(3, int)
+    faces = Faces(("a.jpg",), np.array([[800, 600]]), each, boxes, each, each, None, each + turns, ("",) * 3)
+    assert faces.outline(0) == pytest.approx((left, top, 10 / 13, 10 / 13)) and faces.outline(2) is None

@@ -38,8 +38,8 @@ def test_a_merge_keeps_every_name(grouping):
 
 def test_splitting_in_two_finds_two_merged_people(grouping):
     before = resolve(grouping, NO_DECISIONS)
-    merged = edits.rename(grouping, edits.merge(grouping, NO_DECISIONS, [1], into=5), 5, "Ann")
-    after = resolve(grouping, edits.split_in_two(grouping, merged, 5))
+    merged = edits.assign(grouping, NO_DECISIONS, before.by_id[1].faces, 5)
+    after = resolve(grouping, edits.split_in_two(grouping, edits.rename(grouping, merged, 5, "Ann"), 5))
     assert after.by_id[5].name == "Ann" and set(after.by_id[5].faces) == set(before.by_id[1].faces)
     assert set(after.people[-1].faces) == set(before.by_id[5].faces)
 
@@ -55,7 +55,7 @@ def test_the_threshold_moves_only_undecided_faces(grouping):
 
 def test_inconsistent_decisions_are_refused():
     with pytest.raises(ValueError, match="does not exist"):
-        Decisions((), np.ones(1, np.uint64), np.ones(1, np.int32), np.ones(1, np.uint8))
+        Decisions((), np.ones(1, np.uint64), np.ones(1, np.int32), np.ones(1, np.uint8), np.ones(1, np.int32))
 
 
 @settings(max_examples=60)
@@ -88,8 +88,11 @@ def test_any_edit_does_what_it_says_and_no_more(grouping, data):
                 edited, expected[faces] = edits.reject(grouping, decisions, faces), NOBODY
             case "split":
                 edited = edits.split_off(grouping, decisions, faces)
-                expected[faces] = resolve(grouping, edited).person_of[faces[0]]
-                assert expected[faces[0]] not in (NOBODY, *before.by_id)
+                # If that undoes a merge, it may be the other half that leaves.
+                now = resolve(grouping, edited).person_of
+                (new,) = set(now[now != before.person_of])
+                expected[now == new] = new
+                assert new not in (NOBODY, *before.by_id) and set(np.flatnonzero(now == now[faces[0]])) == set(faces)
             case "halve":
                 edited = edits.split_in_two(grouping, decisions, person)
                 halves = resolve(grouping, edited).person_of[before.by_id[person].faces]

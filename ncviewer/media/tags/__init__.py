@@ -1,0 +1,1 @@
+"""Names that other programs keep with photos: face regions in XMP and in Picasa's files."""
