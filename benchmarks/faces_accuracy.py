@@ -1,4 +1,4 @@
-"""Accuracy of the face clustering on the three measuring sets, and on subsets and mixtures of them."""
+"""Accuracy of the face clustering on the measuring sets, and on subsets and mixtures of them."""
 
 import csv
 import os
@@ -17,11 +17,12 @@ from benchmarks.measuring import parser_with_data, print_table
 from engine.running import finish
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS
+from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.people import resolve
 from ncviewer.workflows.cluster.scoring import score_labels
 from ncviewer.workflows.cluster.settings import ClusterSettings
 
-SETS = ("yale10", "orl", "wild30")
+SETS = ("yale10", "orl", "wild30", "yale10b", "ages", "profiles", "coil20")
 HEADER = ("Photos", "Features", "People", "Found", "Accuracy", "Wrongly flagged", "Outlier AUC", "Outlier F1")
 
 
@@ -116,16 +117,24 @@ def variations(yale: list[Shot], orl: list[Shot], wild: list[Shot]) -> Iterator[
     yield "wild30 and 30 of orl", wild + subset(orl, [10] * 30)
 
 
-def measure(shots: list[Shot], **choices: object) -> list[object]:
+def sorted_shots(shots: list[Shot], suffix: str = ".png", **choices: object) -> tuple[Grouping, np.ndarray]:
+    """Also gives the person of each photo's most prominent face. `suffix` is for the photos that are changed."""
     with tempfile.TemporaryDirectory() as scratch:
         for number, shot in enumerate(shots):
             if shot.change is None:
                 shutil.copyfile(shot.path, Path(scratch, f"{number}{shot.path.suffix}"))
             else:
-                cv2.imwrite(f"{scratch}/{number}.png", shot.change(cv2.imread(str(shot.path), cv2.IMREAD_UNCHANGED)))
+                cv2.imwrite(
+                    f"{scratch}/{number}{suffix}", shot.change(cv2.imread(str(shot.path), cv2.IMREAD_UNCHANGED))
+                )
         result = finish(cluster(Path(scratch), ClusterSettings(**choices)))
     first_faces = np.searchsorted(result.faces.photo_numbers, np.arange(len(shots)))
-    truth, found = np.array([shot.person for shot in shots]), resolve(result, NO_DECISIONS).person_of[first_faces]
+    return result, resolve(result, NO_DECISIONS).person_of[first_faces]
+
+
+def measure(shots: list[Shot], **choices: object) -> list[object]:
+    (result, found), truth = sorted_shots(shots, **choices), np.array([shot.person for shot in shots])
+    first_faces = np.searchsorted(result.faces.photo_numbers, np.arange(len(shots)))
     score = score_labels(truth, found, result.scores[first_faces])
     figures = ["–" if each is None else f"{each:.3f}" for each in (score.accuracy, score.outlier_auc, score.outlier_f1)]
     flagged = np.count_nonzero((truth != "") & (found < 0))
@@ -136,7 +145,9 @@ def main() -> None:
     data = parser_with_data(__doc__).parse_args().data
     sets = {name: load(data, name) for name in SETS}
     print_table(("Set", *HEADER), ([name, *measure(shots)] for name, shots in sets.items()))
-    print_table(("Set", *HEADER), ([name, *measure(shots)] for name, shots in variations(*sets.values())))
+    print_table(
+        ("Set", *HEADER), ([name, *measure(shots)] for name, shots in variations(*(sets[each] for each in SETS[:3])))
+    )
     others = [("yale10", "pixels"), ("yale10", "faces"), ("orl", "pixels"), ("orl", "lighting"), ("wild30", "pixels")]
     print_table(("Set", *HEADER), ([name, *measure(sets[name], features=features)] for name, features in others))
     variants = [(surrogate, momentum) for surrogate in ("nuclear", "piecewise") for momentum in (False, True)]

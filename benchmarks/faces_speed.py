@@ -55,7 +55,7 @@ def against_ssc(data: Path) -> Iterator[list[object]]:
 
 
 def whole_commands(data: Path, scratch: Path) -> Iterator[list[object]]:
-    for name in SETS:
+    for name in SETS[:3]:
         command = [sys.executable, "-m", "ncviewer", "cluster", data / "faces" / name, "-o", scratch / name]
         first, second = (measure_process([*command, "--overwrite"]) for _ in range(2))
         yield [name, f"{first.seconds:.1f}", f"{second.seconds:.1f}", f"{first.peak_megabytes:.0f}"]
