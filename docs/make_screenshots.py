@@ -53,6 +53,11 @@ def states(driver):
     do("show_tab:2")
     view.affinity.select_cell((4, 12))
     yield "affinity"
+    view.people.list.select_rows([0])
+    do("split")
+    do("show_tab:3")
+    yield "pairs"
+    do("undo")
     do("run_variants")
     driver.wait_for_run()
     yield "runs"
