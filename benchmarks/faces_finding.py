@@ -46,7 +46,9 @@ def outcome(changed: list[Shot], others: list[Shot]) -> tuple[str, str]:
 
 def main() -> None:
     parser = parser_with_data(__doc__)
-    parser.add_argument("--skip", type=int, default=2, help="photos of each person; the defaults were chosen with 0")
+    parser.add_argument(
+        "--skip", type=int, default=4, help="photos of each person; the defaults were chosen with 0 and 2"
+    )
     arguments = parser.parse_args()
     shots = [each for each in load(arguments.data, "wild30") if each.person]
     skipped = set(subset(shots, [arguments.skip] * 30))

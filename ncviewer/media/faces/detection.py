@@ -7,12 +7,13 @@ import cv2
 import numpy as np
 
 from ncviewer.media.faces.crops import fitted
-from ncviewer.media.faces.yunet import BOX, CONFIDENCE, NO_FACES, TURN, YuNet, centres, scaled
+from ncviewer.media.faces.yunet import BOX, CONFIDENCE, LANDMARKS, NO_FACES, TURN, YuNet, centres, scaled
 
 # YuNet sees faces of about 15 to 300 pixels, so a large photo is searched at two sizes.
 SEARCH_SIDES = (1280, 320)
 _FINE_SIDES = 2000, 3000  # and at half its own size, within these, if it shows no face or a small one
 _SMALL = 0.025  # of the longer side
+_MOST_DOUBTS = 8  # small faces that are not sure at that size, and are looked at in full detail
 _SMALLEST_SIDE = 112
 _TIGHT_CROP_SIDE = 200
 _SURE = 0.8  # a photo's only face may be less so
@@ -22,8 +23,10 @@ _TURNS, _TURNED_SIDES = (
     (320, 640),
 )  # degrees, and the sizes at which those are searched
 _LYING = 70  # degrees each way, at which a large photo is always searched for someone who leans or lies
-# YuNet's landmarks stay upright on a tilted face. Its confidence falls, so the crop is turned to where that peaks.
+# YuNet's landmarks stay nearly upright on a tilted face. Its confidence falls, so the crop is turned to where that peaks.
 _UPRIGHT = 0.91  # a face that is surer than this leans by no more than the recogniser forgives
+_LEANS, _UNDERSTATED, _MOST_LEAN = 6, 2.5, 35  # degrees that landmarks show; the face leans so many times as far
+_FURTHER = 25  # degrees, if it is not sure even then
 _LOOK_SIDE, _LOOK_FACE = 96, 52  # pixels of such a crop, and of the face in it
 _LOOKS, _FINER = (30, -30, 60, -60, 90, -90, 180), 15  # degrees from the first turn, and then from the best
 _CLEARLY = 0.02  # of confidence, that a turn must gain; a profile is unsure at every turn
@@ -43,10 +46,10 @@ class Detector:
         """
         longer = max(rgb.shape[:2])
         large, small = (min(side, max(longer, _SMALLEST_SIDE)) for side in SEARCH_SIDES)
-        bgr = cv2.cvtColor(fitted(rgb, large), cv2.COLOR_RGB2BGR)
+        bgr = cv2.cvtColor(_reduced(rgb, large), cv2.COLOR_RGB2BGR)
 
         def search(side: int, turn: float = 0, border: bool = False, source: np.ndarray = bgr) -> np.ndarray:
-            return scaled(self._network.search(fitted(source, side), turn, side // 3 * border), longer / side)
+            return scaled(self._network.search(_reduced(source, side), turn, side // 3 * border), longer / side)
 
         def with_more(faces: np.ndarray, more: np.ndarray) -> np.ndarray:
             fresh = _without_repeats(np.vstack([faces, more]))
@@ -70,6 +73,11 @@ class Detector:
         if full_side > 1.2 * large and (not len(sure) or sure[:, 2].min() < _SMALL * longer):
             side = min(int(np.clip(full_side / 2, *_FINE_SIDES)), full_side)
             fine = search(side, quarter, source=cv2.cvtColor(at_least(side), cv2.COLOR_RGB2BGR))
+            for face in fine[(fine[:, CONFIDENCE] < _SURE) & (fine[:, 2] < _SMALL * longer)][:_MOST_DOUBTS]:
+                whole = at_least(full_side)
+                factor = max(whole.shape[:2]) / longer
+                closer = scaled(self._looking(whole, scaled(face[None], factor)[0])(quarter)[None], 1 / factor)
+                fine = np.vstack([fine, closer[closer[:, CONFIDENCE] >= _TURNED_SURE]])
             faces = with_more(faces, fine[fine[:, CONFIDENCE] >= _SURE])
         faces = faces[np.argsort(-_prominence(faces, rgb.shape))]
         kept = _are_sure(faces) & (faces[:, 2] * full_side / longer >= _SMALLEST_EXTRA_FACE)
@@ -78,19 +86,17 @@ class Detector:
         return faces[kept] if kept.any() else faces[_are_sure(faces) | (faces[:, TURN] == 0) | fills][:1]
 
     def _set_upright(self, rgb: np.ndarray, face: np.ndarray, settled: np.ndarray) -> np.ndarray:
-        if (face[CONFIDENCE] >= _UPRIGHT and not face[TURN]) or (settled == face).all(axis=1).any():
+        lean = 0 if face[TURN] else _lean(face)
+        is_plain = face[CONFIDENCE] >= _UPRIGHT and not face[TURN] and abs(lean) < _LEANS
+        if is_plain or (settled == face).all(axis=1).any():
             return face
-        # The crop is larger than a look, so that no turn brings in black corners.
-        side, factor = 3 * _LOOK_SIDE // 2, max(face[2:4]) / _LOOK_FACE
-        whole = max(round(side * factor), 2)
-        crop = cv2.getRectSubPix(rgb, (whole, whole), centres(face[None])[0].tolist())
-        crop = cv2.cvtColor(fitted(crop, side), cv2.COLOR_RGB2BGR)
-
-        def look(turn: float) -> np.ndarray:
-            found = self._looker.search(crop, turn, (_LOOK_SIDE - side) // 2)
-            found = found[np.linalg.norm(centres(found) - side / 2, axis=1) < _LOOK_FACE / 3]
-            return found[found[:, CONFIDENCE].argmax()] if len(found) else np.zeros_like(face)
-
+        look = self._looking(rgb, face)
+        if abs(lean) >= _LEANS:
+            leaning = look(np.clip(_UNDERSTATED * lean, -_MOST_LEAN, _MOST_LEAN))
+            if leaning[CONFIDENCE] >= max(face[CONFIDENCE] - _CLEARLY, _TURNED_SURE):
+                if leaning[CONFIDENCE] < _UPRIGHT:
+                    leaning = max(leaning, look(leaning[TURN] + np.sign(lean) * _FURTHER), key=_confidence)
+                return leaning
         best = first = look(face[TURN])
         for turn in _LOOKS:
             if best[CONFIDENCE] < _UPRIGHT:
@@ -99,8 +105,40 @@ class Detector:
             if not face[TURN] or not first[CONFIDENCE]:
                 return face
             best = first
-        best = max(best, look(best[TURN] + _FINER), look(best[TURN] - _FINER), key=_confidence)
-        return scaled(best[None], whole / side, centres(face[None])[0] - whole / 2)[0]
+        return max(best, look(best[TURN] + _FINER), look(best[TURN] - _FINER), key=_confidence)
+
+    def _looking(self, rgb: np.ndarray, face: np.ndarray) -> Callable[[float], np.ndarray]:
+        """Finds that face again at a given turn, by itself. A miss has no confidence."""
+        # The crop is larger than a look, so that no turn brings in black corners.
+        side, factor, centre = 3 * _LOOK_SIDE // 2, max(face[2:4]) / _LOOK_FACE, centres(face[None])[0]
+        whole = max(round(side * factor), 2)
+        crop = cv2.cvtColor(_reduced(cv2.getRectSubPix(rgb, (whole, whole), centre.tolist()), side), cv2.COLOR_RGB2BGR)
+
+        def look(turn: float) -> np.ndarray:
+            found = self._looker.search(crop, turn, (_LOOK_SIDE - side) // 2)
+            found = found[np.linalg.norm(centres(found) - side / 2, axis=1) < _LOOK_FACE / 3]
+            found = scaled(found, whole / side, centre - whole / 2)
+            return found[found[:, CONFIDENCE].argmax()] if len(found) else np.zeros_like(face)
+
+        return look
+
+
+def _reduced(pixels: np.ndarray, side: int) -> np.ndarray:
+    """As `fitted`, but several times as fast, and exact enough to search."""
+    scale = side / max(pixels.shape[:2])
+    if scale >= 1:
+        return fitted(pixels, side)
+    width, height = (max(1, round(each * scale)) for each in pixels.shape[1::-1])
+    while pixels.shape[1] >= 2 * width and pixels.shape[0] >= 2 * height:
+        pixels = cv2.resize(pixels, (pixels.shape[1] // 2, pixels.shape[0] // 2))
+    return cv2.resize(pixels, (width, height))
+
+
+def _lean(face: np.ndarray) -> float:
+    """Degrees clockwise, of the line from the eyes to the mouth."""
+    left_eye, right_eye, _, left, right = face[LANDMARKS].reshape(5, 2)
+    across, down = left + right - left_eye - right_eye
+    return float(np.degrees(np.arctan2(-across, down)))
 
 
 def _confidence(face: np.ndarray) -> float:
