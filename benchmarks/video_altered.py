@@ -36,7 +36,7 @@ class Trial:
 def separated(clip: Clip) -> tuple[float, bool]:
     footage, settings, total, fits = finish(opening_array(clip.frames, "the clip")), SeparateSettings(), MaskScore(), []
     separation = finish(solve(footage, settings))
-    frames = render_frames(footage, separation, Request(("mask",), settings.sensitivity), range(len(clip.frames)))
+    frames = render_frames(footage, separation, Request(("mask",), settings.sensitivity, range(len(clip.frames))))
     for frame, truth in zip(frames, clip.truth, strict=True):
         total = total.including(frame.pictures[0], truth)
         fits.append((frame.activity, frame.misfit))

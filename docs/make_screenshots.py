@@ -7,7 +7,14 @@ from PySide6.QtWidgets import QDialog
 
 from benchmarks.driving import driven_window
 
-IN_THE_DOCS = {"video": "dark", "people": "light", "outliers": "light", "affinity": "dark", "restore": "light"}
+IN_THE_DOCS = {
+    "video": "dark",
+    "objects": "light",
+    "people": "light",
+    "outliers": "light",
+    "affinity": "dark",
+    "restore": "light",
+}
 
 
 def states(driver):
@@ -26,6 +33,15 @@ def states(driver):
     driver.wait_for_run()
     window.workspace.view.timeline.seek(0.45 * window.workspace.session.source.frame_count)
     yield "video"
+    video = window.workspace.view
+    video.tab_wanted.emit(video.objects)
+    video.objects.select(video.objects.roster.numbers[video.objects.roster.rows_in(video.timeline.frame)][:1].tolist())
+    do("remove_objects")
+    yield "objects"
+    video.tab_wanted.emit(video.events)
+    yield "events"
+    do("undo")
+    video.tab_wanted.emit(window.workspace.runs)
     for name, command in (
         ("export", "export"),
         ("queue", "show_queue"),

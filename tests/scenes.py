@@ -31,6 +31,42 @@ def write_clip(path, frames=FRAMES):
     return path
 
 
+RED, BLUE, GREEN = (230, 30, 30), (30, 40, 235), (30, 230, 40)
+POLE, CROSSING_FRAMES = slice(44, 50), 110
+
+
+def crossing_boxes(number):
+    """By colour: x, y, width and height. Red and blue cross, each passes behind a pole, and green comes alone later."""
+    boxes = {RED: (4 + 3 * number, 20, 12, 26), BLUE: (144 - 3 * number, 28, 12, 26)} if number < 48 else {}
+    return boxes | ({GREEN: (10 + 4 * (number - 85), 72, 10, 10)} if 85 <= number < 105 else {})
+
+
+def crossing_frames():
+    """Red casts a shadow. There is some grain."""
+    random, frames = np.random.default_rng(0), []
+    for number in range(CROSSING_FRAMES):
+        frame = texture(160, 96).astype(np.float32)
+        for colour, (x, y, width, height) in crossing_boxes(number).items():
+            if colour == RED:
+                frame[y + height - 7 : y + height, x + width : x + width + 14] *= 0.85
+            frame[y : y + height, x : x + width] = colour
+        frame[:60, POLE] = 215
+        frames.append(np.clip(frame + random.normal(0, 1.5, frame.shape), 0, 255).astype(np.uint8))
+    return np.array(frames)
+
+
+def write_crossing(path):
+    with open_layer(path, path.suffix[1:], Timing.steady(CROSSING_FRAMES)) as writer:
+        for frame in crossing_frames():
+            writer.write(frame)
+    return path
+
+
+def shows(picture, colour):
+    """How many pixels have that colour."""
+    return np.count_nonzero(np.abs(picture.astype(int) - colour).max(axis=-1) < 25)
+
+
 def write_people(folder, people=3, each=12, strangers=2, seed=0):
     """Each person is a pattern under changing light; a stranger's pattern is seen once. Names tell who is who."""
     folder.mkdir(exist_ok=True)

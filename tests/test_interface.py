@@ -20,7 +20,9 @@ APP = "FrameLayers InputError OutputError Progress RestoredPicture SeparatedVide
 EVERY_COMMAND = "-h --help -o --output --overwrite --save"
 SOLVER = """--surrogate --momentum --no-momentum --momentum-rule --lam --mu --kappa --tol --max-iter --thresholds
     --percentages --slopes --theta --surrogate-scale"""
-VIDEO_EXPORT = "--layers --format --still --no-still --tables --no-tables"
+EVENTS = "--event-region --least-size --least-length --clips --no-clips --margin"
+VIDEO_EXPORT = f"""--layers --format --still --no-still --tables --no-tables --tracks --no-tracks --heat-map
+    --no-heat-map --paths --no-paths --remove --keep --blur --no-blur --not-objects --join --cut --span {EVENTS}"""
 PEOPLE_EXPORT = "--copies --no-copies --sheets --no-sheets --affinity --no-affinity --write-xmp --no-write-xmp"
 RESTORE_EXPORT = "--save-error --no-save-error"
 FLAGS = {
@@ -34,7 +36,7 @@ FLAGS = {
 CHOICES = {
     "--surrogate": "piecewise|scad|mcp|lp|capped_l1|etp|nuclear",
     "--momentum-rule": "paper|nesterov",
-    "--layers": "background,foreground,mask,residual",
+    "--layers": "background,foreground,mask,residual,edited",
     "--format": "mp4|mkv|mov|webm|png|tiff|npy|mat",
     "--features": "auto|pixels|lighting|shapes|faces",
     "--error-norm": "l21|l1",
@@ -92,7 +94,17 @@ def test_the_calls_and_their_results(tmp_path):
     people = ncviewer.cluster(scenes.write_people(tmp_path / "photos"), features="pixels")
     mended = ncviewer.restore(scenes.texture(), model="whole")
     assert all(hasattr(result, name) for result in (video, people, mended) for name in EVERY_RESULT.split())
-    assert public(video) == {"frame_numbers", "activity", "clean_background", "close", "index", "count"}
-    assert public(video[0]) == {"input", "background", "foreground", "mask", "alpha", "residual"}
+    assert public(video) == {
+        "frame_numbers",
+        "activity",
+        "clean_background",
+        "close",
+        "index",
+        "count",
+        "objects",
+        "events",
+        "notes",
+    }
+    assert public(video[0]) == {"input", "background", "foreground", "mask", "alpha", "residual", "edited"}
     assert public(people) == {"labels", "scores", "boxes", "photo_numbers", "photos", "names", "notes"}
     assert public(mended) == {"restored", "error"}

@@ -17,8 +17,14 @@ from engine.video.moving.overlays import find_bars, find_overlay
 from engine.video.moving.panorama import Panorama, plan_panorama
 from engine.video.moving.path import FLOW_PIXELS, CameraPath, Subjects, find_subjects
 from engine.video.moving.pinning import FIXED, Painted, Poses, region_in
+from engine.video.moving.poses import from_pixels
 from engine.video.moving.tracking import LOST, Track, track_camera
 from engine.video.moving.travel import explains, has_moved, is_carried, long_holds
+from engine.video.objects import boxes
+from engine.video.objects.cast import Cast
+from engine.video.objects.corrections import Correction
+from engine.video.objects.sightings_log import Sightings
+from engine.video.objects.tracks import BANDS, Tracks
 from engine.video.pictures import Size, box_around, evenly, resized, resized_mask, size_with, working_size
 from engine.video.sample import Sample
 from engine.video.shake import Shake
@@ -26,11 +32,14 @@ from engine.video.shots import find_cuts, gradual_changes, thumbnail
 from engine.video.whole import learn_whole_matrix, matrix_bytes
 
 __all__ = [
+    "BANDS",
     "FIXED",
     "FLOW_PIXELS",
     "LOST",
     "BackgroundModel",
     "CameraPath",
+    "Cast",
+    "Correction",
     "FittedFrame",
     "Fitter",
     "Layers",
@@ -45,13 +54,16 @@ __all__ = [
     "Sample",
     "Shake",
     "Share",
+    "Sightings",
     "Size",
     "Subjects",
     "Surface",
     "Track",
+    "Tracks",
     "along_the_move",
     "assign_canvases",
     "box_around",
+    "boxes",
     "canvas_piece",
     "choose_views",
     "clean_still",
@@ -67,6 +79,7 @@ __all__ = [
     "find_overlay",
     "find_subjects",
     "first_look",
+    "from_pixels",
     "gradual_changes",
     "has_moved",
     "hidden_in",

@@ -27,9 +27,9 @@ def draft_model(plate: np.ndarray, levels: Levels) -> BackgroundModel:
     return BackgroundModel(plate, np.zeros((0, 32, 32, 3), np.float16), None, levels)
 
 
-def redrafted(model: BackgroundModel, factors: Factors) -> BackgroundModel:
-    """A draft's fine detail under the solver's present L."""
+def redrafted(model: BackgroundModel, factors: Factors, is_solved: np.ndarray) -> BackgroundModel:
+    """A draft's fine detail under the solver's present L. That is 0 wherever the solver is shown nothing."""
     plate = model.levels.scaled(model.plate)
-    shading = factors.mean - as_rgb(resized(plate, size_of(factors.mean)))
+    shading = (factors.mean - as_rgb(resized(plate, size_of(factors.mean)))) * is_solved[..., None]
     plate += resized(like(shading, plate), size_of(plate))
     return replace(model, plate=model.levels.restored(plate, model.plate.dtype), basis=factors.relative_basis)

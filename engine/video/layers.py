@@ -9,11 +9,13 @@ import numpy as np
 
 from engine.running import lazy
 from engine.video.fitting import Expected, Fit, Fitter
-from engine.video.levels import DEPTHS
+from engine.video.levels import DEPTHS, Levels
 from engine.video.mattes import enlarged_mask, matte
 from engine.video.moving.joining import smoothed_over
 from engine.video.moving.path import CameraPath, Subjects
 from engine.video.noise import rough_mask
+from engine.video.objects.cast import Cast, find_owners
+from engine.video.objects.corrections import corrected
 from engine.video.pictures import Size, resized, resized_mask, size_of
 
 GENEROUS = 35  # points of sensitivity: a hand left in the background is worse than some scenery taken from a canvas
@@ -99,7 +101,23 @@ class FittedFrame:
         hole = hole_for(mask, self._small, None if self._subjects else self._expected.background)
         return hole if self.ignored is None else hole * ~self.ignored
 
-    def patched(self, frame: np.ndarray, hole: np.ndarray) -> np.ndarray:
+    def hole_without(self, gone: np.ndarray, staying: np.ndarray, sensitivity: float) -> np.ndarray:
+        """What is taken from the background to remove only some of the objects."""
+        from engine.video.objects.removing import hole_without
+
+        halo = self.hole(gone, sensitivity) if self._subjects else None
+        hole = hole_without(gone, staying, self._small, None if self._subjects else self._expected.background, halo)
+        return hole if self.ignored is None else hole * ~self.ignored
+
+    def sightings(self, mask: np.ndarray) -> np.ndarray:
+        from engine.video.objects.sightings import sight
+
+        return sight(mask, self._small, self._expected.background if mask.any() and not self._subjects else None)
+
+    def owners(self, mask: np.ndarray, cast: Cast) -> np.ndarray:
+        return find_owners(mask, self._small, cast)
+
+    def patched(self, frame: np.ndarray, hole: np.ndarray, others: np.ndarray | None = None) -> np.ndarray:
         """`frame` is this one, at any size."""
         from engine.video.moving.patching import patched
 
@@ -109,7 +127,7 @@ class FittedFrame:
             smooth = smoothed_over(frame, ~resized_mask(hole, size_of(frame), 0))
             return patched(frame, hole, smooth.__getitem__, self.levels, bends=False)
         canvases = (partial(fitter.background, fit, size_of(frame)) for fitter, fit, _ in self._fits)
-        parts = [patched(frame, hole, each, self.levels, bends=bool(self._subjects)) for each in canvases]
+        parts = [patched(frame, hole, each, self.levels, bool(self._subjects), others) for each in canvases]
         return self._blend(parts)
 
     def judge(self, sensitivity: float) -> tuple[np.ndarray, float]:
@@ -157,8 +175,10 @@ class FittedFrame:
 class Layers:
     """Each layer is made when it is first asked for. Pictures have the footage's own depth and channels."""
 
-    def __init__(self, fitted: FittedFrame, sensitivity: float, size: Size | None = None) -> None:
-        self._fitted, self._sensitivity = fitted, sensitivity
+    def __init__(
+        self, fitted: FittedFrame, sensitivity: float, size: Size | None = None, cast: Cast | None = None
+    ) -> None:
+        self._fitted, self._sensitivity, self.cast = fitted, sensitivity, cast
         self.white, self.is_lost = fitted.white, fitted.is_lost
         self.size = size or fitted.size
 
@@ -203,6 +223,33 @@ class Layers:
         return cv2.multiply(self._up_to_white(self._matte[1]), alpha, dtype=DEPTHS[self.input.dtype.char])
 
     @lazy
+    def edited(self) -> np.ndarray:
+        """The input, with the cast's removed objects taken out or blurred."""
+        from engine.video.objects.removing import blurred_over
+
+        if (cast := self.cast) is None:
+            return self.input
+        gone = self._mask * np.append(cast.are_removed, cast.removes_rest)[self.owners]
+        staying = self._corrected - gone
+        if cast.blurs:
+            return blurred_over(self.input, gone, staying, cast.boxes[cast.are_removed & ~cast.are_rejected])
+        if not gone.any():
+            return self.input
+        hole = self._fitted.hole_without(gone, staying, self._sensitivity)
+        return self._up_to_white(self._fitted.patched(self.input, hole, staying))
+
+    @lazy
+    def owners(self) -> np.ndarray:
+        """At the working size: each pixel's place in the cast, or −1."""
+        assert self.cast is not None
+        return self._fitted.owners(self._corrected, self.cast)
+
+    @lazy
+    def sightings(self) -> np.ndarray:
+        """For linking, which comes before any decision."""
+        return self._fitted.sightings(self._judged[0])
+
+    @lazy
     def activity(self) -> float:
         """The mask's share of the picture."""
         return cv2.countNonZero(self._mask) / self._mask.size
@@ -224,15 +271,24 @@ class Layers:
 
     @lazy
     def _hole(self) -> np.ndarray:
-        return self._fitted.hole(self._mask, self._sensitivity)
+        hole = self._fitted.hole(self._mask, self._sensitivity)
+        return hole if self._mask is self._corrected else hole * (self._mask == self._corrected)
 
     @lazy
     def _judged(self) -> tuple[np.ndarray, float]:
         return self._fitted.judge(self._sensitivity)
 
-    @property
+    @lazy
+    def _corrected(self) -> np.ndarray:
+        if self.cast is None or not self.cast.corrections:
+            return self._judged[0]
+        return corrected(self._judged[0], Levels(0, self.white).as_rgb_bytes(self._fitted.small), self.cast.corrections)
+
+    @lazy
     def _mask(self) -> np.ndarray:
-        return self._judged[0]
+        if self.cast is None or not self.cast.are_rejected.any():
+            return self._corrected
+        return self._corrected * ~np.append(self.cast.are_rejected, False)[self.owners]
 
     @lazy
     def _matte(self) -> tuple[np.ndarray, np.ndarray]:

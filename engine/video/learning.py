@@ -129,7 +129,7 @@ def _solve(
     solving = robust_pca_steps(matrix, observed=known, **arguments)
 
     def drafted(step: Step) -> BackgroundModel:
-        return redrafted(draft, centred(step.left, step.right, shape))
+        return redrafted(draft, centred(step.left, step.right, shape), observed.any(axis=0))
 
     # On a wide canvas most entries are missing, and L means little there until the end.
     solved = yield from as_stage("Solving", solving, drafted if views.visible.mean() > MOSTLY_SEEN else None)

@@ -44,7 +44,9 @@ def learn_whole_matrix(frames: np.ndarray, sample: Sample, solver_arguments: dic
 
     def draft(step: Step) -> BackgroundModel:
         factors = factors_of(step.left[:, :DRAFT_RANK], step.right[:DRAFT_RANK])
-        return replace(redrafted(first_draft, factors), coefficients=factors.temporal_coefficients.T)
+        return replace(
+            redrafted(first_draft, factors, np.ones((1, 1), bool)), coefficients=factors.temporal_coefficients.T
+        )
 
     matrix = levels.scaled(frames).reshape(len(frames), -1).T
     solved = yield from as_stage("Solving", robust_pca_steps(matrix, **solver_arguments), draft)

@@ -13,7 +13,7 @@ from ncviewer.project.tasks import task_named
 from ncviewer.workflows.cluster.settings import ClusterExport
 from ncviewer.workflows.options import Settings
 from ncviewer.workflows.restore.settings import RestoreExport
-from ncviewer.workflows.separate.settings import ExportSettings
+from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings
 
 if TYPE_CHECKING:
     from ncviewer.project.model import AnyProject
@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for choices_type, kind in _KINDS.items():
         add_flags(parser, choices_type, f"for a {kind} project")
+    add_flags(parser, ReviewSettings, "for a Video project's objects and events")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -41,6 +42,9 @@ def run(arguments: argparse.Namespace) -> int:
     project = run_with_progress(open_project(file.absolute()))
     task = task_named(project.task)
     choices = _choices(arguments, task.export_type, file)
+    flags = settings_from(arguments, ReviewSettings)
+    if isinstance(choices, ExportSettings):
+        choices = flags.with_edited(choices, arguments.layers is not None)
     if project.run is None and not arguments.run:
         raise InputError(f"{file} holds no run yet. Add --run to make one.")
     try:
@@ -62,15 +66,28 @@ def run(arguments: argparse.Namespace) -> int:
         tell(f"warning: {notice} Add --run for a new run.")
     for warning in project.run.result.warnings:
         tell(f"warning: {warning}")
+    if flags.changed_options():
+        project = _reviewed(source, project, flags)
     outputs.export(source, project, choices)
     outputs.save(source, project)
     return 0
 
 
+def _reviewed(footage: Any, project: "AnyProject", flags: ReviewSettings) -> "AnyProject":
+    from ncviewer.workflows.separate.objects.flags import reviewed
+
+    run = project.run
+    assert run is not None
+    reviewing = reviewed(footage, run.result, project.edits.review, flags, project.settings.sensitivity)
+    result, review = run_with_progress(reviewing)
+    project = project.with_run_replaced(run, replace(run, result=result))
+    return replace(project, edits=replace(project.edits, review=review))
+
+
 def _choices(arguments: argparse.Namespace, wanted: type[Settings], file: Path) -> Settings:
-    for choices_type, kind in _KINDS.items():
+    for choices_type, kind in (_KINDS | {ReviewSettings: _KINDS[ExportSettings]}).items():
         given = [each.flag for each in choices_type.options() if getattr(arguments, each.name) is not None]
-        if given and choices_type is not wanted:
+        if given and kind != _KINDS[wanted]:
             raise InputError(f"{given[0]} is for a {kind} project, and {file} is a {_KINDS[wanted]} project.")
     return settings_from(arguments, wanted)
 

@@ -36,4 +36,5 @@ def _default_text(each: Option) -> str:
 def _placeholder(each: Option) -> str:
     if each.choices:
         return ("," if each.is_tuple else "|").join(each.choices)
-    return ",".join(each.parts) or {int: "N", float: "X", str: "TEXT"}.get(each.kind, "PATH")
+    one = {int: "N", float: "X", str: "TEXT"}.get(each.kind, "PATH")
+    return ",".join(each.parts) or one + ",..." * each.is_tuple

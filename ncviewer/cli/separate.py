@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ from ncviewer.cli.console import run_with_progress, tell
 from ncviewer.cli.flags import add_flags, settings_from
 from ncviewer.cli.outputs import Outputs, add_output_arguments, new_project
 from ncviewer.errors import InputError
-from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
+from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
 
 if TYPE_CHECKING:
     from ncviewer.media.footage import Footage
@@ -28,11 +29,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--empty-frames", metavar="LIST", help="frames that show only the background, as in 0-20,75")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     add_flags(parser, SeparateSettings)
+    add_flags(parser, ReviewSettings, "objects and events")
 
 
 def run(arguments: argparse.Namespace) -> int:
     settings, choices = settings_from(arguments, SeparateSettings), settings_from(arguments, ExportSettings)
-    outputs = Outputs.from_arguments(arguments)
+    outputs, flags = Outputs.from_arguments(arguments), settings_from(arguments, ReviewSettings)
+    choices = flags.with_edited(choices, arguments.layers is not None)
+    if flags.names_objects and len(arguments.inputs) > 1:
+        raise InputError("Each input numbers its own objects, so a command that names objects takes one input.")
     if outputs.save_to is not None and len(arguments.inputs) > 1:
         raise InputError("A project holds one input, so --save cannot take several. Run the command for each.")
 
@@ -53,7 +58,9 @@ def run(arguments: argparse.Namespace) -> int:
         mask = read_region(arguments.ignore, footage, settings)
         return Marks(empty_frames=empty_frames, mask=mask, mask_file=arguments.ignore.absolute())
 
-    recipe = Recipe(settings, choices, arguments.overwrite, lambda footage: marks_for(footage).hints(footage, settings))
+    recipe = Recipe(
+        settings, choices, arguments.overwrite, lambda footage: marks_for(footage).hints(footage, settings), flags
+    )
     with ExitStack() as stack:
         machines = THIS_MACHINE
         if arguments.scheduler:
@@ -61,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
 
             machines = stack.enter_context(connect(arguments.scheduler))
         if len(arguments.inputs) == 1:
-            _separate_one(arguments.inputs[0], settings, choices, marks_for, outputs, machines)
+            _separate_one(arguments.inputs[0], settings, choices, flags, marks_for, outputs, machines)
             return 0
         items = run_with_progress(_reporting(separate_batch(arguments.inputs, arguments.output, recipe, machines)))
     failed = [item for item in items if item.state is State.FAILED]
@@ -75,27 +82,31 @@ def _separate_one(
     path: Path,
     settings: SeparateSettings,
     choices: ExportSettings,
+    flags: ReviewSettings,
     marks_for: "Callable[[Footage], Marks]",
     outputs: Outputs,
     machines: "Machines",
 ) -> None:
     """Not through the task's own `solve`, which would go through the frames once more than the export does."""
     from ncviewer.project.tasks.separate import TASK
-    from ncviewer.workflows.separate.export import export
+    from ncviewer.workflows.separate.export import Order, export
+    from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
     from ncviewer.workflows.separate.solving import solve
 
     footage = run_with_progress(TASK.open_source(path.absolute()))
     project = new_project("separate", path, settings=settings, edits=marks_for(footage))
     outputs.check(footage, project, choices)
+    check_flags(footage, flags)
     separation = run_with_progress(solve(footage, settings, project.edits.hints(footage, settings), machines))
+    reviewing = reviewed(footage, separation, project.edits.review, flags, settings.sensitivity, machines)
+    (separation, review), notes = run_with_progress(reviewing), list[str]()
     if folder := outputs.export_to:
-        writing = export(footage, separation, folder, choices, settings.sensitivity, outputs.overwrite, machines)
-        separation = run_with_progress(writing)
-    for warning in separation.warnings:
-        tell(f"warning: {warning}")
-    if folder:
-        tell(f"{path}: done, in {folder}")
-    outputs.save(footage, project.with_run(settings, separation))
+        order = Order(choices, settings.sensitivity, review, links=outputs.save_to is not None)
+        exported = run_with_progress(export(footage, separation, folder, order, outputs.overwrite, machines))
+        separation, notes = exported.separation, [*exported.notes, f"{path}: done, in {folder}"]
+    for message in (*(f"warning: {each}" for each in separation.warnings), *notes):
+        tell(message)
+    outputs.save(footage, replace(project, edits=replace(project.edits, review=review)).with_run(settings, separation))
 
 
 def _reporting(batch: "Work[tuple[Item, ...]]") -> "Work[tuple[Item, ...]]":

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 
@@ -18,6 +19,13 @@ class ColourTags:
 
 
 SRGB = ColourTags(matrix=0, primaries=1, transfer=13)
+
+
+@dataclass(frozen=True)
+class Sound:
+    path: Path
+    stream: int
+    start: float  # seconds, by the file's own clock
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import operator
 import threading
 import weakref
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, overload
@@ -11,19 +12,23 @@ from typing import Any, Self, overload
 import numpy as np
 
 from engine.running import single_threaded_blas
-from engine.video import Layers
+from engine.video import Layers, boxes
 from ncviewer.errors import InputError
 from ncviewer.media.arrays import as_mask
 from ncviewer.media.footage import Footage, opening_footage
 from ncviewer.media.footage.memory import opening_array
 from ncviewer.scripting.calls import ARRAY_NAME, AnyPath, PathOrArray, Result, Watcher, path_in, run
 from ncviewer.workflows.progress import Progress, relay
-from ncviewer.workflows.separate.export import export, export_targets
+from ncviewer.workflows.separate.events import Event, reviewed_activity, reviewed_events
+from ncviewer.workflows.separate.export import Order, check_export, export, export_targets
 from ncviewer.workflows.separate.hints import empty_frames_in, frame_spans, hints_from, read_region, whole_region
+from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
+from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
+from ncviewer.workflows.separate.objects.roster import colour_of, roster_of
 from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.reports import clean_still
 from ncviewer.workflows.separate.separation import Separation
-from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
+from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
 from ncviewer.workflows.separate.solving import measure_activity, solve
 
 
@@ -41,11 +46,27 @@ def separate(
     a mask that is true where nothing is foreground, and `empty_frames` are those that show only the background. The
     `settings` are the flags of `ncviewer separate`, such as `sensitivity=60` or `crop=(8, 8, 64, 48)`.
     """
+    flags = _taken_flags(settings)
     chosen, spans = SeparateSettings.from_keywords(settings), _spans(empty_frames)
     opening = opening_footage(path) if (path := path_in(source)) else opening_array(source, ARRAY_NAME)
     footage = run(relay(opening, lambda counts: Progress("Opening", *counts)), progress)
     hints = hints_from(_region(ignore, footage, chosen), empty_frames_in(footage, spans), chosen)
-    return SeparatedVideo(footage, run(solve(footage, chosen, hints), progress), chosen.sensitivity)
+    check_flags(footage, flags)
+    separation = run(solve(footage, chosen, hints), progress)
+    separation, review = run(reviewed(footage, separation, NO_REVIEW, flags, chosen.sensitivity), progress)
+    return SeparatedVideo(footage, separation, chosen.sensitivity, review)
+
+
+@dataclass(frozen=True, eq=False)
+class TrackedObject:
+    """The arrays have a row for each frame of its span, as tracks.csv has."""
+
+    number: int
+    colour: tuple[int, int, int]
+    frames: np.ndarray
+    boxes: np.ndarray  # x, y, width and height
+    centres: np.ndarray
+    areas: np.ndarray
 
 
 class FrameLayers:
@@ -82,6 +103,11 @@ class FrameLayers:
         """float32: the input less the background, with white at 1."""
         return self._layer("residual")
 
+    @cached_property
+    def edited(self) -> np.ndarray:
+        """The input, without the objects that `remove=` or `keep=` leave out."""
+        return self._layer("edited")
+
     def __repr__(self) -> str:
         return f"<FrameLayers of frame {self._video.frame_numbers[self._position]}>"
 
@@ -92,8 +118,10 @@ class FrameLayers:
 class SeparatedVideo(Result, Sequence[FrameLayers]):
     """A sequence of the selected frames. It holds the model and not the layers, so any length fits in memory."""
 
-    def __init__(self, footage: Footage, separation: Separation, sensitivity: int) -> None:
+    def __init__(self, footage: Footage, separation: Separation, sensitivity: int, review: Review = NO_REVIEW) -> None:
         super().__init__(separation)
+        self.notes: tuple[str, ...] = ()  # what the last export had to tell
+        self._review = review
         self.frame_numbers: range = separation.selection.frame_numbers
         self._footage, self._separation, self._sensitivity = footage, separation, sensitivity
         self._lock = threading.Lock()
@@ -109,14 +137,48 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
     def activity(self) -> np.ndarray:
         """The mask's share of each frame. Unless an export has measured it, reading it goes through all frames."""
         if len(self._separation.activity) < len(self):
-            self._keep(run(measure_activity(self._footage, self._separation, self._sensitivity), None))
-        return self._separation.activity.copy()
+            self._link()
+        return reviewed_activity(self._separation, self._review).copy()
+
+    @cached_property
+    def objects(self) -> tuple[TrackedObject, ...]:
+        """In the order of their numbers. The first reading goes through all frames."""
+        roster = roster_of(self._link(), self._review)
+        paths = {number: roster.path(number) for number in roster.accepted}
+        return tuple(
+            TrackedObject(
+                number,
+                colour_of(number),
+                path.frames,
+                np.hstack([path.boxes[:, :2], boxes.sides(path.boxes)]),
+                path.centres,
+                path.areas,
+            )
+            for number, path in paths.items()
+        )
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        """The rows of events.csv. The first reading goes through all frames."""
+        return tuple(reviewed_events(self._link(), self._review, self._footage.timestamps))
 
     def export(self, out: AnyPath, *, overwrite: bool = False, progress: Watcher = None, **choices: Any) -> list[Path]:
-        """Writes into the folder `out` as the command does, and gives the paths. `choices` are its export flags."""
-        folder, chosen = Path(out), ExportSettings.from_keywords(choices)
-        writing = export(self._footage, self._separation, folder, chosen, self._sensitivity, overwrite)
-        self._keep(run(writing, progress))
+        """Writes into the folder `out` as the command does, and gives the paths. `choices` are its export flags.
+
+        Those on objects and events hold for this export alone.
+        """
+        flags, folder = _taken_flags(choices), Path(out)
+        chosen = flags.with_edited(ExportSettings.from_keywords(choices), "layers" in choices)
+        if self._review.edits_anything and "layers" not in choices and "edited" not in chosen.layers:
+            chosen = replace(chosen, layers=(*chosen.layers, "edited"))
+        check_export(self._footage, folder, chosen, overwrite)
+        separation, review = run(
+            reviewed(self._footage, self._separation, self._review, flags, self._sensitivity), progress
+        )
+        order = Order(chosen, self._sensitivity, review)
+        exported = run(export(self._footage, separation, folder, order, overwrite), progress)
+        self._keep(exported.separation)
+        self.notes = exported.notes
         return list(export_targets(folder, chosen).values())
 
     def close(self) -> None:
@@ -153,15 +215,29 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
     def _keep(self, measured: Separation) -> None:
         self._separation, self.warnings = measured, measured.warnings
 
+    def _link(self) -> Separation:
+        if self._separation.tracks is None:
+            self._keep(run(measure_activity(self._footage, self._separation, self._sensitivity), None))
+        return self._separation
+
     def _layer(self, position: int, name: str) -> np.ndarray:
         with self._lock, single_threaded_blas():  # the products are small, and idle BLAS threads spin
             if self._renderer is None:
                 self._renderer = Renderer(self._footage, self._separation.selection)
                 self._close_renderer = weakref.finalize(self, self._renderer.close)
             if self._latest is None or self._latest[0] != position:
-                self._latest = position, self._renderer.render(self._separation, position, self._sensitivity)
+                self._latest = (
+                    position,
+                    self._renderer.render(self._separation, position, self._sensitivity, review=self._review),
+                )
             # The other layers are made from this one, and the caller may draw on it.
             return getattr(self._latest[1], name).copy()
+
+
+def _taken_flags(keywords: dict[str, Any]) -> ReviewSettings:
+    """Takes them out of `keywords`."""
+    names = [each.name for each in ReviewSettings.options() if each.name in keywords]
+    return ReviewSettings.from_keywords({name: keywords.pop(name) for name in names})
 
 
 def _spans(empty_frames: Iterable[int] | str) -> list[range]:

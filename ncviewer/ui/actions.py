@@ -81,6 +81,7 @@ _VIEW = (
         _step("zoom", 0.7, "Zoom &out", "Ctrl+-", icon="magnify-minus-outline", needs="zoom"),
         Command("fit", "&Fit", ("Ctrl+0",), "fit-to-screen-outline", "zoom"),
         Command("enlarge_next", "&Enlarge the next pane", ("Z",), "arrow-expand", "panes"),
+        Command("show_side", "Side &panel", ("F9",), "dock-right", "document", toggle=True),
     ),
     tuple(_step("pan", way, f"Pan {way}", f"Alt+{way}", needs="zoom") for way in ("left", "right", "up", "down")),
     tuple(_pick("set_theme", name, f"{name.capitalize()} theme") for name in ("system", "light", "dark")),
@@ -95,6 +96,7 @@ _RUN = (
         Command("run_variants", "Compare the paper's four &variants", icon="compare", needs="source idle"),
         _step("flip_run", -1, "Show the previous run", "Ctrl+PgUp", needs="runs"),
         _step("flip_run", 1, "Show the next run", "Ctrl+PgDown", needs="runs"),
+        Command("wipe", "Compare with a &wipe", ("W",), "compare-horizontal", "wipeable", toggle=True),
         Command("remove_run", "Re&move this run", icon="trash-can-outline", needs="result idle"),
         Command("choose_truth", "Score against &truth…", icon="bullseye-arrow", needs="source"),
     ),
@@ -125,6 +127,33 @@ _VIDEO = (
         Command("show_panorama", "Show the p&anorama", ("P",), "panorama-outline", "panorama", toggle=True),
     ),
     _BRUSH_SIZE,
+)
+_OBJECTS = (
+    (
+        Command("remove_objects", "&Remove", ("R",), "eye-off-outline", "object", toggle=True),
+        Command("keep_objects", "&Keep only", ("K",), "eye-check-outline", "object"),
+        Command("blur_objects", "&Blur instead", ("Shift+R",), "blur", "objects", toggle=True),
+        Command("restore_objects", "Put &all back", icon="restore", needs="edited"),
+    ),
+    (
+        Command("reject_objects", "&Not an object", ("X", "Del"), "close", "object", toggle=True),
+        Command("join_objects", "&Join", ("J",), "call-merge", "several"),
+        Command("cut_object", "&Cut here", ("S",), "content-cut", "cuttable"),
+        _pick("use_tool", "add", "A&dd to mask", "A", icon="pencil-plus-outline", needs="source result"),
+        _pick("use_tool", "take", "&Take from mask", "T", icon="pencil-minus-outline", needs="source result"),
+    ),
+    (
+        _step("go_to_event", 1, "Ne&xt event", "N", "PgDown", icon="chevron-double-right", needs="events"),
+        _step("go_to_event", -1, "&Previous event", "Shift+N", "PgUp", icon="chevron-double-left", needs="events"),
+        _pick("use_tool", "watch", "Draw the events' re&gion", "G", icon="selection-drag", needs="source"),
+    ),
+    (
+        _step("set_end", 0, "Export &from this frame", "I", icon="ray-start"),
+        _step("set_end", 1, "Export &up to this frame", "O", icon="ray-end"),
+        Command("clear_span", "Export all fra&mes", ("Shift+I",), "arrow-expand-horizontal", "span"),
+        _step("zoom_timeline", 2.0, "Zoom the timeline in", "=", "+"),
+        _step("zoom_timeline", 0.5, "Zoom the timeline out", "-"),
+    ),
 )
 _PEOPLE = (
     tuple(
@@ -189,6 +218,7 @@ MENUS = (
     Menu("&View", _VIEW),
     Menu("&Run", _RUN),
     Menu("Vi&deo", _VIDEO, "separate"),
+    Menu("&Objects", _OBJECTS, "separate"),
     Menu("&People", _PEOPLE, "cluster"),
     Menu("Res&tore", _RESTORE, "restore"),
     Menu("&Help", _HELP),
@@ -200,6 +230,6 @@ TOOLBAR = (
     ("choose_file", "choose_folder", "save"),
     ("undo", "redo"),
     ("run", "pause", "cancel"),
-    ("export",),
+    ("export", "show_side"),
 )
 LABELLED = {*(TOOLBAR[0] or ()), "run", "export"}

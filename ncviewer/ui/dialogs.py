@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QDropEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QPlainTextEdit, QWidget
 
 from ncviewer.ui import preferences
 from ncviewer.ui.widgets.basic import button, column, row, set_up
+
+_FRAME = QSize(8, 40)  # room for the system's title bar
 
 
 def ask_file(parent: QWidget, title: str, filters: str = "") -> Path | None:
@@ -54,13 +56,18 @@ def ask_choice(parent: QWidget, title: str, question: str, *choices: str) -> str
     return answer
 
 
+def open_at(window: QWidget, width: int, height: int) -> None:
+    """Or at the screen's size, if that is less."""
+    window.resize(QSize(width, height).boundedTo(window.screen().availableSize() - _FRAME))
+
+
 def show_sheet(parent: QWidget, title: str, content: QWidget, *buttons: QWidget) -> QDialog:
     """Something to look at, beside the window."""
     dialog = set_up(QDialog(parent), windowTitle=title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     content.setAccessibleName(title)
     dialog.setLayout(column((content, 1), row(*buttons, None, button("Close", dialog.close)), margin=12))
-    dialog.resize(760, 560)
+    open_at(dialog, 760, 560)
     dialog.show()
     return dialog
 

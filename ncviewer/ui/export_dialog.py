@@ -1,19 +1,16 @@
 """Asks what to export and where, then shows the export's progress."""
 
-from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QLayout, QLineEdit, QWidget
 
 from ncviewer.ui import dialogs
-from ncviewer.ui.jobs import AnyWork, JobRunner
+from ncviewer.ui.jobs import JobRunner
+from ncviewer.ui.view import View
 from ncviewer.ui.widgets.basic import button, column, holder, label, row, set_up
 from ncviewer.ui.widgets.progress_line import ProgressLine
 from ncviewer.ui.widgets.settings_form import SettingsForm
 from ncviewer.workflows.options import Settings
-
-Export = Callable[[Any, Path, bool], AnyWork]  # (choices, destination, overwrite)
 
 
 class Destination(QWidget):
@@ -43,63 +40,71 @@ class Destination(QWidget):
 
 
 class ExportDialog(QDialog):
-    def __init__(
-        self,
-        parent: QWidget,
-        choices: Settings,
-        wording: Mapping[str, str],
-        destination: Destination,
-        export: Export,
-        notes_of: Callable[[Any], Sequence[str]] = lambda _: (),
-    ) -> None:
+    """It stays beside the window, and offers the run on show. An export that has started keeps its own."""
+
+    def __init__(self, parent: QWidget, view: View, choices: Settings, destination: Destination) -> None:
         super().__init__(parent)
         set_up(self, windowTitle="Export")
-        self._export, self._notes_of, self.destination = export, notes_of, destination
-        self.form = SettingsForm(choices, wording)
+        self._view, self._session, self.destination = view, view.session, destination
+        self.form = SettingsForm(view.suited(choices)[0], view.wording)
         self.runner = JobRunner(self)
-        self.message = label(wrap=True)
+        self.heading, self.message = label(role="heading", wrap=True), label(wrap=True)
         self.start_button = button("Export", self._start, role="primary")
         self.start_button.setDefault(True)
         self.close_button = button("Close", self.reject)
         self._show_button = button("Show in folder", self._reveal)
         self._inputs = holder(column(self.form, destination, spacing=12))
-        self._inputs.setMinimumWidth(520)
-        buttons = row(self._show_button, None, self.close_button, self.start_button)
-        self.setLayout(column(self._inputs, ProgressLine(self.runner), self.message, buttons, margin=16, spacing=10))
-        self.runner.changed.connect(self._refresh)
+        self._inputs.setMinimumWidth(560)
+        buttons = row(self._show_button, (ProgressLine(self.runner), 1), self.close_button, self.start_button)
+        self.setLayout(column(self.heading, self._inputs, self.message, buttons, margin=14, spacing=8))
+        for changed in (self.runner.changed, self._session.changed):
+            changed.connect(self._refresh)
         self.runner.failed.connect(lambda text: self._say(text, "problem"))
         self._say("")
+        self._refresh()
         if (layout := self.layout()) is not None:
             layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
 
+    def may_stop(self) -> bool:
+        question = "The export is not finished. Stop it? Nothing of it will be kept."
+        return not self.runner.busy or dialogs.ask_choice(self, "Export", question, "Stop") is not None
+
     def reject(self) -> None:
         """The first Cancel stops the export; the next closes."""
-        if self.runner.busy:
+        if not self.runner.busy:
+            super().reject()
+        elif self.may_stop() and self.runner.busy:
             self.runner.cancel()
             self._say("The export was cancelled.")
-        else:
-            super().reject()
 
     def _start(self) -> None:
-        path = self.destination.path
+        path, session = self.destination.path, self._session
         if path is None:
             self._say("Choose where to export to.", "problem")
         elif not self.form.commit():
             self._say("")
-            work = self._export(self.form.settings, path, self.destination.overwrite.isChecked())
+            overwrite, what = self.destination.overwrite.isChecked(), f"Exported run {session.project.shown} to {path}"
+            work = session.task.export(session.source, session.project, self.form.settings, path, overwrite)
             self.runner.start(
-                work, lambda done: self._say("\n".join([f"Exported to {path}", *self._notes_of(done)]), finished=True)
+                work, lambda done: self._say("\n".join([what, *session.task.notes_of_export(done)]), finished=True)
             )
 
     def _say(self, text: str, role: str = "", finished: bool = False) -> None:
         self.message.setText(text)
+        self.message.setVisible(bool(text))
         self.message.setProperty("role", role)
         self.message.style().polish(self.message)
         self._show_button.setVisible(finished)
 
     def _refresh(self) -> None:
         self._inputs.setEnabled(not self.runner.busy)
-        self.start_button.setEnabled(not self.runner.busy)
+        session = self._session
+        is_ready = session.result is not None and session.source is not None
+        self.start_button.setEnabled(is_ready and not self.runner.busy)
+        if is_ready and not self.runner.busy:
+            project, remarks = session.project, [self._view.suited(self.form.settings)[1]]
+            remarks += [f"Run {project.next_number} is still being solved."] * session.engine.busy
+            self.heading.setText(" ".join([f"Run {project.shown} of {project.source.name}.", *remarks]).strip())
         self.close_button.setText("Cancel" if self.runner.busy else "Close")
 
     def _reveal(self) -> None:

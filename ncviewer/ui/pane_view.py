@@ -27,6 +27,7 @@ class Drawn:
     position: int
     area: tuple[int, int, int, int]  # of the source: x, y, width and height
     remarks: Mapping[int, str] = field(default_factory=dict)  # for the panes' titles, by place
+    rivals: Sequence[np.ndarray | None] = ()  # another run's pictures, of the same sizes
 
 
 class PaneView(View):
@@ -48,7 +49,8 @@ class PaneView(View):
         self._asked: tuple[object, ...] = ()
         self._pointer: tuple[int, int] | None = None
         self.fetcher = Fetcher(self)
-        self.fetcher.failed.connect(notices.warn)
+        self.fetcher.failed.connect(lambda text: notices.tell("drawing", text, alert=True))
+        self.fetcher.ready.connect(lambda: notices.dismiss("drawing"))
         self.brush.size.setEnabled(False)
         self.brush.painted.connect(self.add_stroke)
         self.fetcher.ready.connect(self.show_drawn)

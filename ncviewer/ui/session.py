@@ -42,6 +42,7 @@ class Session(QObject):
         self._scorer.failed.connect(self._drop_truth)
         self._scores: dict[object, str] = {}
         self._scoring: object = None
+        self._solving_with: Any = None
 
     @property
     def project(self) -> AnyProject:
@@ -57,10 +58,18 @@ class Session(QObject):
         """Of the run on show."""
         return self.document is not None and self.project.run is not None and self.task.is_stale(self.project.run)
 
+    @property
+    def settings_wait(self) -> bool:
+        """Whether the settings differ from those of what is on show, in a way that takes a new run."""
+        if self.document is None or not (self.engine.busy or self.project.run):
+            return False
+        used = self._solving_with if self.engine.busy or self.project.run is None else self.project.run.settings
+        return used is not None and replace(used, **self.project.settings.live_values()) != self.project.settings
+
     def open(self, document: Document | None, source: Any) -> None:
         self._scorer.cancel()
         self.measurer.cancel()
-        self._measuring = None
+        self._measuring = self._solving_with = None
         self.document, self.source, self._scores = document, source, {}
         self.preview = None
         self.opened.emit()
@@ -75,6 +84,11 @@ class Session(QObject):
     def edit(self, title: str, edits: Any) -> None:
         assert self.document is not None
         self.document.edit(title, edits)
+        self._announce()
+
+    def change_settings(self, settings: Any) -> None:
+        assert self.document is not None
+        self.document.change_settings(settings)
         self._announce()
 
     def step_history(self, forward: bool) -> None:
@@ -92,14 +106,15 @@ class Session(QObject):
             if queue[1:]:
                 self.solve(queue[1:])
 
-        self.live_history, self.live_spectrum = [], None
+        self.live_history, self.live_spectrum, self._solving_with = [], None, self.project.settings
         self.engine.start(self.task.solve(self.source, queue[0], self.project.edits, self.project.results), keep)
 
     def show_run(self, number: int) -> None:
-        """The form follows, so that Run and Copy as command mean what is on show."""
+        """The form follows, so that Run and Copy as command mean what is on show. During a run, that is the run."""
         run = next((each for each in self.project.runs if each.number == number), None)
         if run is not None and number != self.project.shown:
-            self.change(shown=number, settings=replace(run.settings, **self.project.settings.live_values()))
+            settings = self.project.settings if self.engine.busy else run.settings
+            self.change(shown=number, settings=replace(settings, **self.project.settings.live_values()))
 
     def remove_run(self) -> None:
         assert self.document is not None

@@ -27,7 +27,7 @@ class Ways:
 _OFFERS = {
     "separate": (
         "Separate a video",
-        "Split footage from a fixed camera into a clean background, cut-outs and masks.",
+        "Split footage into background and masks, and find, remove or count what moves.",
         "Video…",
         "Frames…",
     ),

@@ -98,8 +98,8 @@ QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="problem"] {{ color: {warning}; }}
 QFrame[role="card"] {{ border: 1px solid {border}; border-radius: 10px; background: {surface}; }}
 QFrame[role="drop"] {{ border: 2px dashed {border}; border-radius: 12px; }}
-QFrame[role="notice"] {{ border: none; border-left: 4px solid {accent}; background: {surface}; }}
-QFrame[role="alert"] {{ border: none; border-left: 4px solid {warning}; background: {surface}; }}
+QFrame[role="notice"] {{ border: 1px solid {accent}; border-left-width: 4px; background: {surface}; }}
+QFrame[role="alert"] {{ border: 1px solid {warning}; border-left-width: 4px; background: {surface}; }}
 """
 _current = LIGHT
 

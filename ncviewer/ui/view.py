@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
@@ -21,10 +21,13 @@ class View(QWidget):
     facts_changed = Signal()
     read_out = Signal(str)
     export_plot = Signal(object)
+    tab_wanted = Signal(object)  # one of `side_tabs`
 
     def __init__(self, session: Session, commands: Mapping[str, QAction], notices: Notices) -> None:
         super().__init__()
         self.session, self.commands, self.notices = session, commands, notices
+        self.side_tabs: dict[str, QWidget] = {}  # by title, beside the settings
+        self.helpers: tuple[object, ...] = ()  # that carry out some of its commands
 
     def facts(self) -> set[str]:
         """What holds now, for the table of commands."""
@@ -47,6 +50,18 @@ class View(QWidget):
     def extra_flags(self) -> tuple[list[str], str]:
         """Words that carry the edits to the command line, and what to say of edits that it cannot take."""
         return [], ""
+
+    def suited(self, choices: Any) -> tuple[Any, str]:
+        """What the export dialog should start with, and what it should say of the edits."""
+        return choices, ""
+
+    def suggest_run(self, topic: str) -> None:
+        def run_now() -> None:
+            self.session.engine.cancel()
+            self.commands["run"].trigger()
+
+        if topic not in self.notices:
+            self.notices.tell(topic, "This takes effect in the next run.", ("Run now", run_now))
 
     def zoom_buttons(self) -> list[QWidget]:
         return [action_button(self.commands[name]) for name in ("zoom:0.7", "zoom:1.4", "fit")]

@@ -13,6 +13,7 @@ from ncviewer.project.recovery import Autosave
 from ncviewer.project.tasks import TASK_NAMES
 from ncviewer.ui import dialogs, help, loading, preferences, theme
 from ncviewer.ui.actions import Command
+from ncviewer.ui.field_keys import FieldKeys
 from ncviewer.ui.jobs import JobRunner, at_once, shut_down_all
 from ncviewer.ui.locks import abandoned_autosaves
 from ncviewer.ui.menus import Menus
@@ -47,7 +48,9 @@ class MainWindow(QMainWindow):
         self._shelf.built.connect(self._connect)
         self.start_page = StartPage(self._ways, self.open_path)
         self._shelf.addWidget(self.start_page)
-        self.setCentralWidget(holder(column(self.notices, (self._shelf, 1), spacing=0)))
+        self.setCentralWidget(centre := holder(column(self._shelf)))
+        self.notices.float_over(centre)
+        FieldKeys(self, lambda: (self.workspace.view if self.workspace else self).setFocus())
         self.progress, self.read_out = ProgressLine(self.opener), ElidedLabel("muted", Qt.AlignmentFlag.AlignRight)
         self.statusBar().addPermanentWidget(self.progress, 1)
         self.statusBar().addPermanentWidget(self.read_out, 1)
@@ -57,7 +60,7 @@ class MainWindow(QMainWindow):
         self.opener.changed.connect(self.refresh)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
-        self.resize(1280, 800)
+        dialogs.open_at(self, 1280, 800)
         if geometry := preferences.recall("geometry"):
             self.restoreGeometry(geometry)
         self.refresh()
@@ -178,7 +181,8 @@ class MainWindow(QMainWindow):
     def _settle(self, names: list[str]) -> None:
         """Asks about each workspace's unsaved work in turn, and then closes."""
         if not names:
-            if self.queue is None or self.queue.may_stop():
+            working = (self.queue, *(each.export_dialog for each in self.workspaces.values()))
+            if all(each is None or each.may_stop() for each in working):
                 self._may_close = True
                 QTimer.singleShot(0, self, self.close)
             return
@@ -189,7 +193,7 @@ class MainWindow(QMainWindow):
 
     def _perform(self, command: Command) -> None:
         method = command.name.partition(":")[0]
-        owners = (self.workspace.view, self.workspace, self) if self.workspace else (self,)
+        owners = (self.workspace.view, *self.workspace.view.helpers, self.workspace) if self.workspace else (self,)
         # The window's own come first: every widget has a `close`.
         owner = self if hasattr(self, method) else next(each for each in owners if hasattr(each, method))
         getattr(owner, method)(*([] if command.argument is None else [command.argument]))
@@ -259,6 +263,7 @@ class MainWindow(QMainWindow):
         self._shelf.setCurrentWidget(self.start_page if page == "start" else self.workspaces[page])
         self.page = page
         self.read_out.clear()
+        self.notices.dismiss("failure")
         if self.workspace is not None:
             self.workspace.view.setFocus()
         self.refresh()

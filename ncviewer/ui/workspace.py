@@ -4,7 +4,6 @@ import os
 import shlex
 import subprocess
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
@@ -41,12 +40,15 @@ class Workspace(QStackedWidget):
         self._export_choices = session.task.export_type()
         self._plot_writer, self.news_finder = JobRunner(self), JobRunner(self)
         self._drawn: object = None
+        self._settings_waited = False
         self._warned_of: int | None = None  # a run's number
         self.addWidget(invitation)
         self._working = self._lay_out(session.task.name)
         self.addWidget(self._working)
 
-        self.form.changed.connect(lambda settings: session.change(settings=settings))
+        self.form.changed.connect(session.change_settings)
+        for put_right in (self.form.changed, session.solved, self.saving.saved):
+            put_right.connect(lambda: self.notices.dismiss("failure"))
         for wanted in (self.plots.export_wanted, self.view.export_plot):
             wanted.connect(self._export_plot)
         for failed in (session.failed, self._plot_writer.failed):
@@ -65,6 +67,7 @@ class Workspace(QStackedWidget):
             return set()
         holding = {
             "document": True,
+            "show_side": not self._side.isHidden(),
             "source": session.source is not None,
             "result": session.result is not None,
             "runs": len(document.project.runs) > 1,
@@ -101,8 +104,11 @@ class Workspace(QStackedWidget):
         self._solve(lambda settings: [settings])
 
     def run_variants(self) -> None:
-        self._tabs.setCurrentWidget(self.runs)
+        self._show_tab(self.runs)
         self._solve(self.session.task.variants)
+
+    def show_side(self) -> None:
+        self._side.setVisible(self._side.isHidden())
 
     def pause(self) -> None:
         self.session.engine.set_paused(not self.session.engine.paused)
@@ -129,7 +135,7 @@ class Workspace(QStackedWidget):
 
     def choose_truth(self) -> None:
         if (path := self.view.ask_truth()) is not None:
-            self._tabs.setCurrentWidget(self.runs)
+            self._show_tab(self.runs)
             self.session.change(truth=path)
 
     def save(self) -> None:
@@ -152,18 +158,19 @@ class Workspace(QStackedWidget):
             self.session.relink(path)
 
     def export(self) -> None:
-        session = self.session
-        if self.export_dialog is not None:
-            self.export_dialog.runner.shut_down()
-            self._export_choices = self.export_dialog.form.settings
-            self.export_dialog.deleteLater()
-        suggestion = self._suggested_output()
-        destination = Destination(suggestion, _PICTURE_FILTERS if suggestion.suffix else "")
-        work = partial(session.task.export, session.source, session.project)
-        self.export_dialog = ExportDialog(
-            self, self._export_choices, self.view.wording, destination, work, session.task.notes_of_export
-        )
-        self.export_dialog.open()
+        self.form.commit()
+        dialog = self.export_dialog
+        if dialog is None or not (dialog.runner.busy or dialog.isVisible()):
+            if dialog is not None:
+                dialog.runner.shut_down()
+                self._export_choices = dialog.form.settings
+                dialog.deleteLater()
+            suggestion = self._suggested_output()
+            destination = Destination(suggestion, _PICTURE_FILTERS if suggestion.suffix else "")
+            dialog = self.export_dialog = ExportDialog(self, self.view, self._export_choices, destination)
+        dialog.show()
+        dialog.raise_()
+        dialog.activateWindow()
 
     def copy_command(self) -> None:
         self.form.commit()
@@ -184,11 +191,25 @@ class Workspace(QStackedWidget):
         scroller.setWidget(holder(column(self.form, None, margin=10)))
         self._tabs = set_up(QTabWidget(), accessibleName="Settings and runs")
         self._tabs.addTab(scroller, "Settings")
-        self._tabs.addTab(self.runs, "Runs")
-        side = splitter(f"{name}-side", Qt.Orientation.Vertical, (self._tabs, 350, 1), (self.plots, 360, 1))
+        for title, tab in (self.view.side_tabs | {"Runs": self.runs}).items():
+            self._tabs.addTab(tab, title)
+        # Those lists need the height.
+        self._tabs.currentChanged.connect(
+            lambda at: self.plots.setHidden(self._tabs.tabText(at) in self.view.side_tabs)
+        )
+        self.view.tab_wanted.connect(self._show_tab)
+        self._tabs.setMinimumHeight(self.runs.minimumSizeHint().height() + 30)
+        side = self._side = splitter(
+            f"{name}-side", Qt.Orientation.Vertical, (self._tabs, 350, 1), (self.plots, 360, 1)
+        )
         side.setMinimumWidth(300)
-        middle = holder(column(self.notices, (self.view, 1), spacing=0))
-        return splitter(f"{name}-main", Qt.Orientation.Horizontal, (middle, 960, 1), (side, 320, 0))
+        self.notices.float_over(self.view, at_bottom=True)
+        return splitter(f"{name}-main", Qt.Orientation.Horizontal, (self.view, 960, 1), (side, 320, 0))
+
+    def _show_tab(self, tab: QWidget) -> None:
+        self._tabs.setCurrentWidget(tab)
+        self._side.show()
+        self.changed.emit()
 
     def _solve(self, queue_for: Callable[[object], list[object]]) -> None:
         if problem := self.form.commit():
@@ -210,11 +231,17 @@ class Workspace(QStackedWidget):
         if (number := run.number if run else None) != self._warned_of:
             self._warned_of = number
             self._warn_of(run)
+        if session.settings_wait != self._settings_waited:
+            self._settings_waited = session.settings_wait
+            (self.view.suggest_run if session.settings_wait else self.notices.dismiss)("settings")
         self._draw_plots()
         self.changed.emit()
 
     def _forget_notices(self) -> None:
+        if self.export_dialog is not None and not self.export_dialog.runner.busy:
+            self.export_dialog.hide()  # its destination is named after another source
         self.notices.clear()
+        self._settings_waited = False
         self._warned_of = None
 
     def _look_for_news(self) -> None:
@@ -255,4 +282,5 @@ class Workspace(QStackedWidget):
         if not plot.series:
             self.notices.warn("There is nothing in that plot yet.")
         elif path := dialogs.ask_new_file(self, "Export the plot", Path(f"{plot.accessibleName()}.png"), PLOT_FILTERS):
+            self.notices.dismiss("failure")
             self._plot_writer.start(plot.export(path), lambda _: self.notices.tell("plot", f"Exported {path}"))

@@ -28,6 +28,7 @@ class User:
     def start_app(self):
         self.window = MainWindow()
         self.windows.append(self.window)
+        self.window.resize(1280, 800)
         self.window.show()
         self.focus()
 

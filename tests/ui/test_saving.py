@@ -103,6 +103,7 @@ def test_a_moved_source_is_found_or_relinked(user, tmp_path):
     assert "clip.mkv" in user.notices and user.workspace.session.source is None
     user.click("Locate…", scenes.write_clip(tmp_path / "other.mkv", frames=12))
     assert "differs in size or length" in user.notices
+    user.click("1 more")
     user.click("Locate…", moved)
     assert user.project.source == moved and "L" in user.view.drawn.values
 

@@ -168,8 +168,8 @@ def test_every_control_has_a_name_and_every_command_an_owner(user, task):
     ] == []
 
     commands = [each for menu in MENUS if menu.page in ("", task) for group in menu.groups for each in group]
-    owners = (user.window, user.workspace, user.view)
-    methods = {each.name.partition(":")[0] for each in commands if "panes" not in each.needs}
+    owners = (user.window, user.workspace, user.view, *user.view.helpers)
+    methods = {each.name.partition(":")[0] for each in commands if each.needs not in ("panes", "wipeable")}
     assert [name for name in methods if not any(hasattr(owner, name) for owner in owners)] == []
     keys = [QKeySequence(key).toString() for each in commands for key in each.keys]
     assert len(keys) == len(set(keys))

@@ -27,14 +27,25 @@ def hole_for(mask: np.ndarray, frame: np.ndarray, canvas: np.ndarray | None) -> 
 
 
 def patched(
-    frame: np.ndarray, hole: np.ndarray, canvas: Callable[[Box], np.ndarray], levels: Levels, bends: bool
+    frame: np.ndarray,
+    hole: np.ndarray,
+    canvas: Callable[[Box], np.ndarray],
+    levels: Levels,
+    bends: bool,
+    others: np.ndarray | None = None,
 ) -> np.ndarray:
-    """`canvas` gives a part as the frame sees it, in its depth and channels. `hole` has any size."""
+    """`canvas` gives a part as the frame sees it, in its depth and channels. `hole` and `others` have any size.
+
+    `others` are objects that stay, which say nothing of how the canvas joins.
+    """
     share = resized(cv2.blur(hole * np.uint8(255), (3, 3)), size_of(frame))
     around = box_around(share, round(CONTEXT * max(share.shape)))
     if around is None:
         return frame
-    source, _ = fitted_to(frame[around], share[around] == 0, canvas(around), None, levels, bends)
+    known = share[around] == 0
+    if others is not None:
+        known &= resized(cv2.dilate(others * np.uint8(255), disc(2)), size_of(frame))[around] == 0
+    source, _ = fitted_to(frame[around], known, canvas(around), None, levels, bends)
     weights, result = share[around] / np.float32(255), frame.copy()
     source, own = (each.astype(np.float32) for each in (source, frame[around]))
     result[around] = Levels().restored(cv2.blendLinear(source, own, weights, 1 - weights), frame.dtype)

@@ -23,7 +23,7 @@ _TURNS, _TURNED_SIDES = (
     (320, 640),
 )  # degrees, and the sizes at which those are searched
 _LYING = 70  # degrees each way, at which a large photo is always searched for someone who leans or lies
-# YuNet's landmarks stay nearly upright on a tilted face. Its confidence falls, so the crop is turned to where that peaks.
+# YuNet's landmarks hardly follow a tilted face. Its confidence falls, so the crop is turned to where that peaks.
 _UPRIGHT = 0.91  # a face that is surer than this leans by no more than the recogniser forgives
 _LEANS, _UNDERSTATED, _MOST_LEAN = 6, 2.5, 35  # degrees that landmarks show; the face leans so many times as far
 _FURTHER = 25  # degrees, if it is not sure even then

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Self, TypeAlias
@@ -13,7 +13,7 @@ import numpy as np
 from ncviewer.errors import InputError
 from ncviewer.media.depth import to_grey
 from ncviewer.media.sources import Skipped
-from ncviewer.media.timing import DEFAULT_RATE, SRGB, ColourTags, Timing
+from ncviewer.media.timing import DEFAULT_RATE, SRGB, ColourTags, Sound, Timing
 
 Crop: TypeAlias = tuple[int, int, int, int]  # x, y, width, height
 Size: TypeAlias = tuple[int, int]  # width, height
@@ -84,6 +84,7 @@ class Footage(ABC):
     last_duration: float = 1 / DEFAULT_RATE
     pixel_aspect: Fraction = Fraction(1)
     colour: ColourTags = SRGB
+    sound: Sound | None = None  # from the first frame on
     warnings: tuple[str, ...] = ()
     skipped: tuple[Skipped, ...] = ()
 
@@ -102,6 +103,9 @@ class Footage(ABC):
         is_stepped = len(chosen) > 1 and chosen[-1] - chosen[-2] > 1
         duration = times[chosen[-1]] - times[chosen[-2]] if is_stepped else times[chosen[-1] + 1] - times[chosen[-1]]
         return Timing(times[chosen] - times[chosen[0]], float(duration), self.pixel_aspect, self.colour)
+
+    def sound_from(self, index: int) -> Sound | None:
+        return self.sound and replace(self.sound, start=self.sound.start + float(self.timestamps[index]))
 
     def reader(self, *, crop: Crop | None = None, size: Size | None = None, grey: bool = False) -> FrameReader:
         x, y, width, height = map(int, crop or (0, 0, self.width, self.height))

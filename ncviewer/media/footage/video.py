@@ -90,6 +90,7 @@ def opening_video(path: Path) -> Counting[Footage]:
         last_duration=survey.last_duration,
         pixel_aspect=1 / pixel_aspect if turn.transposes else pixel_aspect,
         colour=ColourTags(first.colorspace if is_yuv else 0, first.color_primaries, first.color_trc),
+        sound=survey.sound,
         warnings=_warnings(path, survey, samples),
         index=survey.index,
         turn=turn,

@@ -25,9 +25,9 @@ class VideoDecoder:
         self._index = index
         self._count = int(index.frame_of_packet.max()) + 1
         self._open()
-        pixels = max(1, self._stream.width * self._stream.height)
+        pixels = max(1, self.stream.width * self.stream.height)
         self._recent: deque[av.VideoFrame] = deque(maxlen=int(np.clip(_RECENT_PIXELS // pixels, 1, _RECENT_FRAMES)))
-        self._can_drop = self._stream.codec_context.name in _CAN_DROP
+        self._can_drop = self.stream.codec_context.name in _CAN_DROP
         self._expected: np.ndarray | None = None
         self._first_needed = 0
         self._frames: Iterator[av.VideoFrame] = iter(())
@@ -46,7 +46,7 @@ class VideoDecoder:
         if hasattr(self, "_container"):
             self._container.close()
             # FFmpeg's threads end only when the codec is let go.
-            del self._container, self._stream
+            del self._container, self.stream
 
     def frame(self, number: int) -> av.VideoFrame:
         """A frame that cannot be decoded is stood in for by the next that can, or at the end by the last."""
@@ -87,23 +87,27 @@ class VideoDecoder:
         return frame
 
     def _open(self) -> None:
-        self._container, self._stream = open_video(self._path)
-        self._stream.codec_context.thread_type = "AUTO"
+        self._container, self.stream = open_video(self._path)
+        self.stream.codec_context.thread_type = "AUTO"
         self._is_untouched = True
 
-    def _start_at(self, key: int) -> None:
+    def packets_from(self, key: int) -> Iterator[av.Packet]:
+        """`key` counts the key frames. `stream` may be a new one afterwards."""
         packets = self._seek(key) if key else None
         if packets is None:
             if not self._is_untouched:
                 self.close()
                 self._open()
-            packets = packets_of(self._container, self._stream)
+            packets = packets_of(self._container, self.stream)
             for _ in range(self._index.key_packets[key]):
                 next(packets, None)
         self._is_untouched = False
+        return packets
+
+    def _start_at(self, key: int) -> None:
         self._started_at = key
-        self._frames = self._decoding(packets, key)
-        if key and self._stream.codec_context.name == "h264":
+        self._frames = self._decoding(self.packets_from(key), key)
+        if key and self.stream.codec_context.name == "h264":
             # A stream that refreshes gradually marks key frames too, but decodes differently from them.
             first = next(self._frames, None)
             if first is None or (first.pts, first.pict_type) != (self._index.key_frames[key], PictureType.I):
@@ -121,10 +125,10 @@ class VideoDecoder:
         for aim in (wanted, self._index.keys[key - 1]):
             offset = aim["position"] if by_position else aim["pts"] if aim["pts"] != UNKNOWN else aim["dts"]
             try:
-                self._container.seek(int(offset), stream=self._stream, unsupported_byte_offset=by_position)
+                self._container.seek(int(offset), stream=self.stream, unsupported_byte_offset=by_position)
             except av.FFmpegError:
                 return None
-            packets = packets_of(self._container, self._stream)
+            packets = packets_of(self._container, self.stream)
             landed = next((each for each in packets if (each.pos or 0) >= wanted["position"]), None)
             if landed is not None and (landed.pos, landed.size) == (wanted["position"], wanted["size"]):
                 return chain([landed], packets)
@@ -135,8 +139,8 @@ class VideoDecoder:
         numbers = self._index.frame_of_packet[self._index.key_packets[key] :]
         for number, packet in chain(zip(numbers, packets, strict=False), [(-1, None)]):
             is_needless = self._can_drop and number >= 0 and not self._is_needed(number)
-            self._stream.codec_context.skip_frame = "NONREF" if is_needless else "DEFAULT"
-            for frame in decode(self._stream, packet, int(number)):
+            self.stream.codec_context.skip_frame = "NONREF" if is_needless else "DEFAULT"
+            for frame in decode(self.stream, packet, int(number)):
                 if frame.pts is not None and frame.pts >= first_right:
                     yield frame
 

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice, pairwise
 from pathlib import Path
 
@@ -12,11 +12,11 @@ from av.container import InputContainer
 
 from ncviewer.errors import InputError
 from ncviewer.media.sources import Counting
-from ncviewer.media.timing import DEFAULT_RATE
+from ncviewer.media.timing import DEFAULT_RATE, Sound
 
 UNKNOWN = -(2**62)
 STREAMED = ("mpegts", "mpeg")  # no index of their own, and a clock that may jump
-_WELL_TIMED = ("mov", "matroska")
+WELL_TIMED = ("mov", "matroska")
 _PAINTED_OVER = ("gif", "apng")  # each frame is drawn on the last, whatever its flags say
 # Playlists would make FFmpeg open other files, and the rest draw any text or data as pictures.
 _NOT_VIDEO = ("concat", "hls", "dash", "imf", "sdp", "tty", "bin", "xbin", "adf", "idf")
@@ -42,13 +42,18 @@ class Survey:
     timestamps: np.ndarray
     last_duration: float
     is_cut_off: bool
+    sound: Sound | None
     lost_count: int  # frames that are known to be damaged, and are left out
 
 
-def open_video(path: Path) -> tuple[InputContainer, av.VideoStream]:
+def open_file(path: Path) -> InputContainer:
     # The prefix keeps a name such as "12:30.mp4" from being taken for an address.
     options = {"protocol_whitelist": "file", "pattern_type": "none"}
-    container = av.open(f"file:{path}", container_options=options, metadata_errors="ignore")
+    return av.open(f"file:{path}", container_options=options, metadata_errors="ignore")
+
+
+def open_video(path: Path) -> tuple[InputContainer, av.VideoStream]:
+    container = open_file(path)
     covers = av.stream.Disposition.attached_pic | av.stream.Disposition.timed_thumbnails
     streams = [each for each in container.streams.video if not each.disposition & covers]
     playable = [each for each in streams if each.codec_context is not None]
@@ -63,7 +68,7 @@ def format_of(container: InputContainer) -> str:
     return container.format.name.split(",")[0]
 
 
-def packets_of(container: InputContainer, stream: av.VideoStream) -> Iterator[av.Packet]:
+def packets_of(container: InputContainer, stream: av.stream.Stream) -> Iterator[av.Packet]:
     """Ends at the first place that cannot be parsed."""
     try:
         yield from (packet for packet in container.demux(stream) if packet.size)
@@ -92,6 +97,9 @@ def surveying(path: Path) -> Counting[Survey]:
         usual_duration = 1 / float(stream.guessed_rate or stream.average_rate or DEFAULT_RATE)
         may_reorder = codec in ("h264", "hevc") and stream.codec_context.has_b_frames
         is_cut_off = ends_damaged or _is_shorter_than_promised(container, stream, packets)
+        audible = [each for each in container.streams.audio if each.codec_context and each.codec_context.sample_rate]
+        audio = max(audible, key=lambda each: bool(each.disposition & av.stream.Disposition.default), default=None)
+        sound = None if audio is None else Sound(path, audio.index, 0)
     if _ends_abruptly(path, kind):
         is_cut_off = ends_damaged = True
     if ends_damaged and len(packets) > 1:
@@ -103,9 +111,9 @@ def surveying(path: Path) -> Counting[Survey]:
 
     order = _order_by_clock(packets)
     # AVI and bare streams have no clock for reordered frames, and FFmpeg makes up one that is wrong.
-    is_made_up = may_reorder and kind not in _WELL_TIMED + STREAMED and bool(np.all(np.diff(order) > 0))
+    is_made_up = may_reorder and kind not in WELL_TIMED + STREAMED and bool(np.all(np.diff(order) > 0))
     promised = len(order)
-    checked = min(len(order), 1 if kind in _WELL_TIMED else _FRAMES_CHECKED)
+    checked = min(len(order), 1 if kind in WELL_TIMED else _FRAMES_CHECKED)
     if is_made_up or not checked or list(islice(_decoded_order(path, len(packets)), checked)) != list(order[:checked]):
         shown = array("q")
         for number in _decoded_order(path, len(packets)):
@@ -117,7 +125,9 @@ def surveying(path: Path) -> Counting[Survey]:
     timestamps, last_duration = _clock(packets[order], tick, usual_duration)
     # About half are missing, and none is lost, where each field has a packet of its own.
     lost_count = 0 if abs(promised - 2 * len(order)) <= 2 else max(0, promised - len(order))
-    return Survey(_index(packets, order), timestamps, last_duration, is_cut_off, lost_count)
+    start = next((int(each.min()) for each in (packets[order]["pts"], packets[order]["dts"]) if UNKNOWN not in each), 0)
+    sound = sound and replace(sound, start=start * tick)
+    return Survey(_index(packets, order), timestamps, last_duration, is_cut_off, sound, lost_count)
 
 
 def _listing(container: InputContainer, stream: av.VideoStream) -> Counting[tuple[np.ndarray, bool]]:

@@ -11,7 +11,7 @@ import numpy as np
 from ncviewer.media.depth import signed_to_grey
 from ncviewer.media.formats import LayerFormat
 from ncviewer.media.output import writing
-from ncviewer.media.timing import Timing
+from ncviewer.media.timing import Sound, Timing
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Layer:
     white: float | None
     signed: bool
     first_number: int
+    sound: Sound | None
 
 
 class LayerWriter(ABC):

@@ -14,6 +14,7 @@ from ncviewer.media.depth import convert_with_alpha
 from ncviewer.media.layers.base import LayerWriter
 from ncviewer.media.output import final_path
 from ncviewer.media.pictures.writing import whole_numbers
+from ncviewer.media.sound import SoundWriter
 
 _LARGE_FRAME = 4_000_000  # pixels
 _RGB, _BT709, _UNSPECIFIED, _BT601, _BT2020 = 0, 1, 2, 6, 9  # H.273 matrix codes
@@ -68,6 +69,11 @@ class _VideoWriter(LayerWriter):
                 f"{final_path(self._layer.path)} cannot be written: {self._layer.format.label} does not take frames "
                 f"of {context.width} × {context.height} pixels. Choose another format."
             ) from error
+        self._sound = self._layer.sound and SoundWriter(
+            self._output, self.container, self._layer.sound, self._ticks[-1] / self.ticks_a_second
+        )
+        if self._sound:
+            self._resources.callback(self._sound.close)
 
     def _append(self, frame: np.ndarray) -> None:
         pixels = np.ascontiguousarray(self._prepare(frame))
@@ -89,16 +95,21 @@ class _VideoWriter(LayerWriter):
 
     def _finish(self) -> None:
         self._mux(self._stream.encode(None))
+        if self._sound:
+            self._sound.write_until(np.inf)
 
     def _let_go(self) -> None:
         """The encoder's threads end only then."""
         del self._output, self._stream
+        self._sound = None
 
     def _mux(self, packets: list[av.Packet]) -> None:
         for packet in packets:
             place = np.searchsorted(self._ticks, packet.pts or 0)
             packet.duration = int(self._ticks[place + 1] - self._ticks[place])
             self._output.mux(packet)
+            if self._sound:
+                self._sound.write_until(self._ticks[place] / self.ticks_a_second)
 
 
 class H264Writer(_VideoWriter):

@@ -18,7 +18,9 @@ from ncviewer.project.records.common import (
     record,
     require,
 )
+from ncviewer.project.records.objects import ReviewRecord, TracksRecord
 from ncviewer.project.tasks.separate import Marks
+from ncviewer.workflows.separate.objects.review import NO_REVIEW
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Hints, Scene, Separation
 from ncviewer.workflows.separate.settings import SeparateSettings
@@ -197,6 +199,7 @@ class SeparationRecord(OutcomeRecord):
     misfit: np.ndarray | None = None
     camera: PosesRecord | None = None
     panorama: PanoramaRecord | None = None
+    tracks: TracksRecord | None = None
 
     @classmethod
     def of(cls, separation: Separation) -> Self:
@@ -210,6 +213,7 @@ class SeparationRecord(OutcomeRecord):
             misfit=separation.misfit,
             camera=None if separation.camera is None else PosesRecord.of(separation.camera),
             panorama=None if separation.panorama is None else PanoramaRecord.of(separation.panorama),
+            tracks=None if separation.tracks is None else TracksRecord.of(separation.tracks),
         )
 
     def revived(self) -> Separation:
@@ -220,6 +224,7 @@ class SeparationRecord(OutcomeRecord):
         require(misfit.ndim == 1 and len(misfit) <= len(self.activity), "at most one misfit an activity")
         require(self.camera is None or len(self.camera.poses) == count, "a pose a frame")
         require(self.camera or not any(each.path for each in self.scenes), "poses for a moving camera")
+        require(self.tracks is None or (self.tracks.positions < len(self.activity)).all(), "tracks in range")
         return Separation(
             **self.revived_outcome(),
             selection=self.selection.revived(),
@@ -230,6 +235,7 @@ class SeparationRecord(OutcomeRecord):
             misfit=misfit,
             camera=None if self.camera is None else self.camera.revived(),
             panorama=None if self.panorama is None else self.panorama.revived(),
+            tracks=None if self.tracks is None else self.tracks.revived(),
         )
 
 
@@ -239,6 +245,7 @@ class MarksRecord:
     empty_frames: tuple[int, ...]
     mask: np.ndarray | None
     mask_file: Path | None
+    review: ReviewRecord | None = None
 
     @classmethod
     def of(cls, marks: Marks) -> Self:
@@ -247,6 +254,7 @@ class MarksRecord:
             empty_frames=marks.empty_frames,
             mask=marks.mask,
             mask_file=marks.mask_file,
+            review=ReviewRecord.of(marks.review),
         )
 
     def revived(self) -> Marks:
@@ -256,6 +264,7 @@ class MarksRecord:
             empty_frames=self.empty_frames,
             mask=self.mask,
             mask_file=self.mask_file,
+            review=NO_REVIEW if self.review is None else self.review.revived(),
         )
 
 

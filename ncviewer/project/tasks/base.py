@@ -21,6 +21,7 @@ class Task(ABC, Generic[L, S, R, E]):
     edits_type: type[E]
     export_type: type[Settings]
     output_word: str
+    other_marks = "other input or edits"
     # Goes up when the same input would give another result, or a saved result would be drawn in another way.
     method: int
     older_method_effect: str  # what that means for a saved run, as a sentence
@@ -45,6 +46,14 @@ class Task(ABC, Generic[L, S, R, E]):
     def fate_of_edits(self, project: Project[S, R, E]) -> tuple[str, bool] | None:
         """What became of the edits in the run on show, and whether that is worth an alert."""
         return None
+
+    def marks_of(self, run: Run[S, R]) -> list[str]:
+        """In words, what a run was given besides its settings."""
+        return []
+
+    def have_same_marks(self, first: Run[S, R], second: Run[S, R]) -> bool:
+        """For runs that those words do not tell apart."""
+        return [each.objective for each in first.result.history] == [each.objective for each in second.result.history]
 
     def news_of_source(self, source: L, project: Project[S, R, E]) -> Work[str | None]:
         """What the source has gained since the run on show."""

@@ -16,8 +16,10 @@ from ncviewer.project.model import Project, Run
 from ncviewer.project.tasks.base import Task
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.demo import make_demo
-from ncviewer.workflows.separate.export import check_export, export
+from ncviewer.workflows.separate.export import Order, check_export, export
 from ncviewer.workflows.separate.hints import hints_from
+from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
+from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.scoring import score
 from ncviewer.workflows.separate.selection import select
 from ncviewer.workflows.separate.separation import Hints, Separation
@@ -33,6 +35,7 @@ class Marks:
     empty_frames: tuple[int, ...] = ()
     mask: np.ndarray | None = None  # a loaded region to ignore, which the strokes add to and erase from
     mask_file: Path | None = None
+    review: Review = NO_REVIEW
 
     @property
     def ignores(self) -> bool:
@@ -70,6 +73,7 @@ VideoRun = Run[SeparateSettings, Separation]
 class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
     name, output_word = "separate", "layers"
     settings_type, edits_type, export_type = SeparateSettings, Marks, ExportSettings
+    other_marks = "other marks"
     method = 2
     older_method_effect = "Its masks may differ from those that you saw then, and a new run may be better."
 
@@ -92,7 +96,7 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
 
     def is_stale(self, run: VideoRun) -> bool:
         """Masks are drawn by today's method, whichever made the model."""
-        return run.measured_by != self.method or len(run.result.activity) < run.result.selection.count
+        return run.measured_by != self.method or run.result.tracks is None
 
     def measure_again(self, source: Footage, project: VideoProject, run: VideoRun) -> Work[VideoRun]:
         measured = yield from measure_activity(source, run.result, project.settings.sensitivity)
@@ -114,7 +118,33 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
 
     def export(self, source: Footage, project: VideoProject, choices: Any, out: Path, overwrite: bool) -> Work[object]:
         assert project.result is not None
-        return export(source, project.result, out, choices, project.settings.sensitivity, overwrite)
+        order = Order(choices, project.settings.sensitivity, project.edits.review)
+        return export(source, project.result, out, order, overwrite)
+
+    def notes_of_export(self, exported: Any) -> Sequence[str]:
+        return exported.notes
+
+    def fate_of_edits(self, project: VideoProject) -> tuple[str, bool] | None:
+        claims = project.edits.review.claims
+        if project.result is None or not claims:
+            return None
+        spans = roster_of(project.result, project.edits.review).spans
+        if not (lost := [str(each.number) for each in claims if each.number not in spans]):
+            return None
+        return (
+            f"Objects that you had decided on were not found in this run: {', '.join(lost)}. The decisions are kept.",
+            True,
+        )
+
+    def marks_of(self, run: VideoRun) -> list[str]:
+        hints = run.result.hints
+        words = [] if hints.ignored is None else [f"{np.count_nonzero(hints.ignored) / hints.ignored.size:.1%} ignored"]
+        return words + [f"{len(hints.empty_frames)} marked empty"] * bool(hints.empty_frames)
+
+    def have_same_marks(self, first: VideoRun, second: VideoRun) -> bool:
+        one, other = first.result.hints, second.result.hints
+        are_same = one.empty_frames == other.empty_frames and np.array_equal(one.ignored, other.ignored)  # type: ignore[arg-type]
+        return are_same and [each.frame for each in one.painted] == [each.frame for each in other.painted]
 
 
 TASK = _Separate()

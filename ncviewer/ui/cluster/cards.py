@@ -2,41 +2,45 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRect, Qt
+from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from ncviewer.ui.cluster.lists import draw_crop
 from ncviewer.ui.cluster.review import Review
 from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.theme import colours
 from ncviewer.ui.widgets.basic import ElidedLabel, column, row
+from ncviewer.ui.widgets.drawn_list import draw_crop
 from ncviewer.workflows.cluster.decomposition import Decomposition, decompose
 
-_CAPTION = 18
+_CAPTION, _LEAST = 18, 0.45  # pixels; and the share of its size that a portrait keeps in a small window
 
 
 class Portrait(QWidget):
     def __init__(self, side: int, caption: str = "") -> None:
         super().__init__(accessibleName=caption or "Face")
         self.picture: QPixmap | None = None
-        self._caption = caption
-        self.setFixedSize(side, side + (_CAPTION if caption else 0))
+        self._caption, self._below = caption, _CAPTION if caption else 0
+        self.setMinimumSize(round(_LEAST * side), round(_LEAST * side) + self._below)
+        self.setMaximumSize(side, side + self._below)
+
+    def sizeHint(self) -> QSize:
+        return self.maximumSize()
 
     def show_picture(self, picture: QPixmap | None) -> None:
         self.picture = picture
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        square = QRect(0, 0, self.width(), self.width())
+        side = min(self.width(), self.height() - self._below)
+        square = QRect((self.width() - side) // 2, 0, side, side)
         with QPainter(self) as painter:
             painter.fillRect(square, QColor(colours().canvas))
             if self.picture is not None:
                 draw_crop(painter, square, self.picture)
             painter.setPen(QColor(colours().muted))
-            painter.drawText(
-                QRect(0, self.width(), self.width(), _CAPTION), Qt.AlignmentFlag.AlignCenter, self._caption
-            )
+            caption = self.fontMetrics().elidedText(self._caption, Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(QRect(0, side, self.width(), _CAPTION), Qt.AlignmentFlag.AlignCenter, caption)
 
 
 class FaceDetails(QWidget):
@@ -49,6 +53,7 @@ class FaceDetails(QWidget):
         self.fetcher.ready.connect(self._show_parts)
         self.parts = [Portrait(side, caption) for caption in ("Photo", "Without shadows, L", "Error E")]
         self._file, self._about = ElidedLabel("heading"), ElidedLabel("muted")
+        self._file.setMinimumWidth(100)
         self.setLayout(row(*self.parts, (column(None, self._file, self._about, None, spacing=2), 1), spacing=8))
         self.show_face(None)
 

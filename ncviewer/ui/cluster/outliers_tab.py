@@ -22,11 +22,8 @@ class _Suggestion(QWidget):
     def __init__(self, command: QAction) -> None:
         super().__init__()
         self._faces, self._name = [Portrait(54) for _ in range(_FACES_EACH)], ElidedLabel()
-        self.setLayout(
-            column(
-                row(action_button(command), (self._name, 1), spacing=2), row(*self._faces, None, spacing=4), spacing=0
-            )
-        )
+        faces = column(self._name, row(*self._faces, None, spacing=4), spacing=0)
+        self.setLayout(row(action_button(command), (faces, 1), spacing=2))
 
     def show_person(self, review: Review, person: Person | None, remark: str) -> None:
         faces = person.faces[:_FACES_EACH].tolist() if person else []
@@ -47,14 +44,15 @@ class OutliersTab(QWidget):
         self._suggestions = [_Suggestion(commands[f"take_suggestion:{place}"]) for place in range(_SUGGESTIONS)]
         self.setFocusProxy(self.grid)
         verdicts = [action_button(commands[name], True) for name in ("keep", "reject", "assign", "show_photo")]
-        guide = label("K keeps, R rejects, 1 to 3 or A assigns; each moves on.", "muted")
+        guide = ElidedLabel("muted")
+        guide.setText("K keeps, R rejects, 1 to 3 or A assigns; each moves on.")
         likely = column(*self._suggestions, None, spacing=2)
         card = QFrame()
         card.setProperty("role", "card")
         card.setLayout(column(row(self.portrait, (likely, 1), spacing=14), self.details, margin=10))
         queue = holder(column(label("Queue, worst first", "heading"), (self.grid, 1), spacing=4))
         middle = row(column(card, (self.threshold, 1)), (queue, 1), spacing=10)
-        self.setLayout(column(row(guide, None, *verdicts, spacing=2), (middle, 1), margin=8))
+        self.setLayout(column(row((guide, 1), *verdicts, spacing=2), (middle, 1), margin=8))
         self.grid.selected.connect(self._show_face)
         self.grid.doubleClicked.connect(commands["show_photo"].trigger)
         review.changed.connect(self._refill)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeyEvent, QPainter
 from PySide6.QtWidgets import QDialog, QGraphicsRectItem, QWidget
 
 from ncviewer.media.tags.library import Library
+from ncviewer.ui.dialogs import open_at
 from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.pictures import for_screen
 from ncviewer.ui.theme import MARK
@@ -29,7 +30,7 @@ class PhotoSheet(QDialog):
         self._outline.setPen(pg.mkPen(MARK, width=2))
         self.pane.box.addItem(self._outline, ignoreBounds=True)
         self.setLayout(column((self.pane, 1), row((self._name, 1), label("Space or Esc closes", "muted")), margin=8))
-        self.resize(860, 640)
+        open_at(self, 860, 640)
         self.fetcher.ready.connect(lambda drawn: self.pane.set_picture(*drawn))
         self.fetcher.failed.connect(self._say)
 

@@ -46,4 +46,6 @@ class Cropper(QObject):
     def _finish(self) -> None:
         if self._outline.isVisible():
             box = self._outline.rect().toAlignedRect() & self._whole.toRect()
-            self.cropped.emit(box.getRect() if min(box.width(), box.height()) >= _SMALLEST_SIDE else None)
+            # Browsers play only even sizes.
+            even = box.x(), box.y(), box.width() // 2 * 2, box.height() // 2 * 2
+            self.cropped.emit(even if min(even[2:]) >= _SMALLEST_SIDE else None)

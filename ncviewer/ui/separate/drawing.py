@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.running import single_threaded_blas
 from engine.video import Layers
+from ncviewer.media.depth import to_rgb
 from ncviewer.media.footage import Footage
 from ncviewer.project.tasks.separate import Marks
 from ncviewer.ui.pane_view import Drawn
@@ -19,11 +20,13 @@ from ncviewer.ui.theme import DOUBT_MARK, MARK, SECOND_MARK
 from ncviewer.workflows.separate.camera import ignored_at
 from ncviewer.workflows.separate.compositor import Compositor
 from ncviewer.workflows.separate.doubts import is_poor_fit
+from ncviewer.workflows.separate.objects.casting import cast_at
+from ncviewer.workflows.separate.objects.roster import colour_of
 from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Hints, Separation
 
-_ERROR_GAIN = 2.5
+_ERROR_GAIN, _TINT = 2.5, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,7 @@ class _Wanted:
     marks: Marks
     scale: float
     hatches: bool
+    shows_objects: bool  # the edited layer then stands in for E, and the mask has the objects' colours
 
     @property
     def area(self) -> tuple[int, int, int, int]:
@@ -67,7 +71,9 @@ class Draughtsman:
         position = separation.selection.frame_numbers.index(wanted.frame)
         with single_threaded_blas():  # the products are small, and idle BLAS threads spin
             renderer = self._open(wanted.footage, separation.selection)
-            return _from_layers(wanted, renderer.render(separation, position, wanted.sensitivity, wanted.size))
+            return _from_layers(
+                wanted, renderer.render(separation, position, wanted.sensitivity, wanted.size, wanted.marks.review)
+            )
 
     def close(self) -> None:
         self._opened.close()
@@ -87,7 +93,8 @@ def draw_from_preview(previews: Previews, *state: Any) -> Drawn | None:
         return None
     with single_threaded_blas():
         fitted = _compositor(wanted.separation, wanted.footage.white).fit(frame)
-        return _from_layers(wanted, Layers(fitted, wanted.sensitivity, wanted.size))
+        cast = cast_at(wanted.separation, wanted.marks.review, frame.position)
+        return _from_layers(wanted, Layers(fitted, wanted.sensitivity, wanted.size, cast))
 
 
 _compositor = lru_cache(maxsize=1)(Compositor)
@@ -110,8 +117,22 @@ def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
         remarks[3] = "unreliable: the camera could not be followed here"
     elif is_poor_fit(layers.activity, layers.misfit):
         remarks[3] = "unreliable: the background does not fit this frame"
-    drawn = _marked(wanted, [shown, background, error, tinted(faded(shown), layers.mask, MARK)], values)
-    return replace(drawn, remarks=remarks)
+    if wanted.shows_objects and wanted.marks.review.edits_anything:
+        error = for_screen(layers.edited, 1, wanted.footage.white)
+    mask = _in_their_colours(faded(shown), layers) if wanted.shows_objects else tinted(faded(shown), layers.mask, MARK)
+    return replace(_marked(wanted, [shown, background, error, mask], values), remarks=remarks)
+
+
+def _in_their_colours(picture: np.ndarray, layers: Layers) -> np.ndarray:
+    """What is no object's is white."""
+    assert layers.cast is not None
+    colours = np.array([*map(colour_of, layers.cast.numbers.tolist()), (255, 255, 255)], np.uint8)
+    # The mask is drawn finer than its owners are known.
+    owners = cv2.resize(
+        cv2.dilate(layers.owners, np.ones((3, 3), np.uint8)), layers.size, interpolation=cv2.INTER_NEAREST
+    )
+    weights = layers.mask * np.float32(_TINT / 255)
+    return cv2.blendLinear(colours[np.asarray(owners, np.intp)], to_rgb(picture), weights, 1 - weights)
 
 
 def _marked(wanted: _Wanted, pictures: list[Any], values: dict[str, np.ndarray]) -> Drawn:

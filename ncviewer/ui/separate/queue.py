@@ -47,12 +47,11 @@ class QueueDialog(QDialog):
                 None,
             )
         )
-        self._choices = holder(column(self.form, self.destination, spacing=10))
+        self._choices = holder(column(self.form, self.destination, None, spacing=10))
         ending = row((ProgressLine(self.runner), 1), button("Hide", self.hide), self._stop_button, self.start_button)
-        self.setLayout(
-            column(self.message, (self.list, 1), self._changes, self._choices, ending, margin=16, spacing=10)
-        )
-        self.resize(760, 640)
+        both = row((column((self.list, 1), self._changes), 1), self._choices, spacing=16)
+        self.setLayout(column(self.message, (both, 1), ending, margin=14, spacing=10))
+        dialogs.open_at(self, 980, 500)
         self.runner.progressed.connect(self._advance)
         self.runner.changed.connect(self._refresh)
         self.runner.failed.connect(self.message.setText)

@@ -1,12 +1,12 @@
 """Play, step and scrub, over a plot of the foreground's activity."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QRectF, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QColor, QPainter, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem, QSlider, QSpinBox, QWidget
 
 from ncviewer.ui.theme import DOUBT_MARK, colours, set_icon
@@ -14,6 +14,8 @@ from ncviewer.ui.widgets.basic import action_button, column, icon_button, label,
 from ncviewer.ui.widgets.plot import ScrubPlot, Series
 
 _TICK_MS = 5
+_FEWEST_SHOWN, _WHEEL_STEP = 20, 1.25  # frames across the plot; and the zoom of one notch
+_BAR = 4  # pixels
 _MOST_MARKS = 500  # more would lie on top of each other, and slow down playback
 
 
@@ -22,7 +24,13 @@ class ActivityPlot(ScrubPlot):
         self.playhead = pg.InfiniteLine()
         self.empty_marks = pg.ScatterPlotItem(symbol="t1", size=10, pen=None)
         self.misfit_marks = pg.ScatterPlotItem(symbol="t", size=9, pen=None, brush=DOUBT_MARK)
-        super().__init__("Activity", "Frame", "Activity %", "Activity shows here. Click to jump.", fillLevel=0)
+        self.count = 1
+        self.events: Sequence[tuple[int, int]] = ()
+        self.spans: Sequence[tuple[int, int, tuple[int, int, int]]] = ()  # of the selected objects, with their colours
+        self.exported: tuple[int, ...] | None = None
+        super().__init__(
+            "Activity", "Frame", "Activity %", "Activity shows here. Click to jump, and scroll to zoom.", fillLevel=0
+        )
         self.setFixedHeight(104)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.plotItem.setDownsampling(auto=True, mode="peak")
@@ -45,6 +53,54 @@ class ActivityPlot(ScrubPlot):
             if isinstance(curve, pg.PlotDataItem):
                 # Only the playhead moves during playback.
                 curve.curve.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+
+    @property
+    def shown(self) -> tuple[float, float]:
+        return tuple(self.plotItem.vb.viewRange()[0])
+
+    def zoom(self, factor: float, about: float) -> None:
+        first, last = self.shown
+        length = max((last - first) / factor, _FEWEST_SHOWN)
+        self.show_from(about - (about - first) * length / (last - first), length)
+
+    def show_from(self, first: float, length: float) -> None:
+        length = min(length, max(self.count - 1, 1))
+        first = min(max(first, 0), max(self.count - 1, 1) - length)
+        self.plotItem.setXRange(first, first + length, padding=0)
+
+    def follow(self, frame: int) -> None:
+        self.playhead.setValue(frame)
+        first, last = self.shown
+        if not first <= frame <= last:
+            self.show_from(frame - (last - first) / 4, last - first)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        first, last = self.shown
+        about = self.plotItem.vb.mapSceneToView(self.mapToScene(event.position().toPoint())).x()
+        if abs(event.angleDelta().x()) > abs(event.angleDelta().y()):
+            self.show_from(first - event.angleDelta().x() / 1200 * (last - first), last - first)
+        else:
+            self.zoom(_WHEEL_STEP ** (event.angleDelta().y() / 120), about)
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        super().drawForeground(painter, rect)
+        area, (first, last) = self.plotItem.vb.sceneBoundingRect(), self.shown
+        scale = area.width() / (last - first)
+
+        def fill(start: float, stop: float, top: float, height: float, colour: QColor) -> None:
+            bar = QRectF(area.left() + (start - 0.5 - first) * scale, top, max((stop + 1 - start) * scale, 1.5), height)
+            painter.fillRect(bar & area, colour)
+
+        for start, stop in self.events[:: len(self.events) // (2 * _MOST_MARKS) + 1]:
+            fill(start, stop, area.bottom() - _BAR, _BAR, QColor(colours().accent))
+        for place, (start, stop, colour) in enumerate(self.spans[:_BAR]):
+            fill(start, stop, area.top() + place * (_BAR + 1), _BAR, QColor(*colour))
+        if self.exported:
+            shade = QColor(colours().muted)
+            shade.setAlpha(110)
+            for start, stop in ((0, self.exported[0] - 1), (self.exported[1] + 1, self.count - 1)):
+                if start <= stop:
+                    fill(start, stop, area.top(), area.height(), shade)
 
     def restyle(self) -> None:
         super().restyle()
@@ -87,7 +143,8 @@ class Timeline(QWidget):
         for control in (self._slider, self._number):
             with QSignalBlocker(control):
                 control.setMaximum(len(timestamps) - 1)
-        self.plot.plotItem.setXRange(0, max(len(timestamps) - 1, 1), padding=0.005)
+        self.plot.count = len(timestamps)
+        self.plot.show_from(0, len(timestamps))
         self._clock.setMinimumWidth(self._clock.fontMetrics().horizontalAdvance(self._clock_text(-1) + "0"))
         self._show(min(max(frame, 0), len(timestamps) - 1))
 
@@ -105,6 +162,9 @@ class Timeline(QWidget):
     def step(self, by: int) -> None:
         self.set_playing(False)
         self.seek(self.frame + by * self._numbers.step)
+
+    def zoom_timeline(self, factor: float) -> None:
+        self.plot.zoom(factor, self.frame)
 
     def seek(self, frame: float) -> None:
         self._show(self._nearest(frame))
@@ -129,9 +189,12 @@ class Timeline(QWidget):
         for control in (self._slider, self._number):
             with QSignalBlocker(control):
                 control.setValue(frame)
-        self.plot.playhead.setValue(frame)
+        self.plot.follow(frame)
         self._clock.setText(self._clock_text(frame))
 
     def _clock_text(self, frame: int) -> str:
-        now, end = (divmod(round(float(self._times[each]), 1), 60) for each in (frame, -1))
-        return "{:.0f}:{:04.1f} / {:.0f}:{:04.1f}".format(*now, *end)
+        return f"{clock_text(self._times[frame])} / {clock_text(self._times[-1])}"
+
+
+def clock_text(seconds: float) -> str:
+    return "{:.0f}:{:04.1f}".format(*divmod(round(float(seconds), 1), 60))

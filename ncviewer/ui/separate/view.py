@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
-from PySide6.QtGui import QAction, QHideEvent
+from PySide6.QtGui import QAction, QHideEvent, QPainter
 
 from ncviewer.errors import InputError
+from ncviewer.media.footage import Footage
 from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.project.marks import Stroke
 from ncviewer.ui import dialogs
@@ -17,19 +18,26 @@ from ncviewer.ui.jobs import Fetcher, JobRunner
 from ncviewer.ui.pane_view import Drawn, PaneView
 from ncviewer.ui.separate.cropper import Cropper
 from ncviewer.ui.separate.drawing import Draughtsman, draw_from_preview
+from ncviewer.ui.separate.events_panel import EventsPanel
+from ncviewer.ui.separate.objects_panel import ObjectsPanel
+from ncviewer.ui.separate.overlays import draw_objects, draw_region
 from ncviewer.ui.separate.panorama import PanoramaStrip
 from ncviewer.ui.separate.previews import Previews
 from ncviewer.ui.separate.timeline import Timeline
+from ncviewer.ui.separate.wiper import Wiper, with_rival
 from ncviewer.ui.session import Session
 from ncviewer.ui.theme import SECOND_MARK
 from ncviewer.ui.widgets.basic import action_button, column, row
 from ncviewer.ui.widgets.notices import Notices
-from ncviewer.ui.widgets.panes import LinkedPanes
+from ncviewer.ui.widgets.panes import LinkedPanes, Pane
 from ncviewer.workflows.separate.doubts import all_fits, covered_share
+from ncviewer.workflows.separate.events import reviewed_activity
 from ncviewer.workflows.separate.separation import Separation
+from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings
 from ncviewer.workflows.separate.whole_matrix import describe_memory
 
 _TITLES = ("Input", "Background L", "Foreground E", "Mask")
+_RECTANGLES = {"crop": "crop", "watch": "region"}  # by tool
 _NEARBY = 4  # frames ahead that are quicker to decode than to sketch
 _TOOLS = {"use_tool:crop": "Crop", "use_tool:ignore": "Ignore a region", "use_tool:unignore": "Erase"}
 
@@ -38,13 +46,14 @@ class VideoView(PaneView):
     wording: ClassVar = {name: each.label for name, each in LAYER_FORMATS.items()} | {
         "foreground": "Foreground (the cut-out)",
         "residual": "Residual (the signed difference E)",
+        "edited": "Edited (without the objects that you removed)",
     }
-    brush_modes: ClassVar = {"ignore": "paint", "unignore": "erase"}
+    brush_modes: ClassVar = {"ignore": "paint", "unignore": "erase", "add": "paint", "take": "erase"}
 
     def __init__(self, session: Session, commands: Mapping[str, QAction], notices: Notices) -> None:
         super().__init__(session, commands, notices, LinkedPanes(_TITLES, 2, "Shown during a run"), SECOND_MARK)
         self.timeline, self._cropper = Timeline(commands), Cropper(self.panes.panes[0])
-        self._draughtsman = Draughtsman()
+        self._draughtsman, self._rivals_draughtsman = Draughtsman(), Draughtsman()
         self._plotted: object = None
         self._hatches, self._wants_panorama = True, False
         self.panorama = PanoramaStrip()
@@ -70,6 +79,19 @@ class VideoView(PaneView):
         bar = row(*tools, self.brush.size, *marks, None, self._panorama_button, *self.zoom_buttons(), spacing=2)
         self.setLayout(column(bar, (self.panes, 3), (self.panorama, 2), self.timeline, margin=8))
         self._panorama_button.hide()
+        self.wiper = Wiper(session, self.panes)
+        self.objects = ObjectsPanel(session, commands, self.timeline, self.panes)
+        self.events = EventsPanel(session, commands, self.timeline)
+        self.side_tabs = {"Objects": self.objects, "Events": self.events}
+        self.helpers = self.objects, self.events, self.timeline, self.wiper
+        self.objects.wanted.connect(lambda: self.tab_wanted.emit(self.objects))
+        for changed in (self.objects.changed, self.events.changed, self.wiper.changed):
+            changed.connect(self.redraw)
+            changed.connect(self.facts_changed)
+            changed.connect(self._draw_overlays)
+        self.wiper.moved.connect(lambda: self._show_sketch(self.drawn))
+        for pane in self.panes.panes:
+            pane.overlay = self._overlay
 
     @property
     def separation(self) -> Separation | None:
@@ -89,6 +111,7 @@ class VideoView(PaneView):
             "show_panorama": self._wants_panorama and self._has_panorama,
             "marks": marks.ignores or bool(marks.empty_frames),
         }
+        holding |= self.objects.facts() | self.events.facts() | self.wiper.facts()
         return super().facts() | {name for name, holds in holding.items() if holds}
 
     def summary(self) -> str:
@@ -106,7 +129,7 @@ class VideoView(PaneView):
         super().reset()
         self._remark({})
         if footage is None:
-            self.fetcher.request(self._draughtsman.close)
+            self.fetcher.request(self.release)
             self.fetcher.forget()
             return
         self.panes.set_whole(footage.width, footage.height, float(footage.pixel_aspect))
@@ -118,7 +141,12 @@ class VideoView(PaneView):
         # Cropping needs the whole picture, which a cropped result does not cover.
         separation = None if self.tool == "crop" else self.separation
         state = self.timeline.frame, project.settings.sensitivity, project.edits, self.panes.scale, self._hatches
-        return self._draughtsman.draw, (self.session.source, separation, *state)
+        rival = self.wiper.rival.result if self.wiper.rival and separation else None
+        return self._draw, (rival, self.session.source, separation, *state, self.objects.isVisible())
+
+    def _draw(self, rival: Separation | None, footage: Footage, separation: Separation | None, *state: object) -> Drawn:
+        drawn = self._draughtsman.draw(footage, separation, *state)
+        return drawn if rival is None else with_rival(drawn, self._rivals_draughtsman.draw(footage, rival, *state))
 
     def use_tool(self, tool: str | None) -> None:
         was_cropping = self.tool == "crop"
@@ -127,11 +155,13 @@ class VideoView(PaneView):
             self.panes.show_alone(0 if self.tool == "crop" else -1)
         self._cropper.put_down()
         self.notices.dismiss("crop")
-        if self.tool == "crop":
-            self._cropper.take_up(
-                self.session.source.width, self.session.source.height, self.session.project.settings.crop
+        if self.tool in _RECTANGLES:
+            self._take_up_rectangle()
+            self.notices.tell(
+                "crop", f"Drag a rectangle on the input. A single click removes the {_RECTANGLES[self.tool]}."
             )
-            self.notices.tell("crop", "Drag a rectangle on the input. A single click removes the crop.")
+        if self.tool in ("add", "take", "watch"):
+            self.tab_wanted.emit(self.events if self.tool == "watch" else self.objects)
 
     def play(self) -> None:
         self.timeline.set_playing(not self.timeline.playing)
@@ -143,6 +173,9 @@ class VideoView(PaneView):
         self.timeline.seek(0 if end == "first" else self.session.source.frame_count)
 
     def add_stroke(self, stroke: Stroke) -> None:
+        if self.tool in ("add", "take"):
+            self.objects.retouch(stroke, self.drawn)
+            return
         stroke = replace(stroke, frame=self.drawn.position if self.drawn else self.timeline.frame)
         self._mark("erasing" if stroke.erases else "painting", ignored=(*self.session.project.edits.ignored, stroke))
 
@@ -165,7 +198,8 @@ class VideoView(PaneView):
         self.redraw()
 
     def show_drawn(self, drawn: Drawn) -> None:
-        super().show_drawn(drawn)
+        super().show_drawn(self.wiper.wiped(drawn))
+        self.drawn, self.objects.frame_shown = drawn, drawn.position
         self._remark(drawn.remarks)
         self._follow_panorama()
 
@@ -196,13 +230,27 @@ class VideoView(PaneView):
         marks = self.session.project.edits
         words = [f"--empty-frames={','.join(map(str, marks.empty_frames))}"] if marks.empty_frames else []
         words += [f"--ignore={marks.mask_file}"] if marks.mask_file else []
-        return words, "The painted region is not part of it; --ignore takes a mask picture." if marks.ignored else ""
+        caveats = ["The painted region is not part of it; --ignore takes a mask picture."] * bool(marks.ignored)
+        review = marks.review
+        words += ReviewSettings(
+            review.event_region, review.least_size or None, review.least_length or None, span=review.span
+        ).flags()
+        if review.claims or review.retouches or review.keeps:
+            caveats.append("It leaves out your decisions on objects: save the project, and use ncviewer export.")
+        return words, " ".join(caveats)
+
+    def suited(self, choices: ExportSettings) -> tuple[ExportSettings, str]:
+        review = self.objects.review
+        if review.edits_anything and "edited" not in choices.layers:
+            choices = replace(choices, layers=(*choices.layers, "edited"))
+        return choices, "Only frames {} to {} are exported.".format(*review.span) if review.span else ""
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.timeline.set_playing(False)
 
     def release(self) -> None:
         self._draughtsman.close()
+        self._rivals_draughtsman.close()
 
     def _follow_panorama(self) -> None:
         is_shown = self._has_panorama and self._wants_panorama
@@ -213,26 +261,37 @@ class VideoView(PaneView):
             self.panorama.follow(self.separation, frame, self.session.source.white)
 
     def _remark(self, remarks: Mapping[int, str]) -> None:
-        for place, title in enumerate(_TITLES):
-            self.panes.set_title(place, f"{title} · {remarks[place]}" if place in remarks else title)
+        is_edited = self.objects.isVisible() and self.session.document and self.objects.review.edits_anything
+        for place, title in enumerate((*_TITLES[:2], "Edited", _TITLES[3]) if is_edited else _TITLES):
+            self.panes.set_title(place, " · ".join(filter(None, (title, self.wiper.caption, remarks.get(place)))))
+
+    def _overlay(self, pane: Pane, painter: QPainter) -> None:
+        if pane in self.panes.panes[::3] and self.session.document:
+            if self.objects.isVisible():
+                draw_objects(pane, painter, self.objects.roster, self.objects.frame_shown, self.objects.selected)
+            if self.events.isVisible() and self.tool != "watch" and (region := self.objects.review.event_region):
+                draw_region(pane, painter, region)
+
+    def _draw_overlays(self) -> None:
+        for pane in self.panes.panes:
+            pane.viewport().update()
 
     def _mark(self, title: str, **changes: object) -> None:
         self.session.edit(title, replace(self.session.project.edits, **changes))
-        self._suggest_run()
+        self.suggest_run("stale")
 
-    def _crop(self, crop: tuple[int, ...] | None) -> None:
-        self.session.change(settings=replace(self.session.project.settings, crop=crop))
-        self._cropper.take_up(self.session.source.width, self.session.source.height, crop)
+    def _take_up_rectangle(self) -> None:
+        footage, project = self.session.source, self.session.project
+        rectangle = project.settings.crop if self.tool == "crop" else project.edits.review.event_region
+        self._cropper.take_up(footage.width, footage.height, rectangle)
+
+    def _crop(self, rectangle: tuple[int, ...] | None) -> None:
         self.notices.dismiss("crop")
-        self._suggest_run()
-
-    def _suggest_run(self) -> None:
-        if "stale" not in self.notices:
-            self.notices.tell("stale", "This takes effect in the next run.", ("Run now", self._run_now))
-
-    def _run_now(self) -> None:
-        self.session.engine.cancel()
-        self.commands["run"].trigger()
+        if self.tool == "watch":
+            self.events.watch(rectangle)
+            self.use_tool(None)
+            return
+        self.session.change_settings(replace(self.session.project.settings, crop=rectangle))
 
     def _move(self) -> None:
         stride = self.separation.selection.step if self.separation else 1
@@ -241,16 +300,16 @@ class VideoView(PaneView):
             jumped
             and self._previews is not None
             and self.separation is self.session.result
-            and not self.timeline.playing
+            and not (self.timeline.playing or self.wiper.rival)
         ):
             self.fetcher.forget()
             self._asked = ()
-            self._sketcher.request(partial(draw_from_preview, self._previews, *self.drawing()[1]))
+            self._sketcher.request(partial(draw_from_preview, self._previews, *self.drawing()[1][1:]))
         self.redraw()
         if self.session.document is not None:
             # Quietly: nothing else needs to hear of every frame that plays.
             self.session.document.change(position=self.timeline.frame)
-            if self.session.project.edits.empty_frames:
+            if self.session.project.edits.empty_frames or (self.objects.selected and not self.timeline.playing):
                 self.facts_changed.emit()
 
     def _show_sketch(self, drawn: Drawn | None) -> None:
@@ -277,13 +336,16 @@ class VideoView(PaneView):
             separation = None
         numbers = separation.selection.frame_numbers if separation else range(footage.frame_count if footage else 1)
         self.timeline.set_numbers(numbers)
+        if self.tool == "crop" and footage is not None and not self.session.engine.busy:
+            self._take_up_rectangle()
         self._follow_panorama()
         empty = self.session.project.edits.empty_frames if footage else ()
         is_stale = separation is self.session.result and self.session.is_stale
-        activity = separation.activity if separation and not is_stale else np.zeros(0)
-        state = numbers, empty, separation if len(activity) else None
+        is_measured = bool(separation and not is_stale and len(separation.activity))
+        state = numbers, empty, (separation, self.objects.review.claims) if is_measured else None
         if state != self._plotted:
             self._plotted = state
+            activity = reviewed_activity(separation, self.objects.review) if separation and is_measured else np.zeros(0)
             poor = all_fits(separation).are_poor if separation and len(activity) else np.zeros(0, bool)
             self.timeline.plot.set_activity(numbers, activity, poor)
             self.timeline.plot.empty_marks.setData(np.array(empty), np.zeros(len(empty)))

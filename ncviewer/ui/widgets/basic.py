@@ -70,6 +70,9 @@ def action_button(action: QAction, with_text: bool = False) -> QToolButton:
     made.setAccessibleName(action.iconText())
     if with_text:
         made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        # In a small window its text gives way.
+        made.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        made.setMinimumWidth(34)
     return made
 
 

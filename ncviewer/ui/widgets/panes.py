@@ -1,13 +1,13 @@
 """Pictures side by side, with one zoom and one pan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
 
 from ncviewer.ui.theme import colours
 from ncviewer.ui.widgets.basic import ElidedLabel, column, holder
@@ -20,6 +20,7 @@ class Pane(pg.GraphicsView):
     pressed = Signal(QPointF)
     dragged = Signal(QPointF)
     released = Signal()
+    clicked = Signal(QPointF)  # with no tool in hand
     double_clicked = Signal()
 
     def __init__(self, name: str, empty: str = "") -> None:
@@ -33,7 +34,8 @@ class Pane(pg.GraphicsView):
         self.box.addItem(self.picture, ignoreBounds=True)
         self.empty = empty
         self.takes_drags = False  # the left button then belongs to a tool, and the middle one pans
-        self._dragging = False
+        self.overlay: Callable[[Pane, QPainter], None] | None = None  # draws in the screen's pixels
+        self._dragging, self._pressed_at = False, QPointF()
 
     def set_picture(self, pixels: np.ndarray | None, area: QRectF) -> None:
         if pixels is None:
@@ -54,6 +56,7 @@ class Pane(pg.GraphicsView):
         return self.box.mapSceneToView(self.mapToScene(event.position().toPoint()))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = event.position()
         self._dragging = self.takes_drags and event.button() == Qt.MouseButton.LeftButton
         if self._dragging:
             self.pressed.emit(self.position_of(event))
@@ -73,11 +76,15 @@ class Pane(pg.GraphicsView):
             self.released.emit()
         else:
             super().mouseReleaseEvent(event)
+            moved = (event.position() - self._pressed_at).manhattanLength()
+            if event.button() == Qt.MouseButton.LeftButton and moved < QApplication.startDragDistance():
+                self.clicked.emit(self.position_of(event))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.takes_drags:
             self.mousePressEvent(event)
         else:
+            self._pressed_at = QPointF(-99, -99)  # its release is no click
             self.double_clicked.emit()
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -96,6 +103,8 @@ class Pane(pg.GraphicsView):
             painter.setPen(pg.mkColor(colours().muted))
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             painter.drawText(QRectF(self.rect()).adjusted(12, 0, -12, 0), flags, self.empty)
+        elif self.overlay is not None:
+            self.overlay(self, painter)
 
 
 class LinkedPanes(QWidget):

@@ -22,8 +22,16 @@ class RunsPanel(QWidget):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._choose)
         truth = row(action_button(commands["choose_truth"], True), None, action_button(commands["remove_run"]))
-        variants = row(action_button(commands["run_variants"], True), None)
-        self.setLayout(column((self.list, 1), variants, truth, margin=8, spacing=2))
+        names = ["wipe"] * (session.task.name == "separate") + ["run_variants"]
+        self.setLayout(
+            column(
+                (self.list, 1),
+                *(row(action_button(commands[each], True), None) for each in names),
+                truth,
+                margin=8,
+                spacing=2,
+            )
+        )
         session.changed.connect(self._refresh)
 
     def changeEvent(self, event: QEvent) -> None:
@@ -33,7 +41,13 @@ class RunsPanel(QWidget):
 
     def _refresh(self) -> None:
         runs = self._session.project.runs if self._session.document else ()
-        listed = [(run.number, self._describe(run)) for run in runs]
+        listed, firsts = [], dict[str, Any]()
+        for run in runs:
+            lines = self._given(run)
+            twin = firsts.setdefault("\n".join(lines), run)
+            if twin is not run and not self._session.task.have_same_marks(twin, run):
+                lines.append(f"{self._session.task.other_marks} than run {twin.number}")
+            listed.append((run.number, f"Run {run.number}: " + "\n".join(lines + self._outcome(run))))
         with QSignalBlocker(self.list):
             if listed != self._listed:
                 self._listed = listed
@@ -44,13 +58,16 @@ class RunsPanel(QWidget):
             if runs and self._session.project.run is not None:
                 self.list.setCurrentRow(runs.index(self._session.project.run))
 
-    def _describe(self, run: Any) -> str:
-        settings, history = run.settings, run.result.history
+    def _given(self, run: Any) -> list[str]:
+        settings = run.settings
         method = "convex" if settings.surrogate == "nuclear" else settings.surrogate.replace("_", " ")
-        lines = [f"Run {run.number}: {method}, {'momentum' if settings.momentum else 'no momentum'}"]
         others = [each for each in settings.changed_options() if each.name not in ("surrogate", "momentum")]
-        if shown := [f"{each.label} {each.format(getattr(settings, each.name))}" for each in others if not each.live]:
-            lines.append("; ".join(shown))
+        shown = [f"{each.label} {each.format(getattr(settings, each.name))}" for each in others]
+        given = "; ".join([*shown, *self._session.task.marks_of(run)])
+        return [f"{method}, {'momentum' if settings.momentum else 'no momentum'}", *[given] * bool(given)]
+
+    def _outcome(self, run: Any) -> list[str]:
+        lines, history = [], run.result.history
         if self._session.task.older_method_notice(run):
             lines.append(f"older method, from ncviewer {run.app_version}")
         if not run.result.converged:
@@ -59,7 +76,7 @@ class RunsPanel(QWidget):
             lines.append(self._session.score_of(run) or "scoring…")
         elif run.result.converged:
             lines.append(f"{len(history)} iterations")
-        return "\n".join(lines)
+        return lines
 
     def _choose(self, place: int) -> None:
         if place >= 0:

@@ -103,7 +103,7 @@ class SettingsForm(QWidget):
         if each.live and each.minimum is not None and each.maximum is not None:
             return self._slider(each, each.minimum, each.maximum)
         line = QLineEdit(placeholderText=each.unset if each.optional else "")
-        line.editingFinished.connect(self.commit)
+        line.editingFinished.connect(lambda: line.setModified(bool(self.commit())))
         return _Control(line, lambda: each.parse(line.text()), lambda value: line.setText(each.format(value)))
 
     def _drop_down(self, each: Option) -> _Control:

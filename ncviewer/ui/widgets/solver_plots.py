@@ -6,14 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from engine.solvers import Iteration, Spectrum
 from ncviewer.ui.theme import colours
-from ncviewer.ui.widgets.basic import column, icon_button, label, row, set_up
+from ncviewer.ui.widgets.basic import column, holder, icon_button, label, row, set_up
 from ncviewer.ui.widgets.plot import Plot, Series
 
 # The field of Iteration, its axis label, and whether the axis is logarithmic.
+_FOR_BOTH = 270  # pixels of height; with fewer, only the convergence shows
 _MEASURES = (
     ("residual", "Residual", True),
     ("objective", "Objective", False),
@@ -69,17 +71,17 @@ class SolverPlots(QWidget):
         self.measure.currentIndexChanged.connect(self._change_measure)
         save_curves = icon_button("download", "Export the curves", lambda: self.export_wanted.emit(self.convergence))
         save_values = icon_button("download", "Export the values", lambda: self.export_wanted.emit(self.spectrum))
-        self.setLayout(
-            column(
-                row(label("Convergence", "heading"), None, self.measure, save_curves),
-                (self.convergence, 1),
-                row(label("Singular values", "heading"), None, label("- - thresholds", "problem"), save_values),
-                (self.spectrum, 1),
-                margin=8,
-                spacing=0,
-            )
+        heading = row(label("Singular values", "heading"), None, label("- - thresholds", "problem"), save_values)
+        self._lower = holder(column(heading, (self.spectrum, 1), spacing=0))
+        upper = column(
+            row(label("Convergence", "heading"), None, self.measure, save_curves), (self.convergence, 1), spacing=0
         )
+        self.setLayout(column((upper, 1), (self._lower, 1), margin=8, spacing=0))
+        self.setMinimumHeight(_FOR_BOTH // 2 + 10)
         self._change_measure()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._lower.setVisible(self.height() >= _FOR_BOTH)
 
     def show_solves(self, curves: Sequence[Curve], spectrum: Spectrum | None) -> None:
         self._curves = [each for each in curves if each.history]

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from pathlib import Path
 
@@ -12,11 +12,13 @@ from ncviewer.failures import explain
 from ncviewer.media.footage import Footage, opening_footage
 from ncviewer.media.output import Staging
 from ncviewer.workflows.progress import Progress, Work, relay
-from ncviewer.workflows.separate.export import check_export, export_targets, write_export
+from ncviewer.workflows.separate.export import Order, check_export, export_targets, write_export
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
+from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
+from ncviewer.workflows.separate.objects.review import NO_REVIEW
 from ncviewer.workflows.separate.receipts import assign_folders, is_finished, receipt_for, stage_receipt
 from ncviewer.workflows.separate.separation import NO_HINTS, Hints
-from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
+from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
 from ncviewer.workflows.separate.solving import solve
 
 
@@ -48,6 +50,7 @@ class Recipe:
     overwrite: bool = False
     # Is called once an input is open and before it is solved.
     hints_for: Callable[[Footage], Hints] = lambda footage: NO_HINTS
+    flags: ReviewSettings = field(default_factory=ReviewSettings)
 
 
 def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machines) -> Work[Item]:
@@ -55,16 +58,21 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
     footage = yield from relay(opening_footage(source.absolute()), lambda counts: Progress("Opening", *counts))
     hints, settings = recipe.hints_for(footage), recipe.settings
     targets = export_targets(folder, recipe.choices)
-    receipt = receipt_for(footage, settings, recipe.choices, hints)
+    receipt = receipt_for(footage, settings, recipe.choices, hints, recipe.flags)
     if not recipe.overwrite and is_finished(folder, receipt, targets.values()):
         return Item(source, folder, State.SKIPPED)
     check_export(footage, folder, recipe.choices, recipe.overwrite)
+    check_flags(footage, recipe.flags)
     separation = yield from solve(footage, settings, hints, machines)
+    separation, review = yield from reviewed(
+        footage, separation, NO_REVIEW, recipe.flags, settings.sensitivity, machines
+    )
     with Staging(recipe.overwrite, [source]) as staging:
         stage_receipt(staging, folder, receipt, recipe.overwrite)
         paths = {name: staging.file(target) for name, target in targets.items()}
-        separation = yield from write_export(footage, separation, paths, recipe.choices, settings.sensitivity, machines)
-    return Item(source, folder, State.DONE, separation.warnings)
+        order = Order(recipe.choices, settings.sensitivity, review)
+        exported = yield from write_export(footage, separation, paths, order, machines)
+    return Item(source, folder, State.DONE, (*exported.separation.warnings, *exported.notes))
 
 
 def separate_batch(

@@ -66,8 +66,8 @@ class DaskCluster(Machines):
         self, footage: Footage, separation: Separation, request: Request
     ) -> Generator[Rendered | None, None, None]:
         for future in self._ahead(self._render_tasks(footage, separation, request)):
-            for pictures, activity, misfit in (yield from self._result(future, footage)):
-                yield Rendered(tuple(map(_unpacked, pictures)), activity, misfit)
+            for pictures, frame in (yield from self._result(future, footage)):
+                yield replace(frame, pictures=tuple(map(_unpacked, pictures)))
 
     def _render_tasks(self, footage: Footage, separation: Separation, request: Request) -> Iterator[Any]:
         selection = separation.selection
@@ -76,9 +76,9 @@ class DaskCluster(Machines):
         # Sent once, as tasks: scattered data would be lost with its worker.
         shared = self._submit(_held, (footage, replace(separation, scenes=()), request))
         sent: dict[Scene, Any] = {}
-        for start in range(0, selection.count, length):
-            span = range(start, min(start + length, selection.count))
-            needed = [scene for scene in separation.scenes if scene.start < span.stop and scene.stop > span.start]
+        for start in range(0, len(request.positions), length):
+            span = request.positions[start : start + length]
+            needed = [scene for scene in separation.scenes if scene.start <= span[-1] and scene.stop > span[0]]
             sent = {scene: sent.get(scene) or self._send(scene) for scene in needed}
             yield self._submit(_render, shared, list(sent.values()), span)
 
@@ -123,11 +123,11 @@ def _solve(solver: WindowSolver, task: WindowJob, window: range) -> list[Solved]
 
 
 def _render(
-    shared: tuple[Footage, Separation, Request], scenes: list[Scene], span: range
-) -> list[tuple[list[_Packed], float, float]]:
+    shared: tuple[Footage, Separation, Request], scenes: list[Scene], span: Sequence[int]
+) -> list[tuple[list[_Packed], Rendered]]:
     footage, separation, request = shared
-    frames = render_frames(footage, replace(separation, scenes=tuple(scenes)), request, span)
-    return [([_packed(picture) for picture in frame.pictures], frame.activity, frame.misfit) for frame in frames]
+    frames = render_frames(footage, replace(separation, scenes=tuple(scenes)), replace(request, positions=span))
+    return [([_packed(picture) for picture in frame.pictures], replace(frame, pictures=())) for frame in frames]
 
 
 def _packed(picture: np.ndarray) -> _Packed:

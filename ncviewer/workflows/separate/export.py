@@ -1,31 +1,69 @@
-"""Writes a separation's layers, still and tables into a folder. They appear together or not at all."""
+"""Writes a separation's layers, pictures, tables and clips into a folder. They appear together or not at all."""
 
 from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
+from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
 from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.media.layers import open_layer
 from ncviewer.media.output import Staging, check_target
 from ncviewer.media.pictures import write_picture
 from ncviewer.workflows.progress import Progress, Work
-from ncviewer.workflows.separate.doubts import measured
+from ncviewer.workflows.separate.clips import write_clips
+from ncviewer.workflows.separate.events import find_events, watched_activity
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
+from ncviewer.workflows.separate.measuring import Measurements
+from ncviewer.workflows.separate.objects.maps import heat_map, paths_picture
+from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
+from ncviewer.workflows.separate.objects.roster import roster_of
+from ncviewer.workflows.separate.objects.tables import write_tracks
 from ncviewer.workflows.separate.rendering import Request
-from ncviewer.workflows.separate.reports import TABLES, clean_still
+from ncviewer.workflows.separate.reports import (
+    ACTIVITY,
+    EVENTS,
+    clean_still,
+    write_activity,
+    write_events,
+    write_history,
+)
+from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import ExportSettings
+from ncviewer.workflows.separate.solving import measure_activity
 
-STILL = "clean_background.png"
+STILL, HISTORY, TRACKS, CLIPS = "clean_background.png", "history.csv", "tracks.csv", "clips"
+_MAPS = {"heat_map.png": heat_map, "paths.png": paths_picture}
+
+
+@dataclass(frozen=True)
+class Order:
+    """What to write."""
+
+    choices: ExportSettings
+    sensitivity: float
+    review: Review = NO_REVIEW
+    links: bool = False  # link the objects on the way, even if nothing that is written needs them
+
+
+@dataclass(frozen=True)
+class Exported:
+    separation: Separation  # with what was measured on the way
+    notes: tuple[str, ...]  # what a person should know of the files
 
 
 def export_targets(folder: Path, choices: ExportSettings) -> dict[str, Path]:
     """All that an export writes, by the name of the layer or file."""
     layers = {name: LAYER_FORMATS[choices.format].target(folder, name) for name in choices.layers}
-    files = [*([STILL] if choices.still else ()), *(TABLES if choices.tables else ())]
-    return layers | {name: folder / name for name in files}
+    wanted = {
+        STILL: choices.still,
+        **dict.fromkeys((ACTIVITY, EVENTS, HISTORY), choices.tables),
+        TRACKS: choices.tracks,
+    }
+    wanted |= dict(zip(_MAPS, (choices.heat_map, choices.paths), strict=True)) | {CLIPS: choices.clips}
+    return layers | {name: folder / name for name, is_wanted in wanted.items() if is_wanted}
 
 
 def check_export(footage: Footage, folder: Path, choices: ExportSettings, overwrite: bool = False) -> list[Path]:
@@ -40,54 +78,93 @@ def export(
     footage: Footage,
     separation: Separation,
     folder: Path,
-    choices: ExportSettings,
-    sensitivity: float,
+    order: Order,
     overwrite: bool = False,
     machines: Machines = THIS_MACHINE,
-) -> Work[Separation]:
-    """Gives the separation with its activity, if the export went through the frames."""
+) -> Work[Exported]:
     with Staging(overwrite, [footage.path]) as staging:
-        paths = {name: staging.file(target) for name, target in export_targets(folder, choices).items()}
-        return (yield from write_export(footage, separation, paths, choices, sensitivity, machines))
+        paths = {name: staging.file(target) for name, target in export_targets(folder, order.choices).items()}
+        return (yield from write_export(footage, separation, paths, order, machines))
 
 
 def write_export(
-    footage: Footage,
-    separation: Separation,
-    paths: dict[str, Path],
-    choices: ExportSettings,
-    sensitivity: float,
-    machines: Machines = THIS_MACHINE,
-) -> Work[Separation]:
+    footage: Footage, separation: Separation, paths: dict[str, Path], order: Order, machines: Machines = THIS_MACHINE
+) -> Work[Exported]:
     """`paths` are the staged `export_targets`."""
-    if choices.layers or choices.tables:
-        request = Request(tuple(dict.fromkeys(choices.layers)), sensitivity, LAYER_FORMATS[choices.format].alpha)
-        separation = yield from _write_layers(footage, separation, paths, choices.format, request, machines)
+    choices, review, selection = order.choices, order.review, separation.selection
+    positions = _positions(selection, review)
+    frames = selection.frame_numbers[positions.start : positions.stop]
+    needs_events, is_edited = choices.tables or choices.clips, "edited" in choices.layers and review.edits_anything
+    needs_objects = choices.tracks or choices.heat_map or choices.paths or (needs_events and review.filters_objects)
+    # Such a pass measures the run as it is, and can link its objects too.
+    is_plain = len(positions) == selection.count and not review.changes_masks
+    if separation.tracks is None and (is_edited or review.changes_masks or (needs_objects and not is_plain)):
+        separation = yield from measure_activity(footage, separation, order.sensitivity, machines)
+    links = separation.tracks is None and is_plain and (needs_objects or order.links)
+    notes, found = [], Measurements(len(positions))
+    if choices.layers or needs_events or links:
+        request = Request(
+            tuple(dict.fromkeys(choices.layers)), order.sensitivity, positions, review=review, sights=links
+        )
+        notes += yield from _write_layers(footage, separation, paths, choices.format, request, machines, found)
+        separation = (yield from found.kept_in(separation, footage)) if is_plain else separation
+    if "edited" in choices.layers and not is_edited:
+        notes.append("No object is chosen, so the edited layer is the clip as it was.")
+
     yield Progress("Finishing")
+    roster, activity = roster_of(separation, review), found.activity
+    if needs_events and review.filters_objects:
+        activity = watched_activity(separation, review)[positions.start : positions.stop]
+    events = find_events(activity, frames, footage.timestamps, review.least_length)
     if choices.still:
         write_picture(paths[STILL], clean_still(separation), white=footage.white)
     if choices.tables:
-        for name, write in TABLES.items():
-            write(paths[name], footage, separation)
-    return separation
+        write_activity(paths[ACTIVITY], footage, frames, found.activity)
+        write_events(paths[EVENTS], events)
+        write_history(paths[HISTORY], separation)
+    for name in _MAPS.keys() & paths.keys():
+        write_picture(paths[name], _MAPS[name](footage, separation, roster, frames))
+    if choices.tracks:
+        yield from write_tracks(paths[TRACKS], footage, roster, frames)
+    if choices.clips:
+        notes += yield from write_clips(paths[CLIPS], footage, events, choices.margin)
+    return Exported(separation, tuple(notes))
+
+
+def _positions(selection: Selection, review: Review) -> range:
+    first, last = review.span or (0, selection.frame_numbers[-1])
+    start, stop = (
+        -((selection.first_frame - first) // selection.step),
+        (last - selection.first_frame) // selection.step + 1,
+    )
+    if not (positions := range(max(start, 0), min(stop, selection.count))):
+        numbers = selection.frame_numbers
+        raise InputError(f"Frames {first} to {last} are not in this run, which has {numbers[0]} to {numbers[-1]}.")
+    return positions
 
 
 def _write_layers(
-    footage: Footage, separation: Separation, paths: dict[str, Path], format: str, request: Request, machines: Machines
-) -> Work[Separation]:
-    selection = separation.selection
-    timing = footage.timing(selection.frame_numbers)
-    (activity, misfit), done = np.zeros((2, selection.count), np.float32), 0
+    footage: Footage,
+    separation: Separation,
+    paths: dict[str, Path],
+    format: str,
+    request: Request,
+    machines: Machines,
+    found: Measurements,
+) -> Work[list[str]]:
+    positions, request = request.positions, replace(request, with_alpha=LAYER_FORMATS[format].alpha)
+    frames = separation.selection.frame_numbers[positions[0] : positions[-1] + 1]
+    opened = partial(open_layer, format_name=format, timing=footage.timing(frames), white=footage.white)
+    sounds = dict.fromkeys(("background", "edited"), footage.sound_from(frames[0]))
     with ExitStack() as stack:
         writers = [
-            stack.enter_context(open_layer(paths[name], format, timing, white=footage.white, signed=name == "residual"))
+            stack.enter_context(opened(paths[name], signed=name == "residual", sound=sounds.get(name)))
             for name in request.layers
         ]
         for frame in stack.enter_context(closing(machines.render(footage, separation, request))):
             if frame is not None:
                 for writer, picture in zip(writers, frame.pictures, strict=True):
                     writer.write(picture)
-                activity[done], misfit[done] = frame.activity, frame.misfit
-                done += 1
-            yield Progress("Writing layers", done, selection.count)
-    return measured(separation, activity, misfit)
+                found.add(frame)
+            yield Progress("Writing layers" if writers else "Measuring activity", found.done, len(positions))
+    return []

@@ -28,8 +28,8 @@ class Machines:
     def render(
         self, footage: Footage, separation: Separation, request: Request
     ) -> Generator[Rendered | None, None, None]:
-        """Every frame in order. None is a point to pause at while waiting."""
-        return render_frames(footage, separation, request, range(separation.selection.count))
+        """The frames in order. None is a point to pause at while waiting."""
+        return render_frames(footage, separation, request)
 
 
 THIS_MACHINE = Machines()

@@ -14,15 +14,17 @@ from ncviewer.media.names import UniqueNames
 from ncviewer.media.output import Staging, write_bytes
 from ncviewer.workflows.options import Settings
 from ncviewer.workflows.separate.separation import Hints
-from ncviewer.workflows.separate.settings import ExportSettings, SeparateSettings
+from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
 
 RECEIPT = "finished.json"
-_LATER = {"camera"}  # settings that the first release did not have
+_LATER = {"camera", "tracks", "heat_map", "paths", "clips", "margin"}  # settings that the first release did not have
 
 
-def receipt_for(footage: Footage, settings: SeparateSettings, choices: ExportSettings, hints: Hints) -> bytes:
+def receipt_for(
+    footage: Footage, settings: SeparateSettings, choices: ExportSettings, hints: Hints, flags: ReviewSettings
+) -> bytes:
     words = f"({footage.stamp!r}, {_spelled(settings)}, {_spelled(choices)}, {sorted(hints.empty_frames)})"
-    work = hashlib.sha256(words.encode())
+    work = hashlib.sha256("".join([words, *flags.flags()]).encode())
     if hints.ignored is not None:
         work.update(repr(hints.ignored.shape).encode() + np.packbits(hints.ignored != 0).tobytes())
     return json.dumps({"source": os.path.realpath(footage.path), "work": work.hexdigest()}, indent=1).encode()

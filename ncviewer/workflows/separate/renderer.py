@@ -5,6 +5,8 @@ from typing import Self
 from engine.video import FittedFrame, Layers, Size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.separate.compositor import Compositor
+from ncviewer.workflows.separate.objects.casting import cast_at
+from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
 from ncviewer.workflows.separate.selection import Frame, Selection
 from ncviewer.workflows.separate.separation import Separation
 
@@ -18,7 +20,14 @@ class Renderer:
         self._compositor: Compositor | None = None
         self._fitted: FittedFrame | None = None
 
-    def render(self, separation: Separation, position: int, sensitivity: float, size: Size | None = None) -> Layers:
+    def render(
+        self,
+        separation: Separation,
+        position: int,
+        sensitivity: float,
+        size: Size | None = None,
+        review: Review = NO_REVIEW,
+    ) -> Layers:
         """`separation` is a result or a preview over this renderer's selection."""
         if self._frame is None or self._frame.position != position:
             self._frame, self._fitted = self._selection.frame(self._reader, position), None
@@ -26,7 +35,7 @@ class Renderer:
             self._compositor, self._fitted = Compositor(separation, self._white), None
         if self._fitted is None:
             self._fitted = self._compositor.fit(self._frame)
-        return Layers(self._fitted, sensitivity, size)
+        return Layers(self._fitted, sensitivity, size, cast_at(separation, review, position))
 
     def close(self) -> None:
         self._reader.close()

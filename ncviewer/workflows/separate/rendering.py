@@ -12,6 +12,8 @@ from engine.video import Layers
 from ncviewer.media.depth import from_float, to_rgb
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.separate.compositor import Compositor
+from ncviewer.workflows.separate.objects.casting import cast_at
+from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
 from ncviewer.workflows.separate.selection import Frame
 from ncviewer.workflows.separate.separation import Separation
 
@@ -20,7 +22,10 @@ from ncviewer.workflows.separate.separation import Separation
 class Request:
     layers: tuple[str, ...]
     sensitivity: float
+    positions: Sequence[int]
     with_alpha: bool = False  # the foreground as RGBA rather than on black
+    review: Review = NO_REVIEW
+    sights: bool = False  # whether the objects are to be linked
 
 
 @dataclass(frozen=True)
@@ -28,25 +33,26 @@ class Rendered:
     pictures: tuple[np.ndarray, ...]  # in the order of the request's layers
     activity: float
     misfit: float
+    sightings: np.ndarray | None
 
 
-def render_frames(
-    footage: Footage, separation: Separation, request: Request, positions: Sequence[int]
-) -> Generator[Rendered, None, None]:
+def render_frames(footage: Footage, separation: Separation, request: Request) -> Generator[Rendered, None, None]:
     compositor = Compositor(separation, footage.white)
     width, height = separation.selection.size
+    is_reviewed = request.review.changes_masks or "edited" in request.layers
 
     def render(frame: Frame) -> Rendered:
-        layers = Layers(compositor.fit(frame), request.sensitivity)
+        cast = cast_at(separation, request.review, frame.position) if is_reviewed else None
+        layers = Layers(compositor.fit(frame), request.sensitivity, cast=cast)
         pictures = (
             _cut_out(layers) if name == "foreground" and request.with_alpha else getattr(layers, name)
             for name in request.layers
         )
-        return Rendered(tuple(pictures), layers.activity, layers.misfit)
+        return Rendered(tuple(pictures), layers.activity, layers.misfit, layers.sightings if request.sights else None)
 
-    need_input = {"foreground", "residual", *["background"] * (separation.camera is not None)}
+    need_input = {"foreground", "residual", "edited", *["background"] * (separation.camera is not None)}
     in_full = range(separation.selection.count) if need_input & set(request.layers) else ()
-    with single_threaded_blas(), closing(separation.selection.read(footage, positions, in_full)) as frames:
+    with single_threaded_blas(), closing(separation.selection.read(footage, request.positions, in_full)) as frames:
         yield from in_order(render, frames, width * height)
 
 

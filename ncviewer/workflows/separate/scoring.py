@@ -60,7 +60,7 @@ def score(footage: Footage, separation: Separation, truth_folder: Path, sensitiv
     if not paths:
         raise InputError(f"{truth_folder} holds no masks numbered like the chosen frames, such as gt000123.png.")
     total = MaskScore()
-    with closing(render_frames(footage, separation, Request(("mask",), sensitivity), list(paths))) as rendered:
+    with closing(render_frames(footage, separation, Request(("mask",), sensitivity, list(paths)))) as rendered:
         for path, frame in zip(paths.values(), rendered, strict=True):
             total = total.including(frame.pictures[0], _read_truth(path, footage, selection.crop))
             yield Progress("Scoring", total.frames, len(paths))

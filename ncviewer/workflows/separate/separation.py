@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.solvers import Iteration
-from engine.video import BackgroundModel, CameraPath, Painted, Panorama, Poses
+from engine.video import BackgroundModel, CameraPath, Painted, Panorama, Poses, Tracks
 from ncviewer.workflows.outcome import Outcome
 from ncviewer.workflows.separate.selection import Selection
 
@@ -45,12 +45,19 @@ class Separation(Outcome):
     activity: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
     # Likewise the share that is neither the background nor an object. Empty until every frame is measured.
     misfit: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
+    tracks: Tracks | None = None  # once the objects are linked
 
     @property
     def main_scene(self) -> Scene:
         """The longest that shows something: a whole window may be held black."""
         scenes = sorted(self.scenes, key=lambda scene: scene.start - scene.stop)
         return next((scene for scene in scenes if not scene.model.is_blank), scenes[0])
+
+    @property
+    def still_panorama(self) -> Panorama | None:
+        """The panorama, if it is the clean still."""
+        scene, panorama = self.main_scene, self.panorama
+        return panorama if panorama and (scene.path is not None or panorama.frames > scene.stop - scene.start) else None
 
     def scenes_at(self, position: int) -> list[tuple[Scene, float]]:
         """With weights that sum to 1, the heaviest first. Until a position is solved, the nearest scene stands in."""

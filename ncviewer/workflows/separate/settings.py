@@ -1,13 +1,14 @@
 """What a person can choose when separating footage, and when exporting the layers."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from ncviewer.errors import InputError
 from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.workflows.options import Settings, option
 from ncviewer.workflows.solver_settings import SolverSettings
 
-LAYERS = ("background", "foreground", "mask", "residual")
+LAYERS = ("background", "foreground", "mask", "residual", "edited")
 DEFAULT_SENSITIVITY = 50
 
 
@@ -71,7 +72,8 @@ class ExportSettings(Settings):
     layers: tuple[str, ...] = option(
         LAYERS[:3],
         "Layers",
-        "What to write. The foreground is the cut-out, and the residual is the signed difference E.",
+        "What to write. The foreground is the cut-out, the residual is the signed difference E, "
+        "and the edited layer is the clip without the chosen objects.",
         choices=LAYERS,
     )
     format: str = option(
@@ -82,8 +84,89 @@ class ExportSettings(Settings):
     )
     still: bool = option(True, "Clean still", "Also write one picture of the empty scene.")
     tables: bool = option(True, "Tables", "Also write the activity, the events and the convergence history as CSV.")
+    tracks: bool = option(False, "Tracks", "Also write each object's box, centre and area in each frame as CSV.")
+    heat_map: bool = option(False, "Heat map", "Also write a picture of where objects were for longest.")
+    paths: bool = option(False, "Paths", "Also write the clean still with each object's path and number.")
+    clips: bool = option(False, "Event clips", "Also cut each event from the source, without re-encoding if possible.")
+    margin: float = option(1.0, "Margin in seconds", "Seconds before and after each event.", minimum=0)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not (self.layers or self.still or self.tables):
+        if not any((self.layers, self.still, self.tables, self.tracks, self.heat_map, self.paths, self.clips)):
             raise InputError("There is nothing to export. Choose a layer, the still or the tables.")
+
+
+@dataclass(frozen=True)
+class EventSettings(Settings):
+    """Those that are left out stay as the project has them."""
+
+    event_region: tuple[int, ...] | None = option(
+        None,
+        "Event region",
+        "Only objects that touch this rectangle make an event.",
+        parts=("X", "Y", "WIDTH", "HEIGHT"),
+        minimum=0,
+        unset="whole picture",
+    )
+    least_size: int | None = option(
+        None, "Least size", "Only objects that cover so many pixels make an event.", minimum=0, unset="any"
+    )
+    least_length: float | None = option(
+        None, "Least length", "Events of fewer seconds are left out.", minimum=0, unset="any"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.event_region is not None and min(self.event_region[2:]) < 1:
+            raise InputError("The event region's width and height must be at least 1.")
+
+
+@dataclass(frozen=True)
+class ReviewSettings(EventSettings):
+    """What the window does with the mouse. Objects have the numbers that the tracks give them."""
+
+    remove: tuple[int, ...] | None = option(
+        None, "Remove", "Take these objects out of the edited layer, as in 3,5.", unset="none"
+    )
+    keep: tuple[int, ...] | None = option(None, "Keep", "Take all but these out of the edited layer.", unset="all")
+    blur: bool | None = option(None, "Blur", "Blur objects in place of taking them out; by itself, blur them all.")
+    not_objects: tuple[int, ...] | None = option(
+        None, "Not objects", "Clear these from every mask, table and event.", unset="none"
+    )
+    join: tuple[str, ...] | None = option(
+        None, "Join", "Make each group one object with its lowest number, as in 3+5,7+8+9.", unset="none"
+    )
+    cut: tuple[str, ...] | None = option(
+        None, "Cut", "3@120 makes object 3 a new one from frame 120 on. Cuts come before joins.", unset="none"
+    )
+    span: tuple[int, ...] | None = option(
+        None,
+        "Span",
+        "Export only these frames. All are still solved.",
+        parts=("FIRST", "LAST"),
+        minimum=0,
+        unset="all",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.remove and self.keep:
+            raise InputError("Give either the objects to remove or those to keep, not both.")
+        if self.span and self.span[0] > self.span[1]:
+            raise InputError(f"The span's last frame ({self.span[1]}) comes before its first ({self.span[0]}).")
+        for name, pattern, example in (("join", r"\d{1,9}(\+\d{1,9})+", "3+5"), ("cut", r"\d{1,9}@\d{1,9}", "3@120")):
+            for text in getattr(self, name) or ():
+                if not re.fullmatch(pattern, text, re.ASCII):
+                    raise InputError(f"A {name} is written as in {example}, not {text!r}.")
+
+    @property
+    def names_objects(self) -> bool:
+        return any((self.remove, self.keep, self.not_objects, self.join, self.cut))
+
+    def with_edited(self, choices: ExportSettings, layers_were_given: bool) -> ExportSettings:
+        """Choosing objects asks for the edited layer, and must not go without effect."""
+        if "edited" in choices.layers or not (self.remove or self.keep or self.blur):
+            return choices
+        if layers_were_given:
+            raise InputError("Removing, keeping and blurring change only the edited layer. Add edited to the layers.")
+        return replace(choices, layers=(*choices.layers, "edited"))

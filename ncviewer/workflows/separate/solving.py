@@ -1,10 +1,8 @@
-"""Separating footage: solve its windows, then measure each frame's activity."""
+"""Separating footage: solve its windows, then measure each frame's activity and link the objects."""
 
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
-
-import numpy as np
 
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.outcome import convergence_warnings
@@ -14,12 +12,12 @@ from ncviewer.workflows.separate.doubts import (
     close_up_warnings,
     light_warnings,
     lost_warnings,
-    measured,
     misfit_warnings,
     unseen_warnings,
 )
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, with_one_panorama
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
+from ncviewer.workflows.separate.measuring import Measurements
 from ncviewer.workflows.separate.rendering import Request
 from ncviewer.workflows.separate.selection import select
 from ncviewer.workflows.separate.separation import NO_HINTS, Hints, Scene, Separation
@@ -66,16 +64,22 @@ def solve(
     return _assembled(task, solved)
 
 
-def measure_activity(footage: Footage, separation: Separation, sensitivity: float) -> Work[Separation]:
+def measure_activity(
+    footage: Footage, separation: Separation, sensitivity: float, machines: Machines = THIS_MACHINE
+) -> Work[Separation]:
+    """Also links the objects."""
     count = separation.selection.count
-    activity, misfit = np.zeros((2, count), np.float32)
+    found = Measurements(count)
     yield Progress("Measuring activity", 0, count, preview=separation)
-    with closing(THIS_MACHINE.render(footage, separation, Request((), sensitivity))) as rendered:
-        for done, frame in enumerate(filter(None, rendered), 1):
-            activity[done - 1], misfit[done - 1] = frame.activity, frame.misfit
-            preview = None if done % FRAMES_A_PREVIEW else replace(separation, activity=activity[:done])
-            yield Progress("Measuring activity", done, count, preview=preview)
-    return measured(separation, activity, misfit)
+    with closing(machines.render(footage, separation, Request((), sensitivity, range(count), sights=True))) as rendered:
+        for frame in rendered:
+            if frame is not None:
+                found.add(frame)
+            preview = (
+                None if found.done % FRAMES_A_PREVIEW else replace(separation, activity=found.activity[: found.done])
+            )
+            yield Progress("Measuring activity", found.done, count, preview=preview)
+    return (yield from found.kept_in(separation, footage))
 
 
 def _preview(task: WindowJob, solved: Sequence[Solved], draft: Scene) -> Separation:

@@ -116,6 +116,8 @@ def test_crop_paint_and_empty_frames_reach_the_next_run(user, clip):
     assert result.hints.empty_frames == (0,)
     assert not result.activity.any()
     user.press("Ctrl+Z")
+    assert user.project.settings.crop is None and user.project.edits.empty_frames == (0,)
+    user.press("Ctrl+Z")
     assert user.project.edits.empty_frames == () and len(user.project.edits.ignored) == 1
 
 

@@ -12,7 +12,7 @@ from ncviewer.workflows.separate.batch import Recipe, State, separate_batch
 from ncviewer.workflows.separate.dask_cluster import connect
 from ncviewer.workflows.separate.receipts import receipt_for
 from ncviewer.workflows.separate.separation import Hints
-from ncviewer.workflows.separate.settings import LAYERS, ExportSettings, SeparateSettings
+from ncviewer.workflows.separate.settings import LAYERS, ExportSettings, ReviewSettings, SeparateSettings
 from tests.workflows.separate.cameras import followed, pan
 from tests.workflows.separate.scenes import plain_clip
 
@@ -101,7 +101,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(tmp_path, sources):
 
     assert states(there) == states(here) == [State.DONE, State.FAILED, *[State.DONE] * 4]
     files = [path for path in (tmp_path / "here").glob("*/*") if path.name != "history.csv"]  # which holds times
-    assert len(files) == 40
+    assert len(files) == 45
     for path in files:
         assert path.read_bytes() == (tmp_path / "there" / path.relative_to(tmp_path / "here")).read_bytes(), path
 
@@ -115,7 +115,9 @@ def test_an_address_of_no_known_kind_is_refused():
 def test_the_first_release_s_receipts_still_hold():
     def work(**settings):
         footage = SimpleNamespace(stamp="1-2", path="a")
-        return json.loads(receipt_for(footage, SeparateSettings(**settings), ExportSettings(), Hints()))["work"]
+        return json.loads(
+            receipt_for(footage, SeparateSettings(**settings), ExportSettings(), Hints(), ReviewSettings())
+        )["work"]
 
     assert work(sensitivity=70) == "4d3ef1d7f2bb8d346b3750c6ac8bc679bb864e923afd973c7dcd0341fa9eae6f"
     assert work(sensitivity=70, camera="fixed") != work(sensitivity=70)

@@ -11,8 +11,8 @@ from ncviewer.media.footage import open_footage
 from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.media.pictures import read_picture, write_picture
 from ncviewer.workflows.separate import export as exporting
-from ncviewer.workflows.separate.export import export, export_targets
-from ncviewer.workflows.separate.reports import Event, find_events
+from ncviewer.workflows.separate.events import find_events
+from ncviewer.workflows.separate.export import Order, export, export_targets
 from ncviewer.workflows.separate.scoring import score
 from ncviewer.workflows.separate.settings import LAYERS, ExportSettings
 from tests.workflows.separate.scenes import Run, crossing, film, texture
@@ -26,7 +26,7 @@ def run(tmp_path_factory):
 
 
 def exporting_to(folder, run, overwrite=False, **choices):
-    return export(run.footage, run.result, folder, ExportSettings(**choices), 50, overwrite)
+    return export(run.footage, run.result, folder, Order(ExportSettings(**choices), 50), overwrite)
 
 
 def rows_of(path):
@@ -38,7 +38,7 @@ def rows_of(path):
 def test_every_layer_is_written_in_every_format(tmp_path, run, format):
     finish(exporting_to(tmp_path, run, layers=LAYERS, format=format))
     written = export_targets(tmp_path, ExportSettings(LAYERS, format)).values()
-    assert set(written) == set(tmp_path.iterdir()) and len(written) == 8
+    assert set(written) == set(tmp_path.iterdir()) and len(written) == 9
     masks = np.stack(list(open_footage(LAYER_FORMATS[format].target(tmp_path, "mask")).frames(grey=True)))
     assert np.mean((masks > masks.max() / 2) != CLIP.truth) < 0.005
 
@@ -74,8 +74,10 @@ def test_the_still_and_the_tables(tmp_path, run):
 def test_events_bridge_short_pauses_and_drop_blips():
     activity = np.zeros(100)
     activity[[10, 11, 15, 16, 50, 80, 81]] = 0.1, 0.2, 0.3, 0.1, 0.5, 0.2, 0.1
-    assert find_events(activity, np.arange(100) / 10) == [Event(10, 16, 15), Event(80, 81, 80)]
-    assert find_events(0 * activity, np.arange(100) / 10) == []
+    events = find_events(activity, range(100), np.arange(100) / 10)
+    assert [(each.first_frame, each.last_frame, each.peak_frame) for each in events] == [(10, 16, 15), (80, 81, 80)]
+    assert find_events(activity, range(100), np.arange(100) / 10, least_length=0.7) == events[:1]
+    assert find_events(0 * activity, range(100), np.arange(100) / 10) == []
 
 
 def test_existing_output_is_replaced_only_on_request(tmp_path, run):

@@ -1,5 +1,7 @@
 """Footage unlike a clean clip of passers-by: it comes out right, or with a warning that says why not."""
 
+from dataclasses import astuple
+
 import cv2
 import numpy as np
 import pytest
@@ -8,7 +10,8 @@ from benchmarks.altered_footage import ALTERATIONS, Clip, altered
 from engine.running import finish
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.doubts import all_fits
-from ncviewer.workflows.separate.reports import Event, clean_still, find_events
+from ncviewer.workflows.separate.events import find_events
+from ncviewer.workflows.separate.reports import clean_still
 from ncviewer.workflows.separate.scoring import score
 from ncviewer.workflows.separate.separation import Hints
 from ncviewer.workflows.separate.settings import SeparateSettings
@@ -29,7 +32,7 @@ from tests.workflows.separate.scenes import (
 
 
 def spans(footage, result):
-    return [(each.first, each.last) for each in find_events(result.activity, footage.timestamps)]
+    return [astuple(each)[:2] for each in find_events(result.activity, range(len(result.activity)), footage.timestamps)]
 
 
 def measured(run):
@@ -120,7 +123,10 @@ def test_night_noise_and_a_jump_in_exposure_are_no_events(tmp_path):
 def test_an_event_is_large_twice_or_small_for_five_frames_running():
     activity = np.zeros(400)
     activity[[10, 12, 100]], activity[150:180:2], activity[200:204], activity[300:305] = 0.01, 1e-5, 1e-5, 1e-5
-    assert find_events(activity, np.arange(400) / 25) == [Event(10, 12, 10), Event(300, 304, 300)]
+    assert [astuple(each)[:2] for each in find_events(activity, range(400), np.arange(400) / 25)] == [
+        (10, 12),
+        (300, 304),
+    ]
 
 
 def test_a_place_that_is_never_free_is_named(tmp_path):

@@ -1,0 +1,1 @@
+"""The objects of a separation, and a person's review of them."""

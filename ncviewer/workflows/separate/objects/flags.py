@@ -1,0 +1,57 @@
+"""A review that is given as flags or keywords, for work with no mouse."""
+
+import re
+from dataclasses import replace
+
+from ncviewer.errors import InputError
+from ncviewer.media.footage import Footage
+from ncviewer.workflows.progress import Work
+from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
+from ncviewer.workflows.separate.objects import edits
+from ncviewer.workflows.separate.objects.review import Review
+from ncviewer.workflows.separate.objects.roster import roster_of
+from ncviewer.workflows.separate.separation import Separation
+from ncviewer.workflows.separate.settings import ReviewSettings
+from ncviewer.workflows.separate.solving import measure_activity
+
+
+def reviewed(
+    footage: Footage,
+    separation: Separation,
+    review: Review,
+    flags: ReviewSettings,
+    sensitivity: float,
+    machines: Machines = THIS_MACHINE,
+) -> Work[tuple[Separation, Review]]:
+    """The review with the flags added, and the separation with its objects linked if they name any."""
+    check_flags(footage, flags)
+    if flags.names_objects and separation.tracks is None:
+        separation = yield from measure_activity(footage, separation, sensitivity, machines)
+    for text in flags.cut or ():
+        review = edits.cut(roster_of(separation, review), review, *_numbers(text))
+    for text in flags.join or ():
+        review = edits.join(roster_of(separation, review), review, _numbers(text))
+    if flags.not_objects:
+        review = edits.reject(roster_of(separation, review), review, flags.not_objects)
+    if chosen := flags.remove or flags.keep:
+        unchosen = edits.with_none_chosen(review)
+        review = edits.choose(roster_of(separation, unchosen), replace(unchosen, keeps=bool(flags.keep)), chosen)
+    if flags.blur is not None:
+        review = replace(review, blurs=flags.blur, keeps=review.keeps or (flags.blur and not review.edits_anything))
+    limits = {name: getattr(flags, name) for name in ("event_region", "least_size", "least_length", "span")}
+    given = {name: value for name, value in limits.items() if value is not None}
+    return separation, replace(review, **given) if given else review
+
+
+def check_flags(footage: Footage, flags: ReviewSettings) -> None:
+    """Refuses what it can before the long work."""
+    if flags.event_region and (flags.event_region[0] >= footage.width or flags.event_region[1] >= footage.height):
+        raise InputError(f"The event region lies outside {footage.path}, which is {footage.width}×{footage.height}.")
+    if flags.span and flags.span[0] >= footage.frame_count:
+        raise InputError(
+            f"The span starts at frame {flags.span[0]}, but {footage.path} ends at {footage.frame_count - 1}."
+        )
+
+
+def _numbers(text: str) -> list[int]:
+    return list(map(int, re.findall("[0-9]+", text)))

@@ -1,0 +1,84 @@
+"""Where the objects went, drawn on the clean still: as a heat map, and as paths."""
+
+import cv2
+import numpy as np
+
+from engine.video import FIXED, from_pixels, resized, size_with
+from engine.video import boxes as box
+from ncviewer.media.depth import to_grey, to_rgb, to_uint8
+from ncviewer.media.footage import Footage
+from ncviewer.workflows.separate.objects.roster import Roster, colour_of
+from ncviewer.workflows.separate.reports import clean_still
+from ncviewer.workflows.separate.separation import Separation
+
+_HEAT_PIXELS, _HEAT_BLUR = 120_000, 2.5
+_HOTTEST = 0.995  # this quantile of the visited places gets the last colour, so that one waiting thing dims no others
+_SMOOTHED = 5  # frames, over which a path is averaged
+_LINE = 1 / 450  # of the picture's longer side
+
+
+def heat_map(footage: Footage, separation: Separation, roster: Roster, frames: range) -> np.ndarray:
+    """The brighter the colour, the longer objects were there."""
+    still = to_rgb(cv2.convertScaleAbs(to_grey(to_uint8(clean_still(separation), footage.white)), alpha=0.7))
+    size = size_with(still.shape[1::-1], _HEAT_PIXELS)
+    rows = np.flatnonzero(roster.are_accepted & (roster.tracks.areas > 0) & _within(roster.frames, frames))
+    corners = _on_still(separation, roster.frames[rows], roster.boxes(rows).reshape(-1, 2, 2))
+    is_shown = np.isfinite(corners).all(axis=(1, 2))
+    corners = np.clip(np.sort(corners[is_shown], axis=1) * size[0] / still.shape[1], 0, size)
+    (left, top), (right, bottom) = np.floor(corners[:, 0]).astype(int).T, np.ceil(corners[:, 1]).astype(int).T
+    # Each box adds its filled share, by way of its corners and two running sums.
+    steps, filled = (
+        np.zeros((size[1] + 1, size[0] + 1)),
+        roster.tracks.areas[rows] / box.areas(roster.tracks.boxes[rows]),
+    )
+    for row, column, sign in ((top, left, 1), (top, right, -1), (bottom, left, -1), (bottom, right, 1)):
+        np.add.at(steps, (row, column), sign * filled[is_shown])
+    heat = cv2.GaussianBlur(steps.cumsum(axis=0).cumsum(axis=1)[:-1, :-1].clip(0), (0, 0), _HEAT_BLUR)
+    hottest = np.quantile(heat[heat > 0.01], _HOTTEST) if (heat > 0.01).any() else 1
+    heat = resized(np.sqrt(np.minimum(heat / hottest, 1)).astype(np.float32), still.shape[1::-1])
+    colours = cv2.applyColorMap(cv2.convertScaleAbs(heat, alpha=215, beta=40), cv2.COLORMAP_INFERNO)[..., ::-1]
+    weights = np.minimum(2.5 * heat, 0.65)
+    return cv2.blendLinear(np.ascontiguousarray(colours), still, weights, 1 - weights)
+
+
+def paths_picture(footage: Footage, separation: Separation, roster: Roster, frames: range) -> np.ndarray:
+    """Each starts at its number, and ends in a dot."""
+    picture = cv2.convertScaleAbs(to_rgb(to_uint8(clean_still(separation), footage.white)), alpha=0.75)
+    width, starts = max(round(_LINE * max(picture.shape)), 1), {}
+    for number in roster.accepted:
+        path = roster.path(number)
+        points = _on_still(separation, path.frames, path.centres[:, None])[_within(path.frames, frames), 0]
+        if len(points := points[np.isfinite(points).all(axis=1)]):
+            points = np.rint(cv2.blur(points, (1, _SMOOTHED), borderType=cv2.BORDER_REPLICATE)).astype(np.int32)
+            cv2.polylines(picture, [points], False, colour_of(number), width, cv2.LINE_AA)
+            cv2.circle(picture, points[-1].tolist(), 2 * width, colour_of(number), cv2.FILLED, cv2.LINE_AA)
+            starts[number] = points[0]
+    for number, start in starts.items():
+        font = cv2.FONT_HERSHEY_SIMPLEX, 0.2 + 0.15 * width
+        size = np.add(cv2.getTextSize(str(number), *font, 1)[0], 4)
+        left, top = np.clip(start - size // 2, 0, picture.shape[1::-1] - size).tolist()
+        cv2.rectangle(picture, (left, top, *size.tolist()), colour_of(number), cv2.FILLED)
+        cv2.putText(picture, str(number), (left + 2, top + int(size[1]) - 3), *font, (0, 0, 0), 1, cv2.LINE_AA)
+    return picture
+
+
+def _within(numbers: np.ndarray, frames: range) -> np.ndarray:
+    return (numbers >= frames[0]) & (numbers <= frames[-1])
+
+
+def _on_still(separation: Separation, frames: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """`points` are frames×n×2, in the footage's pixels. They become NaN in frames of another view than the still's."""
+    selection, camera, panorama = separation.selection, separation.camera, separation.still_panorama
+    positions = (frames - selection.first_frame) // selection.step
+    points = points - np.array((selection.crop or (0, 0))[:2], float)
+    if camera is None or panorama is None:
+        shots = np.searchsorted(separation.cuts, np.append(positions, separation.main_scene.start), "right")
+        is_shown = (shots[:-1] == shots[-1]) & (camera is None or camera.planes[positions] == FIXED)
+    else:
+        is_shown = camera.planes[positions] == panorama.plane
+        # Each point becomes its frame's origin, so that one call places them all.
+        shifts = np.tile(np.eye(3), (*points.shape[:2], 1, 1))
+        shifts[..., :2, 2] = points
+        poses = camera.poses[positions, None] @ from_pixels(selection.size) @ shifts
+        points = panorama.surface.pixels(poses.reshape(-1, 3, 3), np.zeros((1, 2))).reshape(points.shape)
+    return np.where(is_shown[:, None, None], points, np.nan)

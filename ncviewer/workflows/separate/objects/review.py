@@ -1,0 +1,56 @@
+"""What a person decided about objects and events. In the footage's own frames and pixels, it suits any run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """Says that whatever is in these boxes is one object. A frame may have several, or none."""
+
+    number: int
+    frames: np.ndarray  # rising
+    boxes: np.ndarray  # left, top, right and bottom
+    is_rejected: bool = False  # it is not an object after all
+    is_chosen: bool = False  # for the edited layer
+
+
+@dataclass(frozen=True, eq=False)
+class Retouch:
+    """A stroke of the brush on one frame's mask."""
+
+    frame: int
+    box: tuple[float, float, float, float]
+    region: np.ndarray  # true where it was painted
+    picture: np.ndarray  # 8-bit RGB, by which it is followed. The two cover `box`, at any size.
+    erases: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    claims: tuple[Claim, ...] = ()
+    retouches: tuple[Retouch, ...] = ()
+    keeps: bool = False  # the chosen objects are those that stay in the edited layer
+    blurs: bool = False
+    event_region: tuple[int, ...] | None = None  # x, y, width and height
+    least_size: int = 0  # pixels of area
+    least_length: float = 0  # seconds
+    span: tuple[int, ...] | None = None  # the first and last frame to export
+
+    @property
+    def changes_masks(self) -> bool:
+        return bool(self.retouches) or any(each.is_rejected for each in self.claims)
+
+    @property
+    def edits_anything(self) -> bool:
+        """In the edited layer."""
+        return self.keeps or any(each.is_chosen for each in self.claims)
+
+    @property
+    def filters_objects(self) -> bool:
+        """In events."""
+        return self.event_region is not None or self.least_size > 0
+
+
+NO_REVIEW = Review()
