@@ -10,8 +10,10 @@ import os
 import runpy
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -22,7 +24,7 @@ NO_WINDOW = ("separate", "cluster", "restore", "export", "-h", "--help", "--vers
 CHECKS = (
     ("-m", "ruff", "check", "."),
     ("-m", "ruff", "format", "--check", "."),
-    ("-m", "mypy"),
+    *(("-m", "mypy", f"--platform={each}", f"--cache-dir=.mypy_cache/{each}") for each in ("linux", "win32", "darwin")),
     ("-c", "from importlinter.cli import lint_imports_command as main; main()"),
 )
 
@@ -35,12 +37,19 @@ def main(arguments):
         install_system_libraries(with_x11=not testing)
     install("faces,dask,test" if testing else "faces")
     if testing:
-        failures = [subprocess.call([PYTHON, *check], cwd=ROOT) for check in CHECKS]
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            failures = list(pool.map(lambda check: subprocess.call([PYTHON, *check], cwd=ROOT), CHECKS))
         tested = subprocess.call([PYTHON, "-m", "pytest", *(arguments[1:] or ["-n", "auto"])], cwd=ROOT)
         return int(any(failures) or bool(tested))
     # -P keeps a folder called `engine` in the working folder from being imported.
     command = [str(PYTHON), "-P", "-m", "ncviewer", *arguments]
-    return subprocess.call(command) if os.name == "nt" else os.execv(PYTHON, command)
+    return wait_for(command) if os.name == "nt" else os.execv(PYTHON, command)
+
+
+def wait_for(command):
+    """Ctrl-C reaches both processes. This one must outlast the other's clean-up, and not kill it."""
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)
 
 
 def install(extras):
@@ -48,12 +57,17 @@ def install(extras):
     stamp = VENV / f"installed-{extras}-{hashlib.sha256(recipe).hexdigest()[:12]}"
     if stamp.exists():
         return
+    platforms = runpy.run_path(str(ROOT / "packaging" / "platforms.py"))
+    if objection := platforms["objection"](*platforms["this_system"]()):
+        sys.exit(objection)
     say("Installing ncviewer. This takes a few minutes, once.")
     if not (PYTHON.exists() and works(PYTHON, "-m", "pip", "--version")):
         need(sys.executable, "-m", "venv", VENV, advice="On Debian or Ubuntu, run: sudo apt-get install python3-venv")
-    need(PYTHON, "-m", "pip", "install", "--quiet", "--constraint", CONSTRAINTS, "--editable", f"{ROOT}[{extras}]")
+    # Building a dependency from source would take long, and then fail for want of a compiler.
+    pins = "--only-binary=:all:", "--constraint", CONSTRAINTS
+    need(PYTHON, "-m", "pip", "install", "--quiet", *pins, "--editable", f"{ROOT}[{extras}]")
     say("Compiling the solvers for this processor.")
-    need(PYTHON, "-P", "-m", "ncviewer.workflows.warming")
+    need(PYTHON, "-P", "-m", "ncviewer", "--compile-kernels")
     stamp.touch()
 
 

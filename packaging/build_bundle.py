@@ -1,6 +1,7 @@
 """Builds a self-contained ncviewer in dist/ for the system that this runs on. Needs the `faces` and `bundle` extras."""
 
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -24,6 +25,8 @@ def main():
     (bundle / "THIRD-PARTY-NOTICES.txt").write_text(third_party_notices(bundle), encoding="utf-8")
     for file in (ROOT / "LICENSE", ICON, *(HERE / sys.platform).glob("*")):
         shutil.copy(file, bundle)
+    if sys.platform == "darwin":  # adding those files broke the signature
+        subprocess.run(["codesign", "--force", "--sign", "-", dist / "ncviewer.app"], check=True)
     print(f"Built {bundle}")
 
 

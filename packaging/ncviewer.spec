@@ -16,15 +16,15 @@ analysis = Analysis(
     [str(HERE.parent / "ncviewer" / "__main__.py")],
     pathex=[str(HERE.parent)],
     # Commands, workspaces and layer writers are imported by name.
-    hiddenimports=[*collect_submodules("ncviewer"), *collect_submodules("engine"), *collect_submodules("isal")],
+    hiddenimports=[*collect_submodules("ncviewer"), *collect_submodules("engine"), *collect_submodules("isal"), *collect_submodules("imagecodecs")],
     datas=[
         (str(HERE.parent / "resources"), "ncviewer/resources"),
         *collect_data_files("pyqtgraph", includes=["colors/maps/*"]),
         *((str(model), "verifyface/models") for model in MODELS.glob("*.onnx")),
     ],
     excludes=["dask", "distributed", "hypothesis", "IPython", "matplotlib", "mypy", "pytest", "skimage", "tkinter", "verifyface"],
-    # numba reads the source of the kernels that it caches.
-    module_collection_mode={"engine": "pyz+py"},
+    # numba names its cache after a kernel's source file. From the archive, that path is relative to the working folder.
+    module_collection_mode={"engine": "py"},
 )
 archive = PYZ(analysis.pure)
 

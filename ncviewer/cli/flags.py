@@ -1,6 +1,10 @@
 """Flags made from a settings dataclass, and settings made from those flags."""
 
 import argparse
+import glob
+import os
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TypeVar
 
 from ncviewer.workflows.options import Option, Settings
@@ -25,6 +29,15 @@ def settings_from(arguments: argparse.Namespace, settings_type: type[S]) -> S:
     return settings_type(
         **{each.name: text if each.kind is bool else each.parse(text) for each, text in given if text is not None}
     )
+
+
+def expanded(paths: Sequence[Path]) -> list[Path]:
+    """Windows leaves * and ? to the program. Brackets are part of a name there."""
+    found = []
+    for path in paths:
+        is_pattern = not {"*", "?"}.isdisjoint(str(path)) and not os.path.lexists(path)
+        found += (is_pattern and sorted(map(Path, glob.glob(str(path).replace("[", "[[]"))))) or [path]  # noqa: PTH207
+    return found
 
 
 def _default_text(each: Option) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 from ncviewer.cli.console import tell
 from ncviewer.errors import InputError
 from ncviewer.failures import explain
+from ncviewer.kernel_cache import COMPILE_FLAG, choose_cache
 from ncviewer.version import __version__
 
 # Each names a module here with `add_arguments(parser)` and `run(arguments) -> int`.
@@ -23,6 +24,12 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    choose_cache()
+    if words[:1] == [COMPILE_FLAG]:
+        from ncviewer.workflows.warming import compile_kernels
+
+        compile_kernels(*words[1:2])
+        return 0
     if words and words[0] in COMMANDS:
         return _run_command(words[0], words[1:])
     path = _window_parser().parse_args(words).path

@@ -46,7 +46,7 @@ class Outputs:
         return cls(arguments.output, save_to, arguments.overwrite, opened)
 
     def check(self, source: Any, project: "AnyProject", choices: "Settings") -> None:
-        """Refuses, before the long work, what could not be written after it."""
+        """Refuses, before the long work, what could not be written after it. Then prepares for that work."""
         from ncviewer.media.output import check_target
 
         if self.export_to is None and getattr(choices, "write_xmp", False):
@@ -57,6 +57,7 @@ class Outputs:
                 check_target(target, self.overwrite, filter(None, [self.opened]))
         if self.save_to is not None:
             check_target(self.save_to, self._may_replace_project, [project.source])
+        run_with_progress(task_named(project.task).prepare())
 
     def export(self, source: Any, project: "AnyProject", choices: "Settings") -> None:
         if self.export_to is not None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ncviewer.cli.console import run_with_progress, tell
-from ncviewer.cli.flags import add_flags, settings_from
+from ncviewer.cli.flags import add_flags, expanded, settings_from
 from ncviewer.cli.outputs import Outputs, add_output_arguments, new_project
 from ncviewer.errors import InputError
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    arguments.inputs = expanded(arguments.inputs)
     settings, choices = settings_from(arguments, SeparateSettings), settings_from(arguments, ExportSettings)
     outputs, flags = Outputs.from_arguments(arguments), settings_from(arguments, ReviewSettings)
     choices = flags.with_edited(choices, arguments.layers is not None)

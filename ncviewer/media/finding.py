@@ -11,7 +11,7 @@ from pathlib import Path
 from ncviewer.errors import InputError
 from ncviewer.media.limits import check_picture_count
 from ncviewer.media.names import natural_order, sort_naturally
-from ncviewer.media.signatures import PICTURES, RAW_SUFFIXES, Content, content_of
+from ncviewer.media.signatures import PICTURES, RAW_SUFFIXES, Content, content_of, is_jpeg_stream
 from ncviewer.media.sources import Counting, Skipped, reading, run_to_end, stamp_of
 
 __all__ = ["Found", "Kind", "Skipped", "find_pictures", "finding_pictures", "glance_at", "kind_of", "stamp_of"]
@@ -61,7 +61,7 @@ def kind_of(path: Path) -> Kind:
     if path.is_dir():
         return Kind.FRAME_FOLDER if _looks_like_frames(path) else Kind.PHOTO_FOLDER
     content = content_of(path)
-    if content in PICTURES:
+    if content in PICTURES and not is_jpeg_stream(path):
         from ncviewer.media.pictures import open_pages
 
         try:

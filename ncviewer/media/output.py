@@ -4,8 +4,8 @@ import contextlib
 import errno
 import os
 import shutil
-import tempfile
 import time
+import uuid
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
@@ -24,6 +24,7 @@ _WORKSHOP = ".ncviewer-partial-"
 _PARTIAL = ".partial"
 _REPLACED = ".replaced"
 _ABANDONED_AFTER = 24 * 3600  # seconds without a write
+_PAUSES = 0.02, 0.1, 0.4  # seconds, before a refused rename is tried again
 _CAUSES = {
     errno.ENOSPC: "the disk is full",
     errno.EDQUOT: "the disk is full (your quota is used up)",
@@ -77,7 +78,7 @@ class Staging:
             self._made += [each for each in (*reversed(folder.parents), folder) if not each.exists()]
             folder.mkdir(parents=True, exist_ok=True)
             _remove_abandoned(folder)
-            self._workshops[folder] = Path(tempfile.mkdtemp(prefix=_WORKSHOP, dir=folder))
+            self._workshops[folder] = _new_workshop(folder)
         return self._workshops[folder]
 
     def _publish(self) -> None:
@@ -86,19 +87,22 @@ class Staging:
                 _flush_tree(staged)
         for target in self._staged:
             _check_free(target, self._overwrite)
-        moves: list[tuple[Path, Path]] = []
+        begun: list[tuple[Path, Path]] = []
         try:
             for target, staged in self._staged.items():
-                with writing(target):
-                    _move_in(staged, target, moves)
-        except BaseException:
+                begun.append((staged, target))
+                _move_in(staged, target)
+        except BaseException as error:
             # Should the way back fail too, the earlier output must not be tidied away.
             workshops, self._workshops = self._workshops, {}
-            with writing(target):
-                for origin, destination in reversed(moves):
-                    if os.path.lexists(destination):
-                        destination.replace(origin)
+            if stuck := [each for each in reversed(begun) if not _moved_back(*each)]:
+                raise OutputError(
+                    f"{target} cannot be written, and {stuck[0][1]} cannot be put back as it was. "
+                    f"What was there is kept in {stuck[0][0].parent}."
+                ) from error
             self._workshops = workshops
+            if isinstance(error, OSError):
+                raise _failure(target, error, os.path.lexists(target)) from error
             raise
         self._made.clear()
         for folder in self._workshops:
@@ -122,8 +126,14 @@ def check_target(target: Path, overwrite: bool = False, inputs: Iterable[Path] =
         folder = next(each for each in target.absolute().parents if each.exists())
         if not folder.is_dir():
             raise InputError(f"{target} cannot be written: {folder} is a file, not a folder.")
-        if not os.access(folder, os.W_OK):
-            raise OutputError(f"{target} cannot be written: {_CAUSES[errno.EACCES]}.")
+        check_writable(folder)
+
+
+def check_writable(folder: Path) -> None:
+    """Raises an OSError if not. On Windows `os.access` says yes to every folder, and `tempfile` then tries for ever."""
+    probe = _new_workshop(folder)
+    with contextlib.suppress(OSError):
+        probe.rmdir()
 
 
 @contextlib.contextmanager
@@ -176,7 +186,19 @@ def copy_original(source: Path, path: Path) -> None:
             os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
-def _failure(path: Path, error: OSError) -> OutputError:
+def _new_workshop(folder: Path) -> Path:
+    """Not by `mkdtemp`: on Windows, its owner-only rights would go along with what is renamed out of it."""
+    workshop = folder / f"{_WORKSHOP}{uuid.uuid4().hex[:12]}"
+    workshop.mkdir()
+    return workshop
+
+
+def _failure(path: Path, error: OSError, was_replacing: bool = False) -> OutputError:
+    if was_replacing and error.errno in (errno.EACCES, errno.EBUSY):  # the folder took the new file, so it is not that
+        what = "a file in it is" if path.is_dir() else "it is"
+        return OutputError(
+            f"{path} cannot be replaced: {what} open in another program, or protected. Nothing was changed."
+        )
     cause = _CAUSES.get(error.errno or 0) or error.strerror or str(error)
     return OutputError(f"{final_path(path)} cannot be written: {cause}.")
 
@@ -212,26 +234,45 @@ def _check_spares(target: Path, inputs: Iterable[Path]) -> None:
                     raise InputError(f"{target} {relation}, so it is never replaced. Choose another place.")
 
 
-def _move_in(staged: Path, target: Path, moves: list[tuple[Path, Path]]) -> None:
-    """Notes each move before making it, so that an interrupt at any point can be undone."""
+def _move_in(staged: Path, target: Path) -> None:
+    """What is there is kept beside `staged`. Wherever this stops, `_moved_back` can tell from the files."""
     kept = staged.with_suffix(_REPLACED)
     if target.is_dir() and staged.is_file() and any(target.iterdir()):
         raise InputError(f"{target} is a folder, so a file cannot replace it. Choose another name.")
     if target.is_file() and staged.is_file():
         with contextlib.suppress(OSError):
             shutil.copymode(target, staged)  # a private file stays private
-        # The name is never vacant, so a kill leaves either the old file or the new one.
+        # With a link the name is never vacant. But on Windows, a link to an open file could not be removed again.
+        with contextlib.suppress(OSError):
+            if os.name != "nt":
+                kept.hardlink_to(target)
+    if os.path.lexists(target) and not os.path.lexists(kept):
+        _rename(target, kept)
+    _rename(staged, target)
+
+
+def _moved_back(staged: Path, target: Path) -> bool:
+    kept = staged.with_suffix(_REPLACED)
+    try:
+        if not os.path.lexists(staged) and not (kept.is_file() and target.is_file()):
+            _rename(target, staged)
+        if os.path.lexists(kept) and not (os.path.lexists(staged) and os.path.lexists(target)):
+            _rename(kept, target)
+    except OSError:
+        return False
+    return True
+
+
+def _rename(path: Path, new: Path) -> None:
+    """On Windows, a virus scanner holds a new file for a moment."""
+    for pause in _PAUSES:
         try:
-            kept.hardlink_to(target)
-        except OSError:
-            shutil.copy2(target, kept)
-        moves.append((target, kept))
-    else:
-        if os.path.lexists(target):
-            moves.append((target, kept))
-            target.replace(kept)
-        moves.append((staged, target))
-    staged.replace(target)
+            path.replace(new)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    path.replace(new)
 
 
 def _flush_tree(path: Path) -> None:

@@ -43,6 +43,7 @@ _SIGNATURES = [
 ]
 _PATTERNS = [(content, re.compile(pattern, re.DOTALL)) for content, pattern in _SIGNATURES]
 
+_JPEG_HEADER, _STREAM_START, _FEWEST_STREAMED = 10, 16 << 20, 3  # bytes; bytes that are searched; further pictures
 
 # Most camera raw files pass for TIFF, whose first picture is then a thumbnail. Only the name tells.
 RAW_SUFFIXES = {".dng", ".nef", ".nrw", ".cr2", ".cr3", ".crw", ".arw", ".sr2", ".srf", ".orf", ".rw2", ".raf", ".pef"}
@@ -52,6 +53,14 @@ RAW_SUFFIXES |= {".srw", ".3fr", ".rwl", ".iiq", ".mrw", ".erf", ".kdc", ".dcr",
 def content_of(path: Path) -> Content:
     content = _by_signature(path)
     return Content.RAW if path.suffix.lower() in RAW_SUFFIXES and content is not Content.PICTURE else content
+
+
+def is_jpeg_stream(path: Path) -> bool:
+    """Motion JPEG, as a network camera sends it. A photo may carry further JPEGs too, but only a few."""
+    if not (header := read_start(path, _JPEG_HEADER)).startswith(b"\xff\xd8\xff"):
+        return False
+    following = re.compile(rb"\xff\xd9.{0,256}?" + re.escape(header), re.DOTALL)
+    return len(following.findall(read_start(path, _STREAM_START))) >= _FEWEST_STREAMED
 
 
 def is_tiff(path: Path) -> bool:

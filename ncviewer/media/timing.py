@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 DEFAULT_RATE = 25.0  # for folders and stacks, which have no clock
+PQ, HLG = 16, 18
 
 
 @dataclass(frozen=True)
@@ -17,8 +18,13 @@ class ColourTags:
     primaries: int
     transfer: int
 
+    @property
+    def is_hdr(self) -> bool:
+        return self.transfer in (PQ, HLG)
+
 
 SRGB = ColourTags(matrix=0, primaries=1, transfer=13)
+BT709 = ColourTags(matrix=1, primaries=1, transfer=1)
 
 
 @dataclass(frozen=True)

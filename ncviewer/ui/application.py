@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _SWITCH_SECONDS = 0.0005  # a redraw takes the interpreter lock hundreds of times, and waits up to this long each time
 _COLLECT_EVERY_MS = 250
+_STARTING_SECONDS = 10
 
 
 def run_window(path: Path | None) -> int:
@@ -45,10 +47,11 @@ def start() -> "tuple[QApplication, MainWindow]":
     class Application(QApplication):
         def event(self, event: QEvent) -> bool:
             # macOS hands over a double-clicked project this way, not as an argument.
-            if isinstance(event, QFileOpenEvent) and event.file():
+            if isinstance(event, QFileOpenEvent) and event.file() and not is_launcher(event.file(), began):
                 window.open_path(Path(event.file()))
             return super().event(event)
 
+    began = time.monotonic()
     application = Application(["ncviewer"])
     application.setStyle("Fusion")
     application.setDesktopFileName("ncviewer")
@@ -59,6 +62,13 @@ def start() -> "tuple[QApplication, MainWindow]":
     window.show()
     application.processEvents()
     return application, window
+
+
+def is_launcher(path: str, began: float) -> bool:
+    """On starting, macOS sends an event for each of the process's arguments too, such as the script itself."""
+    return time.monotonic() - began < _STARTING_SECONDS and os.path.realpath(path) in map(
+        os.path.realpath, (sys.executable, *sys.argv, *sys.orig_argv)
+    )
 
 
 def _why_no_window() -> str | None:

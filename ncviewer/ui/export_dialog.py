@@ -57,7 +57,7 @@ class ExportDialog(QDialog):
         self._inputs.setMinimumWidth(560)
         buttons = row(self._show_button, (ProgressLine(self.runner), 1), self.close_button, self.start_button)
         self.setLayout(column(self.heading, self._inputs, self.message, buttons, margin=14, spacing=8))
-        for changed in (self.runner.changed, self._session.changed):
+        for changed in (self.runner.changed, self._session.changed, self.form.changed):
             changed.connect(self._refresh)
         self.runner.failed.connect(lambda text: self._say(text, "problem"))
         self._say("")
@@ -104,7 +104,7 @@ class ExportDialog(QDialog):
         if is_ready and not self.runner.busy:
             project, remarks = session.project, [self._view.suited(self.form.settings)[1]]
             remarks += [f"Run {project.next_number} is still being solved."] * session.engine.busy
-            self.heading.setText(" ".join([f"Run {project.shown} of {project.source.name}.", *remarks]).strip())
+            self.heading.setText(" ".join([f"Run {project.shown} of {project.source.name}.", *filter(None, remarks)]))
         self.close_button.setText("Cancel" if self.runner.busy else "Close")
 
     def _reveal(self) -> None:

@@ -11,7 +11,7 @@ from engine.solvers import Iteration, Spectrum
 from ncviewer.project.document import Document
 from ncviewer.project.model import AnyProject, AnyRun
 from ncviewer.project.tasks.base import Task
-from ncviewer.ui.jobs import JobRunner
+from ncviewer.ui.jobs import AnyWork, JobRunner
 from ncviewer.workflows.progress import Progress
 
 
@@ -107,7 +107,9 @@ class Session(QObject):
                 self.solve(queue[1:])
 
         self.live_history, self.live_spectrum, self._solving_with = [], None, self.project.settings
-        self.engine.start(self.task.solve(self.source, queue[0], self.project.edits, self.project.results), keep)
+        self.engine.start(
+            self._prepared(self.task.solve(self.source, queue[0], self.project.edits, self.project.results)), keep
+        )
 
     def show_run(self, number: int) -> None:
         """The form follows, so that Run and Copy as command mean what is on show. During a run, that is the run."""
@@ -131,6 +133,10 @@ class Session(QObject):
 
     def score_of(self, run: Any) -> str | None:
         return self._scores.get(self._score_key(run))
+
+    def _prepared(self, work: AnyWork) -> AnyWork:
+        yield from self.task.prepare()
+        return (yield from work)
 
     def _announce(self) -> None:
         self._measure_if_stale()
@@ -167,7 +173,7 @@ class Session(QObject):
             self.document.refresh_run(run, measured)
             self._announce()
 
-        self.measurer.start(self.task.measure_again(self.source, self.project, run), keep)
+        self.measurer.start(self._prepared(self.task.measure_again(self.source, self.project, run)), keep)
 
     def _score_key(self, run: Any) -> object:
         return run, self.project.truth, tuple(self.project.settings.live_values().values())

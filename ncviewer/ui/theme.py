@@ -1,6 +1,7 @@
 """One set of colours for widgets, icons and plots, in a light and a dark version."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import qtawesome
@@ -120,9 +121,17 @@ def apply_theme(name: str, window: QWidget) -> None:
             set_icon(each, each.property("icon_name"))
 
 
+@cache
+def _icon_font() -> qtawesome.IconicFont:
+    """Told where its font is. Otherwise, on Windows, qtawesome installs all of its fonts for the user."""
+    folder = Path(qtawesome.__file__).with_name("fonts")
+    font, characters = (next(folder.glob(f"materialdesignicons6-webfont*.{each}")).name for each in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", font, characters, str(folder)))
+
+
 def icon(name: str, colour: str | None = None) -> QIcon:
     """From Material Design Icons."""
-    return qtawesome.icon(f"mdi6.{name}", color=colour or _current.text, color_disabled=_current.border)
+    return _icon_font().icon(f"mdi6.{name}", color=colour or _current.text, color_disabled=_current.border)
 
 
 def set_icon(target: QAction | QAbstractButton, name: str) -> None:

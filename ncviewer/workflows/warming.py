@@ -1,7 +1,4 @@
-"""Compiles and caches every kernel by doing a tiny job of each kind, so that no real one has to wait for that.
-
-run.py does this after installing.
-"""
+"""Compiles and caches the kernels by doing a tiny job of each kind, so that no real one has to wait for that."""
 
 import tempfile
 from pathlib import Path
@@ -20,22 +17,23 @@ from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import separate
 
 
-def compile_kernels(folder: Path) -> None:
-    robust_pca(np.ones((8, 4)))
+def compile_kernels(workflow: str | None = None) -> None:
+    """Those that a workflow always needs; or all, as run.py does after installing."""
     frames = np.random.default_rng(0).integers(100, 110, (12, 48, 64, 3), np.uint8)
     frames[3, 10:30, 10:30] = frames[0, ::7, ::5] = 255
-    write_array(folder / "frames.npy", frames)
-    finish(separate(open_footage(folder / "frames.npy"), SeparateSettings()))
-    finish(separate(open_footage(folder / "frames.npy"), SeparateSettings(camera="walking")))
-    # Only frames that are reduced are searched for specks.
-    write_array(folder / "large.npy", frames[1:5].repeat(10, axis=1).repeat(10, axis=2))
-    finish(separate(open_footage(folder / "large.npy"), SeparateSettings()))
-    write_picture(folder / "picture.png", frames[0])
-    source = finish(open_source(folder / "picture.png"))
-    for missing in (None, frames[0, ..., 0] == 255):
-        finish(restore(source, RestoreSettings(), missing))
-
-
-if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        compile_kernels(Path(name))
+        folder = Path(name)
+        robust_pca(np.ones((8, 4)))
+        write_array(folder / "frames.npy", frames)
+        if workflow != "restore":
+            # Only frames that are reduced are searched for specks.
+            write_array(folder / "large.npy", frames[1:5].repeat(10, axis=1).repeat(10, axis=2))
+            finish(separate(open_footage(folder / "large.npy"), SeparateSettings()))
+            finish(separate(open_footage(folder / "frames.npy"), SeparateSettings()))
+        if workflow is None:
+            finish(separate(open_footage(folder / "frames.npy"), SeparateSettings(camera="walking")))
+        if workflow != "separate":
+            write_picture(folder / "picture.png", frames[0])
+            source = finish(open_source(folder / "picture.png"))
+            for missing in (None, frames[0, ..., 0] == 255):
+                finish(restore(source, RestoreSettings(), missing))

@@ -107,7 +107,7 @@ def test_a_step_keeps_the_speed(tmp_path):
 @pytest.mark.parametrize("matrix", ["ITU601", "ITU709", "BT2020"])
 def test_mp4_keeps_the_colour_tags_of_its_source(tmp_path, matrix, full):
     def prepare(_, stream):
-        stream.color_primaries, stream.color_trc = 9, 18
+        stream.color_primaries, stream.color_trc = 9, 14
 
     source = open_footage(write_video(tmp_path / "a.mp4", [picture()] * 2, matrix=matrix, full=full, prepare=prepare))
     exported = open_footage(export(tmp_path, "mp4", list(source.frames()), source.timing()))

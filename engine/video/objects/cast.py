@@ -10,6 +10,7 @@ from engine.video.objects.corrections import Correction
 from engine.video.objects.tracks import BANDS
 
 CLAIMS = 0.25  # an object has a say in a region if this share of the smaller of the two lies in its box
+BESIDE = 3  # pixels, by which a guessed box may be out
 COLOUR = 50  # levels from an object's look, that count as much as lying on the rim of its box
 MOST_COLOUR, SMOOTHING = 2.5, 3  # colour never counts for more than that; and pixels
 
@@ -36,8 +37,9 @@ def find_owners(mask: np.ndarray, frame: np.ndarray, cast: Cast) -> np.ndarray:
         return owners
     _, labels, figures, _ = cv2.connectedComponentsWithStats(mask)
     boxes = np.hstack([figures[:, :2], figures[:, :2] + figures[:, 2:4]])
-    near = shared_area(boxes[:, None], cast.boxes) * (cast.areas > 0)
-    for label in np.flatnonzero(near[1:].any(axis=1)) + 1:
+    shared = shared_area(boxes[:, None], cast.boxes + np.array([-1, -1, 1, 1]) * BESIDE)
+    near = shared * (cast.areas > 0)
+    for label in np.flatnonzero(shared[1:].any(axis=1)) + 1:
         left, top, right, bottom = boxes[label]
         around = np.s_[top:bottom, left:right]
         region, claimants = labels[around] == label, []
@@ -50,6 +52,8 @@ def find_owners(mask: np.ndarray, frame: np.ndarray, cast: Cast) -> np.ndarray:
         if claimants := own if len(own) == 1 and figures[label, 4] <= cast.areas[own[0]] else claimants:
             best = _divided(frame[around], (left, top), cast, claimants)[region] if claimants[1:] else 0
             owners[around][region] = np.array(claimants)[best]
+        elif shared[label].max() > CLAIMS * areas(boxes[label]):  # a shred of something that is half hidden
+            owners[around][region] = shared[label].argmax()
     return owners
 
 

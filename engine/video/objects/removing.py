@@ -10,6 +10,7 @@ from engine.video.regions import Regions
 
 FAINTEST, ABOVE_NOISE = 5, 3  # a shadow differs by so many levels, and so many times what most of the frame does
 SHADOW_REACH = 1.5  # times the length of the thing that casts it
+BEYOND_A_POLE = 0.35  # of that length: what differs this close is its own, even if they do not touch
 FRINGE = 0.008  # of the frame's longer side: blur and chroma reach so far beyond a mask
 CELLS = 5  # along a blurred object's longer side, too few to show a face or a number plate
 
@@ -29,7 +30,10 @@ def hole_without(
     to_gone, to_staying = (cv2.distanceTransform(1 - each, cv2.DIST_L2, 3) for each in (gone, staying))
     length = max(max(cv2.boundingRect(each)[2:]) for each in cv2.findContours(gone, cv2.RETR_EXTERNAL, 2)[0])
     is_theirs = regions.picture(regions.count_of(staying) > 0) & (to_staying <= to_gone)
-    hole = regions.picture(regions.count_of(gone) > 0) * (to_gone < SHADOW_REACH * length) > is_theirs
+    hole = (
+        regions.picture(regions.count_of(to_gone < BEYOND_A_POLE * length) > 0) * (to_gone < SHADOW_REACH * length)
+        > is_theirs
+    )
     hole = cv2.dilate(hole.view(np.uint8), disc(1), iterations=round(FRINGE * max(gone.shape)) + 2)
     return hole * ((to_staying > 2) | (to_gone < to_staying))
 

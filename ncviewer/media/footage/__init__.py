@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ncviewer.media.footage.base import Footage, FrameReader
-from ncviewer.media.signatures import Content, content_of
+from ncviewer.media.signatures import Content, content_of, is_jpeg_stream
 from ncviewer.media.sources import Counting, run_to_end
 
 __all__ = ["Footage", "FrameReader", "open_footage", "opening_footage"]
@@ -17,7 +17,7 @@ def opening_footage(path: Path) -> Counting[Footage]:
     # Each kind brings its own heavy library, so only the one that is needed is imported.
     path = Path(path).absolute()
     content = None if path.is_dir() else content_of(path)
-    if content in (None, Content.PICTURE, Content.RAW):
+    if content in (None, Content.RAW) or (content is Content.PICTURE and not is_jpeg_stream(path)):
         from ncviewer.media.footage.folder import opening_frames
 
         return (yield from opening_frames(path))

@@ -4,6 +4,7 @@ import math
 import struct
 import threading
 import zipfile
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -76,8 +77,11 @@ def find_stack(path: Path, content: Content) -> StoredArray:
     if not arrays:
         raise InputError(f"{path} holds no arrays.")
     stacks = [each for each in arrays if each.dtype.kind in "buif" and len(each.shape) in (3, 4) and each.byte_count]
+    if not stacks and content is Content.MAT:
+        nested = (each for outer in arrays if outer.dtype.kind == "O" for each in _nested(path, outer.name).items())
+        stacks = [StoredArray(path, content, name, each.shape, each.dtype, True) for name, each in nested]
     if len(stacks) > 1:
-        names = ", ".join(each.name for each in stacks)
+        names = ", ".join(each.name.rstrip(".") for each in stacks)
         raise InputError(f"{path} holds several stacks ({names}). Save the one that you want in a file of its own.")
     if not stacks:
         held = "; ".join(_describe(each) for each in arrays[:5])
@@ -87,7 +91,11 @@ def find_stack(path: Path, content: Content) -> StoredArray:
 
 def _describe(array: StoredArray) -> str:
     if array.dtype.kind == "O":
-        return "Python objects, cells or structures, which are never loaded"
+        return (
+            "cells or structures with no frames"
+            if array.content is Content.MAT
+            else "Python objects, which are never loaded"
+        )
     return f"a {' × '.join(map(str, array.shape)) or 'scalar'} array of {array.dtype.name}"
 
 
@@ -129,8 +137,46 @@ def _list_mat(path: Path) -> list[StoredArray]:
         ]
 
 
+def _nested(path: Path, variable: str) -> dict[str, np.ndarray]:
+    """The stacks in a structure or cell array, by dotted name. Like pictures are one too, as in a MATLAB movie."""
+    from scipy.io import loadmat
+
+    def is_numbers(value: Any, *dimensions: int) -> bool:
+        return (
+            isinstance(value, np.ndarray) and value.dtype.kind in "buif" and value.ndim in dimensions and value.size > 0
+        )
+
+    def walk(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
+        if isinstance(value, dict):
+            for key, inner in value.items():
+                yield from walk(f"{name}.{key}", inner)
+        elif is_numbers(value, 3, 4):
+            yield f"{name}.", value
+        elif (isinstance(value, list) or getattr(value, "dtype", "") == "O") and len(items := list(value)) > 1:
+            if all(isinstance(each, dict) for each in items):
+                yield from walk(name, {key: list(map(_field(key), items)) for key in items[0] if key != "colormap"})
+            elif all(is_numbers(each, 2, 3) and each.shape == items[0].shape for each in items):
+                yield f"{name}.", np.stack(items, -1)
+
+    check_array_size(path, path.stat().st_size)
+    with path.open("rb") as file:
+        return dict(walk(variable, loadmat(file, variable_names=[variable], simplify_cells=True).get(variable)))
+
+
+def _field(key: str) -> Callable[[dict[str, Any]], Any]:
+    """A movie's frame may be indices into its own colours."""
+
+    def of(item: dict[str, Any]) -> Any:
+        is_indexed = key == "cdata" and np.ndim(item.get("colormap", 0)) == 2 and np.size(item["colormap"])
+        return np.rint(255 * item["colormap"]).astype(np.uint8)[item[key]] if is_indexed else item[key]
+
+    return of
+
+
 def _load(stored: StoredArray) -> np.ndarray:
     check_array_size(stored.path, stored.byte_count)
+    if stored.content is Content.MAT and "." in stored.name:
+        return _nested(stored.path, stored.name.partition(".")[0])[stored.name]
     with stored.path.open("rb") as file:
         if stored.content is not Content.MAT:
             loaded = np.load(file, allow_pickle=False)

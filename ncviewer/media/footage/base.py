@@ -39,6 +39,7 @@ class FrameReader(ABC):
     def __init__(self, footage: "Footage", framing: Framing) -> None:
         self._count = footage.frame_count
         self._framing = framing
+        self.was_damaged = False  # of the last frame: its damage was concealed, or another stood in for it
 
     def frame(self, index: int) -> np.ndarray:
         self._check_index(index)

@@ -11,6 +11,7 @@ from ncviewer.errors import InputError
 from ncviewer.media.depth import from_float, guess_white, to_float, to_rgb, white_of
 from ncviewer.media.finding import Found, finding_pictures
 from ncviewer.media.footage.base import Footage, FrameReader, Framing, resized, spread_over
+from ncviewer.media.names import in_shooting_order
 from ncviewer.media.pictures import Header, Picture, read_header, read_picture
 from ncviewer.media.sources import Counting, Skipped, check_unchanged, stamp_of
 from ncviewer.media.timing import Timing
@@ -74,7 +75,7 @@ def opening_frames(path: Path) -> Counting[Footage]:
             example += " If the frames are in a sub-folder, choose that."
         raise InputError(f"{path} holds no pictures that can be read.{example}")
     width, height = _usual_size(path, headers, skipped)
-    files = list(headers)
+    files = in_shooting_order(list(headers))
     dtype = max({header.dtype for header in headers.values()}, key=lambda each: each.itemsize)
     footage = FolderFootage(
         path=path,

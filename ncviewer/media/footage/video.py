@@ -12,21 +12,21 @@ import numpy as np
 
 from ncviewer.errors import InputError
 from ncviewer.media.depth import guess_white
+from ncviewer.media.footage.aperture import Edges, find_aperture
 from ncviewer.media.footage.base import Footage, FrameReader, Framing, Size, spread_over
 from ncviewer.media.footage.video_decoder import VideoDecoder
-from ncviewer.media.footage.video_index import Survey, VideoIndex, open_video, surveying
+from ncviewer.media.footage.video_index import Survey, VideoIndex, format_of, open_video, surveying
 from ncviewer.media.footage.video_pixels import Converter, Turn
 from ncviewer.media.limits import check_pixels
 from ncviewer.media.sources import Counting, check_unchanged, read_start, reading, stamp_of
-from ncviewer.media.timing import ColourTags
-
-_HDR_TRANSFERS = (16, 18)  # PQ and HLG
+from ncviewer.media.timing import HLG, PQ, ColourTags
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class VideoFootage(Footage):
     index: VideoIndex
     turn: Turn
+    aperture: Edges  # upright
 
     def _reader(self, framing: Framing) -> FrameReader:
         return _VideoReader(self, framing)
@@ -36,7 +36,9 @@ class _VideoReader(FrameReader):
     def __init__(self, footage: VideoFootage, framing: Framing) -> None:
         super().__init__(footage, framing)
         self._path, self._stamp = footage.path, footage.stamp
-        size = (footage.width, footage.height)
+        (left, top, right, bottom), (x, y, *sides) = footage.aperture, framing.crop
+        size = left + footage.width + right, top + footage.height + bottom
+        self._framing = replace(framing, crop=(x + left, y + top, sides[0], sides[1]))
         self._converter = cache(partial(Converter, size, footage.turn, footage.is_colour, footage.dtype == np.uint16))
         check_unchanged(self._path, self._stamp)
         with reading(self._path, "a video"):
@@ -54,6 +56,7 @@ class _VideoReader(FrameReader):
         check_unchanged(self._path, self._stamp)
         with reading(self._path, "a video"):
             frame = self._decoder.frame(int(index))
+            self.was_damaged = frame.is_corrupt or frame.pts != index
             pixels = {size: self._converter(replace(self._framing, size=size)).convert(frame) for size in set(sizes)}
         return [pixels[size] for size in sizes]
 
@@ -64,7 +67,7 @@ class _VideoReader(FrameReader):
 def opening_video(path: Path) -> Counting[Footage]:
     stamp = stamp_of(path)
     with reading(path, "a video"):
-        pixel_aspect = _read_header(path)
+        pixel_aspect, aperture = _read_header(path)
         survey = yield from surveying(path)
         keys = survey.index.key_frames
         with closing(VideoDecoder(path, survey.index)) as decoder:
@@ -74,7 +77,7 @@ def opening_video(path: Path) -> Counting[Footage]:
             samples = [decoder.frame(number) for number in numbers]
     first, turn = samples[0], Turn.of(samples[0])
     check_pixels(path, first.width, first.height)
-    width, height = turn.size(first.width, first.height)
+    width, height = turn.size(first.width - aperture[0] - aperture[2], first.height - aperture[1] - aperture[3])
     layout = first.format
     bits = layout.components[0].bits
     is_yuv = len(layout.components) > 2 and not layout.is_rgb
@@ -94,6 +97,7 @@ def opening_video(path: Path) -> Counting[Footage]:
         warnings=_warnings(path, survey, samples),
         index=survey.index,
         turn=turn,
+        aperture=turn.edges(aperture),
     )
     if bits == 16 and not is_yuv:
         brightest = max(frame.max() for frame in footage.frames(spread_over(footage.frame_count, 5)))
@@ -101,8 +105,8 @@ def opening_video(path: Path) -> Counting[Footage]:
     return footage
 
 
-def _read_header(path: Path) -> Fraction:
-    """Refuses what it can before any long work, and gives the pixel aspect."""
+def _read_header(path: Path) -> tuple[Fraction, Edges]:
+    """Refuses what it can before any long work. Gives the pixel aspect, and what is not to be shown."""
     start = read_start(path)
     if start.startswith(b"GIF8"):  # FFmpeg hides a size that it finds too large
         check_pixels(path, int.from_bytes(start[6:8], "little"), int.from_bytes(start[8:10], "little"))
@@ -117,7 +121,8 @@ def _read_header(path: Path) -> Fraction:
         raise InputError(f"{path} is not a video, picture or array of a known kind, or it is damaged.") from None
     with container:
         check_pixels(path, stream.width, stream.height)
-        return Fraction(stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio or 1)
+        aspect = Fraction(stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio or 1)
+        return aspect, find_aperture(path, format_of(container), stream.width, stream.height)
 
 
 def _warnings(path: Path, survey: Survey, samples: list[av.VideoFrame]) -> tuple[str, ...]:
@@ -131,6 +136,8 @@ def _warnings(path: Path, survey: Survey, samples: list[av.VideoFrame]) -> tuple
         found.append("changes size part-way. All frames are scaled to the size of the first.")
     if any(each.interlaced_frame for each in samples):
         found.append("is interlaced. The two fields of each frame are blended.")
-    if first.color_trc in _HDR_TRANSFERS:
-        found.append("is HDR video. Exported videos stay HDR, but previews and exported pictures look flat.")
+    if first.color_trc in (PQ, HLG):
+        found.append(
+            "is HDR video. MKV and MOV exports stay HDR, and MP4 and WebM are tone-mapped. Pictures look flat."
+        )
     return tuple(f"{path.name} {text}" for text in found)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 import av
@@ -93,14 +93,21 @@ class VideoDecoder:
 
     def packets_from(self, key: int) -> Iterator[av.Packet]:
         """`key` counts the key frames. `stream` may be a new one afterwards."""
-        packets = self._seek(key) if key else None
+        # A container gives the palette once, and then only its changes.
+        has_palette = self.stream.format is not None and self.stream.format.has_palette
+        packets = self._seek(key) if key and not has_palette else None
         if packets is None:
             if not self._is_untouched:
                 self.close()
                 self._open()
             packets = packets_of(self._container, self.stream)
-            for _ in range(self._index.key_packets[key]):
-                next(packets, None)
+            coloured = None
+            for packet in islice(packets, self._index.key_packets[key]):
+                coloured = packet if has_palette and packet.has_sidedata("palette") else coloured
+            if coloured is not None and (first := next(packets, None)) is not None:
+                if not first.has_sidedata("palette"):
+                    first.set_sidedata(coloured.get_sidedata("palette"))
+                packets = chain([first], packets)
         self._is_untouched = False
         return packets
 

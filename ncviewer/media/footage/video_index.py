@@ -11,7 +11,7 @@ import numpy as np
 from av.container import InputContainer
 
 from ncviewer.errors import InputError
-from ncviewer.media.sources import Counting
+from ncviewer.media.sources import Counting, read_start
 from ncviewer.media.timing import DEFAULT_RATE, Sound
 
 UNKNOWN = -(2**62)
@@ -20,6 +20,7 @@ WELL_TIMED = ("mov", "matroska")
 _PAINTED_OVER = ("gif", "apng")  # each frame is drawn on the last, whatever its flags say
 # Playlists would make FFmpeg open other files, and the rest draw any text or data as pictures.
 _NOT_VIDEO = ("concat", "hls", "dash", "imf", "sdp", "tty", "bin", "xbin", "adf", "idf")
+_FULL_TRACK = 0.2  # of the frames of the track with most
 _MOST_REORDERED = 64
 _FRAMES_CHECKED = 30
 
@@ -49,7 +50,9 @@ class Survey:
 def open_file(path: Path) -> InputContainer:
     # The prefix keeps a name such as "12:30.mp4" from being taken for an address.
     options = {"protocol_whitelist": "file", "pattern_type": "none"}
-    return av.open(f"file:{path}", container_options=options, metadata_errors="ignore")
+    # By its name, FFmpeg would take a stream of JPEGs for one picture.
+    kind = "mjpeg" if read_start(path, 3) == b"\xff\xd8\xff" else None
+    return av.open(f"file:{path}", format=kind, container_options=options, metadata_errors="ignore")
 
 
 def open_video(path: Path) -> tuple[InputContainer, av.VideoStream]:
@@ -60,8 +63,14 @@ def open_video(path: Path) -> tuple[InputContainer, av.VideoStream]:
     if not playable or format_of(container) in _NOT_VIDEO:
         container.close()
         raise InputError(f"{path} holds no video" + (" in a known codec." if streams and not playable else "."))
-    # Some containers store a cover as a video of one frame.
-    return container, max(playable, key=lambda each: (each.frames != 1, each.width * each.height))
+    most = max(each.frames for each in playable)
+
+    def merit(stream: av.VideoStream) -> tuple[bool, bool, int]:
+        """A cover or a phone's stills are a track too, and may be the larger. Not every container counts frames."""
+        is_full = stream.frames != 1 and (not stream.frames or stream.frames >= _FULL_TRACK * most)
+        return is_full, bool(stream.disposition & av.stream.Disposition.default), stream.width * stream.height
+
+    return container, max(playable, key=merit)
 
 
 def format_of(container: InputContainer) -> str:
@@ -112,7 +121,7 @@ def surveying(path: Path) -> Counting[Survey]:
     order = _order_by_clock(packets)
     # AVI and bare streams have no clock for reordered frames, and FFmpeg makes up one that is wrong.
     is_made_up = may_reorder and kind not in WELL_TIMED + STREAMED and bool(np.all(np.diff(order) > 0))
-    promised = len(order)
+    promised = len(order) - np.count_nonzero(packets["size"][order] == 1)  # Xvid pads with these
     checked = min(len(order), 1 if kind in WELL_TIMED else _FRAMES_CHECKED)
     if is_made_up or not checked or list(islice(_decoded_order(path, len(packets)), checked)) != list(order[:checked]):
         shown = array("q")
@@ -124,7 +133,7 @@ def surveying(path: Path) -> Counting[Survey]:
         raise InputError(f"{path} holds no frame that can be decoded.")
     timestamps, last_duration = _clock(packets[order], tick, usual_duration)
     # About half are missing, and none is lost, where each field has a packet of its own.
-    lost_count = 0 if abs(promised - 2 * len(order)) <= 2 else max(0, promised - len(order))
+    lost_count = 0 if abs(promised - 2 * len(order)) <= 2 else max(0, int(promised) - len(order))
     start = next((int(each.min()) for each in (packets[order]["pts"], packets[order]["dts"]) if UNKNOWN not in each), 0)
     sound = sound and replace(sound, start=start * tick)
     return Survey(_index(packets, order), timestamps, last_duration, is_cut_off, sound, lost_count)

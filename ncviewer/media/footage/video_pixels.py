@@ -39,6 +39,12 @@ class Turn:
     def size(self, width: int, height: int) -> tuple[int, int]:
         return (height, width) if self.transposes else (width, height)
 
+    def edges(self, edges: tuple[int, int, int, int]) -> tuple[int, int, int, int]:
+        """Left, top, right and bottom."""
+        left, top, right, bottom = (edges[1], edges[0], edges[3], edges[2]) if self.transposes else edges
+        left, right = (right, left) if self.flips_columns else (left, right)
+        return (left, bottom, right, top) if self.flips_rows else (left, top, right, bottom)
+
     def apply(self, pixels: np.ndarray) -> np.ndarray:
         if self.transposes:
             pixels = cv2.transpose(pixels)

@@ -11,10 +11,12 @@ from av.video.reformatter import ColorRange, Interpolation, VideoReformatter
 
 from ncviewer.errors import OutputError
 from ncviewer.media.depth import convert_with_alpha
+from ncviewer.media.hdr import tone_mapped
 from ncviewer.media.layers.base import LayerWriter
 from ncviewer.media.output import final_path
 from ncviewer.media.pictures.writing import whole_numbers
 from ncviewer.media.sound import SoundWriter
+from ncviewer.media.timing import BT709
 
 _LARGE_FRAME = 4_000_000  # pixels
 _RGB, _BT709, _UNSPECIFIED, _BT601, _BT2020 = 0, 1, 2, 6, 9  # H.273 matrix codes
@@ -34,10 +36,13 @@ class _VideoWriter(LayerWriter):
     def _pixel_format(self, first: np.ndarray) -> str: ...
 
     def _prepare(self, frame: np.ndarray) -> np.ndarray:
+        if self._layer.timing.colour.is_hdr:
+            return tone_mapped(convert_with_alpha(frame, np.uint16, self._white), self._layer.timing.colour)
         return convert_with_alpha(frame, np.uint8, self._white)
 
     def _begin(self, first: np.ndarray) -> None:
         timing = self._layer.timing
+        colour = BT709 if timing.colour.is_hdr and not self._layer.format.deep else timing.colour
         self._ticks = _rising_ticks(
             np.append(timing.timestamps, timing.timestamps[-1] + timing.last_duration), self.ticks_a_second
         )
@@ -56,11 +61,11 @@ class _VideoWriter(LayerWriter):
         if first.shape[0] * first.shape[1] > _LARGE_FRAME:
             context.thread_count = min(os.cpu_count() or 1, 3)  # each thread holds several frames
         self._is_yuv = context.pix_fmt.startswith("yuv")
-        context.colorspace = _matrix_for(timing.colour.matrix, first) if self._is_yuv else _RGB
+        context.colorspace = _matrix_for(colour.matrix, first) if self._is_yuv else _RGB
         if context.pix_fmt.startswith("gray"):
             context.colorspace = _UNSPECIFIED
         context.color_range = ColorRange.MPEG if self._is_yuv else ColorRange.JPEG
-        context.color_primaries, context.color_trc = timing.colour.primaries, timing.colour.transfer
+        context.color_primaries, context.color_trc = colour.primaries, colour.transfer
         self._scaler: Any = VideoReformatter()
         try:
             context.open()

@@ -129,12 +129,16 @@ class PictureFile:
             import pillow_heif
 
             return np.array(pillow_heif.open_heif(self.path, convert_hdr_to_8bit=False))
+        if self._image.format == "AVIF":  # Pillow would give 8 bits, and only OpenCV's Linux wheel has AVIF
+            from imagecodecs import avif_decode
+
+            deep = to_depth(avif_decode(self.path.read_bytes(), index=0), np.uint16, 2 ** self._avif_bits() - 1)
+            is_spread = self._is_grey() and deep.shape[2:] > (2,)
+            return deep[..., [0, 3][: deep.shape[2] - 2]].squeeze() if is_spread else deep
         values = cv2.imdecode(np.frombuffer(self.path.read_bytes(), np.uint8), cv2.IMREAD_UNCHANGED)
         if values is None:
             raise ValueError("it is damaged or cut off")
-        if self._image.format == "AVIF":
-            values = to_depth(values, np.uint16, 2 ** self._avif_bits() - 1)
-        return values[..., [0, 3]] if self._is_grey() and values.ndim == 3 else swap_red_and_blue(values)
+        return values[..., [0, 3]] if self._is_grey() and values.ndim == 3 else _swap_red_and_blue(values)
 
     def _orientation(self) -> int:
         image = self._image
@@ -182,7 +186,7 @@ def _end_of_boxes(path: Path) -> int:
     return end
 
 
-def swap_red_and_blue(values: np.ndarray) -> np.ndarray:
+def _swap_red_and_blue(values: np.ndarray) -> np.ndarray:
     return values if values.ndim == 2 else values[..., [2, 1, 0, 3][: values.shape[2]]]
 
 

@@ -1,18 +1,18 @@
-"""TIFF files. tifffile knows every depth and layout; Pillow and OpenCV know the codecs that it lacks."""
+"""TIFF files. tifffile and imagecodecs know every depth, layout and codec; Pillow converts the rarer colour spaces."""
 
 import logging
 import math
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 import tifffile
 
 from ncviewer.errors import InputError
 from ncviewer.media.limits import check_picture_count, check_pixels
-from ncviewer.media.pictures.files import Decoded, Header, Metadata, PictureFile, swap_red_and_blue
+from ncviewer.media.pictures.files import Decoded, Header, Metadata, PictureFile
 from ncviewer.media.pictures.orientation import upright_size
 from ncviewer.media.sources import Counting
 
@@ -20,8 +20,10 @@ from ncviewer.media.sources import Counting
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 _GREY = (tifffile.PHOTOMETRIC.MINISBLACK, tifffile.PHOTOMETRIC.MINISWHITE)
-_PLAIN = (*_GREY, tifffile.PHOTOMETRIC.RGB)
-_BUILT_IN = (tifffile.COMPRESSION.NONE, tifffile.COMPRESSION.ADOBE_DEFLATE, tifffile.COMPRESSION.DEFLATE)
+_PLAIN = (*_GREY, tifffile.PHOTOMETRIC.RGB, tifffile.PHOTOMETRIC.PALETTE)
+_SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86400}
+_UNIT_NAMES = {"nano": "ns", "micro": "us", "µ": "us", "μ": "us", "\\u00b5": "us", "u": "us", "milli": "ms"}
+_UNIT_NAMES |= {each: each for each in _SECONDS}  # by how their names begin
 
 
 class TiffFile:
@@ -46,7 +48,8 @@ class TiffFile:
     def header(self) -> Header:
         page = self._page(0)
         is_float = page.dtype.kind in "fi" or page.bitspersample > 16
-        dtype = np.dtype(np.float32 if is_float else np.uint16 if page.bitspersample > 8 else np.uint8)
+        is_deep = page.bitspersample > 8 and page.photometric != tifffile.PHOTOMETRIC.PALETTE
+        dtype = np.dtype(np.float32 if is_float else np.uint16 if is_deep else np.uint8)
         size = upright_size((page.imagewidth, page.imagelength), _orientation(page))
         count = len(self._tiff.pages) + self._unlisted
         return Header(
@@ -79,8 +82,8 @@ class TiffFile:
             raise InputError(f"{self.path} holds no page that can be read.")
         promised = self._promised_count()
         usual = Counter(sizes.values()).most_common(1)[0][0]
-        seconds = float((self._tiff.imagej_metadata or {}).get("finterval", 0))
-        frames = {number: max(seconds, 0.0) for number, size in sizes.items() if size == usual}
+        seconds = self._durations(count)
+        frames = {number: seconds[number] for number, size in sizes.items() if size == usual}
         warnings = []
         if is_cut_off or promised > len(sizes):
             warnings.append(f"{self.path.name} seems to be cut off. The {len(frames)} pages that can be read are used.")
@@ -96,22 +99,32 @@ class TiffFile:
             self._tiff.filehandle.seek(stored.dataoffsets[0] + page * stored.nbytes)
             values = self._tiff.filehandle.read_array(self._tiff.byteorder + stored.dtype.char, stored.size)
             return Decoded(values.reshape(stored.shape))
-        is_plain = stored.photometric in _PLAIN and stored.bitspersample in (8, 16, 32, 64)
-        if is_plain and stored.compression in _BUILT_IN and stored.predictor < 3:
+        is_jpeg = stored.compression in (tifffile.COMPRESSION.JPEG, tifffile.COMPRESSION.OJPEG)
+        if stored.photometric in _PLAIN or (stored.photometric == tifffile.PHOTOMETRIC.YCBCR and is_jpeg):
             values = stored.asarray(maxworkers=1)
-            if stored.axes.startswith("S"):
-                values = np.moveaxis(values, 0, 2)
-            if stored.photometric == tifffile.PHOTOMETRIC.MINISWHITE and values.dtype.kind == "u":
-                values = ~values
-            return Decoded(self._visible(stored, values), _orientation(stored), stored.iccprofile)
-        if is_plain and stored.bitspersample > 8 and stored.samplesperpixel > 1:
-            whole = np.memmap(self.path, np.uint8, "r")
-            is_read, pages = cv2.imdecodemulti(whole, cv2.IMREAD_UNCHANGED, range=(page, page + 1))
-            if not is_read or stored.axes.startswith("S"):
-                raise ValueError("its compression is not supported at this depth")
-            return Decoded(swap_red_and_blue(pages[0]), 1, stored.iccprofile)
+            values = np.moveaxis(values, 0, 2) if stored.axes.startswith("S") else values
+            return Decoded(_as_shown(stored, self._visible(stored, values)), _orientation(stored), stored.iccprofile)
+        if stored.photometric == tifffile.PHOTOMETRIC.SEPARATED and stored.bitspersample == 16:
+            inks = np.moveaxis(stored.asarray(maxworkers=1), stored.axes.index("S"), 2) / np.float32(65535)
+            light = (1 - inks[..., :3]) * (1 - inks[..., 3:4])
+            return Decoded(np.rint(65535 * light).astype(np.uint16), _orientation(stored))
         self._pillow = self._pillow or PictureFile(self.path)
         return self._pillow.decode(page)
+
+    def _durations(self, count: int) -> list[float]:
+        """Of each page in seconds, or 0 if the file does not say."""
+        imagej, ome = self._tiff.imagej_metadata or {}, (self._tiff.ome_metadata or "").partition("</Image>")[0]
+
+        def given(name: str) -> list[float]:
+            unit = re.search(rf' {name}Unit="(.*?)"', ome)
+            return [_in_seconds(each, unit[1] if unit else "s") for each in re.findall(rf' {name}="(.*?)"', ome)]
+
+        steps = np.diff(given("DeltaT"))
+        if len(steps) == count - 1 > 0 and steps.min() > 0:
+            return [*steps.tolist(), steps[-1]]
+        interval = _in_seconds(imagej.get("finterval", 0), str(imagej.get("tunit", "s")))
+        rate = _in_seconds(imagej.get("fps", 0), "s")
+        return [interval or next(iter(given("TimeIncrement")), 0) or (rate and 1 / rate)] * count
 
     def _page(self, number: int) -> Any:
         page = self._tiff.pages[0 if self._unlisted else number].aspage()
@@ -124,7 +137,7 @@ class TiffFile:
 
     def _visible(self, page: Any, values: np.ndarray) -> np.ndarray:
         """Keeps a further channel only if it is alpha."""
-        colours = 1 if page.photometric in _GREY else 3
+        colours = 1 if page.photometric in (*_GREY, tifffile.PHOTOMETRIC.PALETTE) else 3
         if values.ndim == 2 or values.shape[2] == colours:
             return values
         if page.extrasamples[:1] in ((tifffile.EXTRASAMPLE.ASSOCALPHA,), (tifffile.EXTRASAMPLE.UNASSALPHA,)):
@@ -143,6 +156,28 @@ class TiffFile:
             described = " × ".join(f"{size} {tifffile.TIFF.AXES_NAMES[axis]}" for axis, size in lengths.items())
             raise InputError(f"{self.path} is a hyperstack ({described}). Save one channel and one slice as a stack.")
         return math.prod(lengths.values())
+
+
+def _as_shown(page: Any, values: np.ndarray) -> np.ndarray:
+    """Looks up a palette, spreads a few bits over 8, and turns a negative round. Alpha comes last."""
+    top, has_alpha = 2**page.bitspersample - 1, values.shape[2:] in ((2,), (4,))
+    if page.photometric == tifffile.PHOTOMETRIC.PALETTE:
+        colours = (page.colormap.T >> 8 * (page.colormap.max() > 255)).astype(np.uint8)
+        return np.dstack([colours[values[..., 0]], values[..., 1]]) if has_alpha else colours[values.astype(np.intp)]
+    if page.bitspersample < 8:
+        values, top = values.astype(np.uint8) * np.uint8(255 // top), 255
+    if page.photometric == tifffile.PHOTOMETRIC.MINISWHITE and values.dtype.kind == "u":
+        values = np.dstack([top - values[..., 0], values[..., 1]]) if has_alpha else top - values
+    return values.astype(values.dtype.newbyteorder("="), copy=False)
+
+
+def _in_seconds(value: Any, unit: str) -> float:
+    """0 for what is not a time."""
+    name = next((name for start, name in _UNIT_NAMES.items() if unit.lower().startswith(start)), "s")
+    try:
+        return float(value) * _SECONDS[name] if 0 < float(value) < math.inf else 0
+    except (TypeError, ValueError):
+        return 0
 
 
 def _orientation(page: Any) -> int:

@@ -81,6 +81,10 @@ class Task(ABC, Generic[L, S, R, E]):
         self.check_edits(source, project.edits)
         return source
 
+    def prepare(self) -> Work[None]:
+        """What has to be done once on a machine, before the first run."""
+        yield from ()
+
     def check_run(self, source: L, run: Run[S, R]) -> None:
         """Refuses a run that cannot have come from this source."""
 

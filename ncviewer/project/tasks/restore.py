@@ -10,6 +10,7 @@ import numpy as np
 from ncviewer.project.marks import Stroke, painted
 from ncviewer.project.model import Project, Run
 from ncviewer.project.tasks.base import Task
+from ncviewer.workflows.compiling import compiling
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.restore.demo import make_demo
 from ncviewer.workflows.restore.exporting import check_export, export
@@ -56,6 +57,9 @@ class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
 
     def open_source(self, path: Path) -> Work[Source]:
         return open_source(path)
+
+    def prepare(self) -> Work[None]:
+        return compiling(self.name)
 
     def check_run(self, source: Source, run: Run[RestoreSettings, Restoration]) -> None:
         check_belongs(source, run.result)

@@ -14,6 +14,7 @@ from ncviewer.media.footage import Footage, opening_footage
 from ncviewer.project.marks import Stroke, painted
 from ncviewer.project.model import Project, Run
 from ncviewer.project.tasks.base import Task
+from ncviewer.workflows.compiling import compiling
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.demo import make_demo
 from ncviewer.workflows.separate.export import Order, check_export, export
@@ -85,6 +86,9 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
         footage = yield from relay(opening_footage(path), lambda counts: Progress("Opening", *counts))
         select(footage, SeparateSettings())
         return footage
+
+    def prepare(self) -> Work[None]:
+        return compiling(self.name)
 
     def check_run(self, source: Footage, run: VideoRun) -> None:
         if select(source, run.settings) != run.result.selection:

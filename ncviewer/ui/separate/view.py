@@ -32,6 +32,7 @@ from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.panes import LinkedPanes, Pane
 from ncviewer.workflows.separate.doubts import all_fits, covered_share
 from ncviewer.workflows.separate.events import reviewed_activity
+from ncviewer.workflows.separate.export import odd_size_notes
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings
 from ncviewer.workflows.separate.whole_matrix import describe_memory
@@ -243,7 +244,8 @@ class VideoView(PaneView):
         review = self.objects.review
         if review.edits_anything and "edited" not in choices.layers:
             choices = replace(choices, layers=(*choices.layers, "edited"))
-        return choices, "Only frames {} to {} are exported.".format(*review.span) if review.span else ""
+        remarks = ["Only frames {} to {} are exported.".format(*review.span)] if review.span else []
+        return choices, " ".join(remarks + odd_size_notes(self.session.result.selection, choices))
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.timeline.set_playing(False)

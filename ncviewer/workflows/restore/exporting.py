@@ -9,6 +9,7 @@ from ncviewer.media.depth import signed_to_grey
 from ncviewer.media.names import UniqueNames
 from ncviewer.media.output import Staging, check_target
 from ncviewer.media.pictures import check_picture_name, write_picture
+from ncviewer.media.pictures.provenance import read_provenance
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.restore.result import Restoration, check_belongs, error_of
 from ncviewer.workflows.restore.settings import RestoreExport
@@ -41,7 +42,10 @@ def export(
             yield Progress("Saving", index, len(targets))
             pixels, original = result.restored[index], source.pictures[index]
             alpha = original.alpha if result.keeps_alpha else None
-            write_picture(staging.file(target), pixels, alpha, white=source.white, profile=original.profile)
+            kept = read_provenance(source.paths[index])
+            write_picture(
+                staging.file(target), pixels, alpha, white=source.white, profile=original.profile, provenance=kept
+            )
             if error_target:
                 depth = np.uint8 if pixels.dtype == np.uint8 else np.uint16
                 write_picture(staging.file(error_target), signed_to_grey(error_of(source, result, index), depth))

@@ -11,6 +11,7 @@ from ncviewer.errors import InputError
 from ncviewer.failures import explain
 from ncviewer.media.footage import Footage, opening_footage
 from ncviewer.media.output import Staging
+from ncviewer.workflows.compiling import compiling
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.export import Order, check_export, export_targets, write_export
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
@@ -63,6 +64,7 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
         return Item(source, folder, State.SKIPPED)
     check_export(footage, folder, recipe.choices, recipe.overwrite)
     check_flags(footage, recipe.flags)
+    yield from compiling("separate")
     separation = yield from solve(footage, settings, hints, machines)
     separation, review = yield from reviewed(
         footage, separation, NO_REVIEW, recipe.flags, settings.sensitivity, machines

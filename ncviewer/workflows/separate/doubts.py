@@ -83,6 +83,16 @@ def lost_warnings(parts: Sequence[np.ndarray], selection: Selection) -> list[str
     ]
 
 
+def damage_warnings(name: str, positions: Sequence[int], selection: Selection) -> list[str]:
+    if not positions:
+        return []
+    spans = _spans(np.isin(np.arange(selection.count), positions), selection.frame_numbers)
+    return [
+        f"{name} is damaged at frames {spans}. The decoder conceals that, "
+        "so those frames and the ones after them, up to the next key frame, may be wrong, and their masks too."
+    ]
+
+
 def close_up_warnings(missed: Sequence[int], selection: Selection) -> list[str]:
     if not missed:
         return []

@@ -2,15 +2,15 @@
 
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
 from ncviewer.media.formats import LAYER_FORMATS
-from ncviewer.media.layers import open_layer
+from ncviewer.media.layers import LayerWriter, open_layer
 from ncviewer.media.output import Staging, check_target
 from ncviewer.media.pictures import write_picture
+from ncviewer.media.timing import BT709
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.clips import write_clips
 from ncviewer.workflows.separate.events import find_events, watched_activity
@@ -101,12 +101,12 @@ def write_export(
     if separation.tracks is None and (is_edited or review.changes_masks or (needs_objects and not is_plain)):
         separation = yield from measure_activity(footage, separation, order.sensitivity, machines)
     links = separation.tracks is None and is_plain and (needs_objects or order.links)
-    notes, found = [], Measurements(len(positions))
+    notes, found = odd_size_notes(selection, choices), Measurements(len(positions))
     if choices.layers or needs_events or links:
         request = Request(
             tuple(dict.fromkeys(choices.layers)), order.sensitivity, positions, review=review, sights=links
         )
-        notes += yield from _write_layers(footage, separation, paths, choices.format, request, machines, found)
+        yield from _write_layers(footage, separation, paths, choices.format, request, machines, found)
         separation = (yield from found.kept_in(separation, footage)) if is_plain else separation
     if "edited" in choices.layers and not is_edited:
         notes.append("No object is chosen, so the edited layer is the clip as it was.")
@@ -131,6 +131,16 @@ def write_export(
     return Exported(separation, tuple(notes))
 
 
+def odd_size_notes(selection: Selection, choices: ExportSettings) -> list[str]:
+    x, y, width, height = selection.crop or (0, 0, *selection.size)
+    if choices.format != "mp4" or not choices.layers or not (width % 2 or height % 2):
+        return []
+    return [
+        f"An MP4 of {width}×{height} needs full chroma, which many browsers and phones do not play. For those, "
+        f"crop to an even size (--crop {x},{y},{width // 2 * 2},{height // 2 * 2}), or export as WebM."
+    ]
+
+
 def _positions(selection: Selection, review: Review) -> range:
     first, last = review.span or (0, selection.frame_numbers[-1])
     start, stop = (
@@ -151,20 +161,27 @@ def _write_layers(
     request: Request,
     machines: Machines,
     found: Measurements,
-) -> Work[list[str]]:
+) -> Work[None]:
     positions, request = request.positions, replace(request, with_alpha=LAYER_FORMATS[format].alpha)
     frames = separation.selection.frame_numbers[positions[0] : positions[-1] + 1]
-    opened = partial(open_layer, format_name=format, timing=footage.timing(frames), white=footage.white)
-    sounds = dict.fromkeys(("background", "edited"), footage.sound_from(frames[0]))
+    timing, sound = footage.timing(frames), footage.sound_from(frames[0])
+    plain = replace(timing, colour=BT709) if timing.colour.is_hdr else timing  # a mask's white is no brightness
+
+    def opened(name: str) -> LayerWriter:
+        return open_layer(
+            paths[name],
+            format,
+            plain if name in ("mask", "residual") else timing,
+            white=footage.white,
+            signed=name == "residual",
+            sound=sound if name in ("background", "edited") else None,
+        )
+
     with ExitStack() as stack:
-        writers = [
-            stack.enter_context(opened(paths[name], signed=name == "residual", sound=sounds.get(name)))
-            for name in request.layers
-        ]
+        writers = [stack.enter_context(opened(name)) for name in request.layers]
         for frame in stack.enter_context(closing(machines.render(footage, separation, request))):
             if frame is not None:
                 for writer, picture in zip(writers, frame.pictures, strict=True):
                     writer.write(picture)
                 found.add(frame)
             yield Progress("Writing layers" if writers else "Measuring activity", found.done, len(positions))
-    return []

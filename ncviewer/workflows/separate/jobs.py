@@ -33,6 +33,7 @@ class Solved:
     follows_cut: bool = False
     fits: Fits | None = None
     move: Move | None = None  # shared by the scenes of a shot in which the camera moves
+    damaged: tuple[int, ...] = ()  # positions, in its whole window
 
 
 def with_one_panorama(solved: list[Solved]) -> list[Solved]:

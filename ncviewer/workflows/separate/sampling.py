@@ -8,7 +8,7 @@ import numpy as np
 from engine.video import Sample, evenly, first_look, working_size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work
-from ncviewer.workflows.separate.selection import Selection
+from ncviewer.workflows.separate.selection import Frame, Selection
 from ncviewer.workflows.separate.separation import Hints
 
 SAMPLED_FRAMES = 96
@@ -44,7 +44,7 @@ def read_sample(
     selection: Selection,
     hints: Hints,
     span: Sequence[int],
-    see: Callable[[np.ndarray], object] | None = None,
+    see: Callable[[Frame], object] | None = None,
     see_in_full: bool = False,
 ) -> Work[Sample]:
     """`see` is shown every frame of the span; without it, only the sampled ones are read.
@@ -63,7 +63,7 @@ def read_sample(
     with closing(selection.read(footage, wanted, span if see_in_full else kept_whole)) as stream:
         for done, frame in enumerate(stream, 1):
             if see:
-                see(frame.full if see_in_full and frame.full is not None else frame.small)
+                see(frame)
             if frame.position in places:
                 frames.append(frame.small)
             if frame.full is not None and frame.position in kept_whole:

@@ -16,6 +16,7 @@ class Frame:
     position: int
     small: np.ndarray  # at the working size
     full: np.ndarray | None = None  # masks need none, and converting it takes as long as decoding
+    is_damaged: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Selection:
 
     def frame(self, reader: FrameReader, position: int, in_full: bool = True) -> Frame:
         sizes = [working_size(self.size), *([self.size] if in_full else ())]
-        return Frame(position, *reader.frame_at_sizes(self.frame_numbers[position], sizes))
+        small, *full = reader.frame_at_sizes(self.frame_numbers[position], sizes)
+        return Frame(position, small, full[0] if full else None, reader.was_damaged)
 
     def read(self, footage: Footage, positions: Sequence[int], in_full: Container[int]) -> Generator[Frame, None, None]:
         """`in_full` holds the positions whose full size is wanted too."""

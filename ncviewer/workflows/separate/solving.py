@@ -10,6 +10,7 @@ from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.camera import joined
 from ncviewer.workflows.separate.doubts import (
     close_up_warnings,
+    damage_warnings,
     light_warnings,
     lost_warnings,
     misfit_warnings,
@@ -99,11 +100,17 @@ def _assembled(task: WindowJob, solved: list[Solved]) -> Separation:
     main = max(kept, key=lambda each: each.scene.stop - each.scene.start)
     shots = dict.fromkeys(each.move or range(each.scene.start, each.scene.stop) for each in solved)
     camera, panorama = joined(list(shots), task.selection.count)
+    damaged = damage_warnings(task.footage.path.name, [at for each in solved for at in each.damaged], task.selection)
     return Separation(
         history=main.scene.history,
         spectrum=main.spectrum,
         converged=all(each.converged for each in kept),
-        warnings=(*task.footage.warnings, *(each.warning for each in task.footage.skipped), *_warnings(task, kept)),
+        warnings=(
+            *task.footage.warnings,
+            *damaged,
+            *(each.warning for each in task.footage.skipped),
+            *_warnings(task, kept),
+        ),
         selection=task.selection,
         scenes=tuple(each.scene for each in kept),
         hints=task.hints,

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.video import BackgroundModel
 from ncviewer.folders import cache_folder
-from ncviewer.media.output import writing
+from ncviewer.media.output import check_writable, writing
 from ncviewer.workflows.separate.separation import Scene
 
 T = TypeVar("T")
@@ -69,6 +69,7 @@ def _new_file(size: int) -> mmap.mmap:
     folder = cache_folder()
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
+        check_writable(folder)
         with tempfile.TemporaryFile(dir=folder) as file:
             # Written out now, because a disk that fills under a mapping kills the process.
             zeros = bytes(1 << 20)

@@ -1,7 +1,7 @@
 """Solving every frame in one matrix, and the memory that this needs."""
 
 import contextlib
-import os
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Work
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, as_scenes, as_work
 from ncviewer.workflows.separate.sampling import read_sample
-from ncviewer.workflows.separate.selection import Selection, select
+from ncviewer.workflows.separate.selection import Frame, Selection, select
 from ncviewer.workflows.separate.separation import Scene
 from ncviewer.workflows.separate.settings import SeparateSettings
 
@@ -44,14 +44,20 @@ def solve_whole_matrix(task: WindowJob, span: range) -> Work[list[Solved]]:
         )
     size = _matrix_size(selection, settings)
     frames: list[np.ndarray] = []
-    reading = read_sample(footage, selection, task.hints, span, lambda frame: frames.append(resized(frame, size)), True)
-    sample = yield from as_scenes(reading, span)
+    damaged: list[int] = []
+
+    def see(frame: Frame) -> None:
+        frames.append(resized(frame.small if frame.full is None else frame.full, size))
+        damaged.extend([frame.position] * frame.is_damaged)
+
+    sample = yield from as_scenes(read_sample(footage, selection, task.hints, span, see, True), span)
     stack = np.stack(frames)
     frames.clear()
     learning = learn_whole_matrix(stack, sample, settings.solver_arguments())
     with single_threaded_blas():
         learned = yield from as_work(learning, span, task.previews)
-    return [Solved(Scene(span.start, span.stop, learned.model, learned.history), learned.spectrum, learned.converged)]
+    scene = Scene(span.start, span.stop, learned.model, learned.history)
+    return [Solved(scene, learned.spectrum, learned.converged, damaged=tuple(damaged))]
 
 
 def _matrix_size(selection: Selection, settings: SeparateSettings) -> Size:
@@ -62,14 +68,12 @@ def _matrix_size(selection: Selection, settings: SeparateSettings) -> Size:
 
 def _memory_available() -> float:
     """The least of the limits that this system tells of."""
-    limits = [float("inf")]
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with contextlib.suppress(OSError, IndexError):
-        limits.append(1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]))
+    import psutil
+
+    limits = [psutil.virtual_memory().available]
     with contextlib.suppress(OSError, ValueError):
         limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    with contextlib.suppress(ImportError):
+    if sys.platform != "win32":
         import resource
 
         limits += [limit for limit in resource.getrlimit(resource.RLIMIT_AS)[:1] if limit > 0]

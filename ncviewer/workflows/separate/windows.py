@@ -20,6 +20,7 @@ from ncviewer.workflows.separate.fixed import solve_fixed
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, as_scenes, with_one_panorama
 from ncviewer.workflows.separate.moving import as_lost, follow_camera, solve_moving
 from ncviewer.workflows.separate.sampling import read_sample
+from ncviewer.workflows.separate.selection import Frame
 from ncviewer.workflows.separate.spill import Spill
 
 GLIMPSE = 2  # frames: a view as brief as this is part of a whip pan, and tells nothing of its scene
@@ -37,7 +38,13 @@ def plan_windows(count: int, length: int) -> list[range]:
 def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
     """A scene for each view or canvas in the window. Previews are `Scene`s."""
     small: list[np.ndarray] = []
-    reading = read_sample(task.footage, task.selection, task.hints, window, lambda each: small.append(thumbnail(each)))
+    damaged: list[int] = []
+
+    def see(frame: Frame) -> None:
+        small.append(thumbnail(frame.small))
+        damaged.extend([frame.position] * frame.is_damaged)
+
+    reading = read_sample(task.footage, task.selection, task.hints, window, see)
     samples = {window: (yield from as_scenes(reading, window))}  # taken out when used, to free its memory
     levels = find_levels(samples[window].frames, samples[window].white)
     # Blank frames are passed over as if they were not there, and go with the scene before them.
@@ -60,7 +67,7 @@ def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
                 samples.clear()
                 first, *rest = yield from solve_moving(task, span, positions, followed, levels, spill)
                 found = with_one_panorama([*found, replace(first, follows_cut=span.start > window.start), *rest])
-    return found
+    return [replace(found[0], damaged=tuple(damaged)), *found[1:]]
 
 
 def _split(
