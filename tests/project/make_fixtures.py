@@ -22,6 +22,9 @@ from ncviewer.project.files import save_project
 from ncviewer.project.marks import Stroke
 from ncviewer.project.tasks import task_named
 from ncviewer.workflows.cluster import edits
+from ncviewer.workflows.separate.objects.edits import choose
+from ncviewer.workflows.separate.objects.review import Retouch, Review
+from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.renderer import Renderer
 from tests import scenes
 from tests.workflows.separate.cameras import followed, pan
@@ -98,6 +101,11 @@ def solved(name, folder):
     result = finish(task.solve(finish(task.load(project)), project.settings, project.edits))
     if task_name == "cluster":
         project = replace(project, edits=edits.reject(result, edits.rename(result, project.edits, 1, "Zoë"), [19]))
+    if name == "marked":
+        stroke = Retouch(9, (20.0, 20.0, 30.0, 28.0), np.eye(8, 10) > 0, scenes.texture(10, 8), erases=False)
+        review = Review((), (stroke,), True, True, (0, 0, 60, 40), 20, 0.2, (2, 25))
+        review = choose(roster_of(result, review), review, [1])
+        project = replace(project, edits=replace(project.edits, review=review))
     return project.with_run(project.settings, result)
 
 

@@ -24,7 +24,7 @@ ROOM, ROOMIEST = 0.6, 0.7  # a group has room if so much of an object is beyond 
 TRUST = 10  # an object stays in groups for at most so many times as long as it was seen by itself
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class End:
     position: int
     centre: np.ndarray
@@ -34,7 +34,7 @@ class End:
     look: np.ndarray
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Piece:
     rows: np.ndarray
     ends: tuple[End, End]
@@ -120,7 +120,8 @@ def _end(rows: np.ndarray, positions: np.ndarray, bulks: np.ndarray) -> End:
     inner = min(STEPS, len(rows) - 1)
     velocity = (rows[inner, CENTRE] - rows[0, CENTRE]) / float(positions[inner] - positions[0] or 1)
     size, bulk, look = (np.sort(each, axis=0)[len(rows) // 2] for each in (sides(rows[:, BOX]), bulks, rows[:, LOOK]))
-    return End(int(positions[0]), rows[0, CENTRE], velocity, size, float(bulk), look)
+    # Copies, since a view would keep all these rows alive.
+    return End(int(positions[0]), rows[0, CENTRE].copy(), velocity, size.copy(), float(bulk), look.copy())
 
 
 def _unlikeness(end: End, bulk: np.ndarray | float, look: np.ndarray) -> np.ndarray:
