@@ -1,4 +1,5 @@
 import os
+import time
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -325,7 +326,8 @@ def test_cancelling_leaves_no_open_file_or_thread(footage):
     with footage.reader() as reader:
         reader.frame(3)
     assert str(footage.path) not in [file.path for file in process.open_files()]
-    assert process.num_threads() <= threads
+    # The system lists a thread for a moment after it was joined.
+    assert any(process.num_threads() <= threads or time.sleep(0.05) for _ in range(40))
 
 
 def test_real_clips_agree_with_plain_decoding(real_data):
