@@ -18,6 +18,7 @@ from engine.grouping import OUTLIER_THRESHOLD, Samples, group_samples, pixel_sam
 from engine.grouping.affinity import unit_rows
 from engine.running import finish
 from ncviewer.media.faces.records import PixelReader
+from ncviewer.media.tags.library import PhotoFile
 from ncviewer.workflows.cluster.drawing import lit, portrait
 from ncviewer.workflows.cluster.scoring import score_labels
 
@@ -31,7 +32,7 @@ def against_ssc(data: Path) -> Iterator[list[object]]:
 
     shots = load(data, "yale10")
     truth = np.array([shot.person for shot in shots])
-    greys = np.array([PixelReader().read(shot.path).values for shot in shots])
+    greys = np.array([PixelReader().read(PhotoFile(shot.path)).values for shot in shots])
     samples = finish(pixel_samples(greys, normalise=True)).samples
     began = time.perf_counter()
     groups = finish(group_samples(samples))

@@ -1,6 +1,6 @@
 import os
-import time
 import pickle
+import time
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 

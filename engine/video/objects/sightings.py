@@ -16,13 +16,16 @@ _AREA, _CENTRE, _LOOK = AREA, CENTRE.start, LOOK.start
 
 
 def sight(mask: np.ndarray, frame: np.ndarray, background: np.ndarray | None) -> np.ndarray:
-    """Rows as `tracks` has them, the largest first. The pictures are 8-bit RGB, at the mask's size."""
+    """Rows as `tracks` has them, the largest first. The pictures are 8-bit RGB, at the mask's size.
+
+    With no `background`, a shadow that joins two things cannot be told from a waist, so nothing is cut.
+    """
     around = box_around(mask, 0)
     if around is None:
         return np.zeros((0, COLUMNS), np.float32)
     count, labels = cv2.connectedComponents(mask[around])
-    points = _points(labels, around[0].start, around[1].start, frame, frame ^ 128 if background is None else background)
-    for axis in (0, 0, 1):
+    points = _points(labels, around[0].start, around[1].start, frame, frame if background is None else background)
+    for axis in () if background is None else (0, 0, 1):
         count = _cut_necks(points, count, axis)
     rows = _measure(points, count, frame)[1:]
     return rows[np.argsort(-rows[:, AREA], kind="stable")[:MOST_REGIONS]]

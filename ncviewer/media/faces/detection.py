@@ -93,7 +93,7 @@ class Detector:
         look = self._looking(rgb, face)
         if abs(lean) >= _LEANS:
             leaning = look(np.clip(_UNDERSTATED * lean, -_MOST_LEAN, _MOST_LEAN))
-            if leaning[CONFIDENCE] >= max(face[CONFIDENCE] - _CLEARLY, _TURNED_SURE):
+            if leaning[CONFIDENCE] >= max(face[CONFIDENCE], _TURNED_SURE):
                 if leaning[CONFIDENCE] < _UPRIGHT:
                     leaning = max(leaning, look(leaning[TURN] + np.sign(lean) * _FURTHER), key=_confidence)
                 return leaning

@@ -181,3 +181,9 @@ def test_flags_are_saved_and_hold_in_a_new_run(tmp_path):
     assert shows(np.load(tmp_path / "edited.npy")[5], BLUE) == 0 and not np.load(tmp_path / "mask.npy")[60:].any()
     (only,) = (tmp_path / "clips").iterdir()
     assert np.array_equal(list(open_footage(only).frames()), FRAMES[:73])
+
+
+def test_a_walking_camera_s_subject_is_not_cut_at_its_waist():
+    frame = np.zeros((60, 80, 3), np.uint8)
+    frame[10:24, 10:60] = frame[30:44, 10:60] = frame[24:30, 30:36] = RED
+    assert [len(sight(frame.any(axis=2).view(np.uint8), frame, each)) for each in (None, 0 * frame)] == [1, 2]
