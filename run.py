@@ -21,7 +21,9 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 NO_WINDOW = ("separate", "cluster", "restore", "export", "-h", "--help", "--version")
+COMPILE = ("-P", "-m", "ncviewer", "--compile-kernels")
 CHECKS = (
+    COMPILE,  # beside the others, since each takes only one core
     ("-m", "ruff", "check", "."),
     ("-m", "ruff", "format", "--check", "."),
     *(("-m", "mypy", f"--platform={each}", f"--cache-dir=.mypy_cache/{each}") for each in ("linux", "win32", "darwin")),
@@ -35,7 +37,7 @@ def main(arguments):
     testing = arguments[:1] == ["--test"]
     if not arguments or arguments[0] not in NO_WINDOW:
         install_system_libraries(with_x11=not testing)
-    install("faces,dask,test" if testing else "faces")
+    install("faces,dask,test" if testing else "faces", compiles=not testing)
     if testing:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             failures = list(pool.map(lambda check: subprocess.call([PYTHON, *check], cwd=ROOT), CHECKS))
@@ -52,7 +54,7 @@ def wait_for(command):
     return subprocess.call(command)
 
 
-def install(extras):
+def install(extras, compiles):
     recipe = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes() + os.fsencode(ROOT)
     stamp = VENV / f"installed-{extras}-{hashlib.sha256(recipe).hexdigest()[:12]}"
     if stamp.exists():
@@ -66,8 +68,9 @@ def install(extras):
     # Building a dependency from source would take long, and then fail for want of a compiler.
     pins = "--only-binary=:all:", "--constraint", CONSTRAINTS
     need(PYTHON, "-m", "pip", "install", "--quiet", *pins, "--editable", f"{ROOT}[{extras}]")
-    say("Compiling the solvers for this processor.")
-    need(PYTHON, "-P", "-m", "ncviewer", "--compile-kernels")
+    if compiles:
+        say("Compiling the solvers for this processor.")
+        need(PYTHON, *COMPILE)
     stamp.touch()
 
 

@@ -32,7 +32,8 @@ def objection(system, machine, version, python):
     if (system, machine) not in SUPPORTED:
         return f"ncviewer needs a 64-bit Python on Linux, Windows or macOS. This one is for {system} on {machine}."
     oldest, pythons = SUPPORTED[system, machine]
-    if version < oldest:
+    # A Python that was built for an old macOS is told 10.16 by every newer one.
+    if version < oldest and version[:2] != (10, 16):
         return f"ncviewer's libraries need {_SYSTEMS[system]} {'.'.join(map(str, oldest))} or newer on {machine}."
     if python not in pythons:
         return (

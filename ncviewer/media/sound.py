@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import av
@@ -75,7 +76,7 @@ class SoundWriter:
             late = place - written if abs(place - written) > _OUT_OF_STEP * rate or not written else 0
             silence = min(late, total - written)
             gaps = (np.zeros((len(samples), min(rate, silence - done)), np.float32) for done in range(0, silence, rate))
-            for part in (*gaps, samples[:, max(-late, 0) :]):
+            for part in chain(gaps, [samples[:, max(-late, 0) :]]):
                 if (part := np.ascontiguousarray(part[:, : total - written])).size:
                     frame = av.AudioFrame.from_ndarray(part, "fltp", layout)
                     frame.sample_rate, frame.pts, frame.time_base = rate, written, Fraction(1, rate)

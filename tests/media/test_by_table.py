@@ -139,6 +139,13 @@ def test_only_the_clean_aperture_shows(tmp_path):
     assert np.array_equal(open_footage(path).frame(2, crop=(2, 1, 5, 6)), numbered(4)[2, 11:17, 10:15])
 
 
+def test_matroska_s_crop_is_heeded(tmp_path):
+    path = write_video(tmp_path / "a.mkv", numbered(4), "ffv1", "bgr0")
+    display_unit, crop_left = b"\x54\xb2\x81\x04", b"\x54\xcc\x81\x08"
+    path.write_bytes(path.read_bytes().replace(display_unit, crop_left, 1))
+    assert np.array_equal(open_footage(path).frame(2), numbered(4)[2, :, 8:])
+
+
 def test_frames_in_a_structure_or_a_movie(tmp_path):
     frames, movie = numbered(6), np.empty(6, [("cdata", object), ("colormap", object)])
     for place, frame in enumerate(frames):
