@@ -5,7 +5,7 @@ from engine.video.drafts import first_look
 from engine.video.fitting import Fitter
 from engine.video.keypoints import shares_a_view
 from engine.video.layers import FittedFrame, Layers, Share
-from engine.video.learning import Learned, Learning, LearningProgress, learn_background
+from engine.video.learning import Learned, Learning, LearningProgress, learn_background, load_kernels
 from engine.video.levels import Levels, find_levels
 from engine.video.model import BackgroundModel, clean_still, off_canvas
 from engine.video.moving.backdrops import hidden_in, learn_backdrop, panorama_donors, plan_backdrops
@@ -24,7 +24,7 @@ from engine.video.objects import boxes
 from engine.video.objects.cast import Cast
 from engine.video.objects.corrections import Correction
 from engine.video.objects.sightings_log import Sightings
-from engine.video.objects.tracks import BANDS, Tracks
+from engine.video.objects.tracks import AREA, BANDS, BOX, Tracks
 from engine.video.pictures import Size, box_around, evenly, resized, resized_mask, size_with, working_size
 from engine.video.sample import Sample
 from engine.video.shake import Shake
@@ -32,7 +32,9 @@ from engine.video.shots import find_cuts, gradual_changes, thumbnail
 from engine.video.whole import learn_whole_matrix, matrix_bytes
 
 __all__ = [
+    "AREA",
     "BANDS",
+    "BOX",
     "FIXED",
     "FLOW_PIXELS",
     "LOST",
@@ -88,6 +90,7 @@ __all__ = [
     "learn_backdrop",
     "learn_background",
     "learn_whole_matrix",
+    "load_kernels",
     "long_holds",
     "matrix_bytes",
     "missed_subjects",

@@ -5,8 +5,8 @@ from typing import Any
 
 import cv2
 import numpy as np
-from numba import njit
 
+from engine.video.kernels import compiled, inlined
 from engine.video.levels import FLARE
 from engine.video.noise import LEAST_BRIGHTNESS, LEAST_COLOUR, RELATIVE_BRIGHTNESS
 from engine.video.pictures import SQUARE
@@ -22,8 +22,7 @@ SAME_HUE = 1.5  # squared tolerances of colour, within which a darker pixel may 
 UNEXCUSED = 0.6  # of a difference, however well a neighbour explains it
 MOST_GRAIN = 60  # of 255; a frame with more is mostly covered
 WORTH_A_LOOK = 90  # in `faint`; less would hardly get a vote
-
-compiled = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+_ZERO, _ONE = np.float32(0), np.float32(1)  # a plain number would make the arithmetic double
 
 
 @dataclass(frozen=True)
@@ -49,9 +48,9 @@ def score_pixels(
     flat: list[Any] = [each.ravel() for each in (frame, background, weights, faint, difference, scene, shade)]
     _compare(gain, *flat)
     contrast = cv2.dilate(cv2.blur(difference, (3, 3)), SQUARE, iterations=2)
-    around = cv2.erode(scene, SQUARE), cv2.dilate(scene, SQUARE)
-    votes = np.zeros((3, *shape), np.uint8)
-    _classify_candidates(frame, background, weights, faint, difference, contrast, shade, *around, gain, shadows, votes)
+    votes, maps = np.zeros((3, *shape), np.uint8), (faint, difference, contrast, scene)
+    seen, behind, trust = (each.reshape(len(frame), -1) for each in flat[:3])
+    _classify_candidates(seen, behind, trust, maps, shade, gain, shadows, votes)
     faint = cv2.blur(faint, (3, 3))
     probes = np.sort(faint[::8, ::8], axis=None, kind="stable")
     return Evidence(
@@ -59,7 +58,7 @@ def score_pixels(
     )
 
 
-@compiled
+@inlined
 def opponent(red: Any, green: Any, blue: Any) -> tuple[Any, Any, Any]:
     """`noise.OPPONENT`, written out."""
     third, half = np.float32(1 / 3), np.float32(0.5)
@@ -90,20 +89,10 @@ def _compare(
         shade[pixel] = y / (brightness + real(FLARE))
 
 
-@compiled
-def _vote(square: float) -> float:
+@inlined
+def _vote(square: Any) -> Any:
     """0 at half a tolerance, 128 at one, and 255 at two: nearly a logarithm."""
-    return min(max(341.3 - 426.6 / (square + 1), 0), 255)
-
-
-@compiled
-def _slope(values: np.ndarray, row: int, column: int) -> float:
-    """The steepness around a pixel, from its four diagonals."""
-    above, below = max(row - 1, 0), min(row + 1, values.shape[0] - 1)
-    left, right = max(column - 1, 0), min(column + 1, values.shape[1] - 1)
-    centre = values[row, column]
-    rising = abs(values[above, left] - centre) + abs(values[below, right] - centre)
-    return 0.28 * (rising + abs(values[above, right] - centre) + abs(values[below, left] - centre))
+    return min(max(np.float32(341.3) - np.float32(426.6) / (square + _ONE), _ZERO), np.float32(255))
 
 
 @compiled
@@ -111,45 +100,75 @@ def _classify_candidates(
     frame: np.ndarray,
     background: np.ndarray,
     weights: np.ndarray,
-    faint: np.ndarray,
-    difference: np.ndarray,
-    contrast: np.ndarray,
+    maps: tuple[np.ndarray, ...],
     shade: np.ndarray,
-    darkest: np.ndarray,
-    brightest: np.ndarray,
     gain: float,
     shadows: bool,
     votes: np.ndarray,
 ) -> None:
-    real = np.float32
-    for row in range(faint.shape[0]):
-        for column in range(faint.shape[1]):
-            if faint[row, column] <= WORTH_A_LOOK:
-                continue
-            at = row, column
-            y, u, v = opponent(real(frame[row, column, 0]), real(frame[row, column, 1]), real(frame[row, column, 2]))
-            scene_y, scene_u, scene_v = opponent(
-                real(background[row, column, 0]), real(background[row, column, 1]), real(background[row, column, 2])
+    """Takes a row that has any candidate whole. With vector instructions, that is quicker than picking them out."""
+    real, (height, width), (faint, difference, contrast, scene) = np.float32, shade.shape, maps
+    # Rows with a pixel to spare at each end.
+    upper, lower, darkest, brightest = np.empty((4, width + 2), real)
+    for row in range(height):
+        faintness, most = faint[row], np.uint8(0)
+        for at in range(width):
+            most = max(most, faintness[at])
+        if most <= WORTH_A_LOOK:
+            continue
+        above, below = max(row - 1, 0), min(row + 1, height - 1)
+        for at in range(width):
+            upper[at + 1], lower[at + 1] = shade[above, at], shade[below, at]
+        for at in range(width):
+            darkest[at + 1] = min(scene[above, at], scene[row, at], scene[below, at])
+            brightest[at + 1] = max(scene[above, at], scene[row, at], scene[below, at])
+        for line in (upper, lower, darkest, brightest):
+            line[0], line[-1] = line[1], line[-2]
+        seen, behind, trust = frame[row], background[row], weights[row]
+        for at in range(width):
+            own = shade[row, at]
+            slope = abs(upper[at] - own) + abs(upper[at + 2] - own) + abs(lower[at] - own) + abs(lower[at + 2] - own)
+            low = min(darkest[at], darkest[at + 1], darkest[at + 2])
+            high = max(brightest[at], brightest[at + 1], brightest[at + 2])
+            weak, strong, shadowlike = _votes(
+                _channels(seen, at),
+                _channels(behind, at),
+                _channels(trust, at),
+                (own, real(0.28) * slope, real(difference[row, at])),
+                (real(contrast[row, at]), low, high),
+                real(gain),
+                real(shadows),
             )
-            brighter = y - scene_y
-            # Shade scales the background's colour.
-            light = 1 + min(max(shade[at], -DEEPEST_SHADOW), 0)
-            drift = HUE_DRIFT * abs(brighter) * (HUE_DRIFT * abs(brighter) + 2 * LEAST_COLOUR)
-            weight, u_weight, v_weight = (
-                gain * weights[row, column, 0],
-                gain * weights[row, column, 1],
-                gain * weights[row, column, 2],
-            )
-            recoloured = (u - light * scene_u) ** 2 * u_weight / (1 + drift * u_weight)
-            recoloured += (v - light * scene_v) ** 2 * v_weight / (1 + drift * v_weight)
-            if shadows:
-                lit = brighter > 0 and brighter**2 * weight > 1
-                votes[2, row, column] = shade[at] > -DEEPEST_SHADOW and recoloured < SAME_HUE and not lit
-            if shadows and brighter < 0:
-                forgiven = SOFT_SHADOW * scene_y * min(max(2 - _slope(shade, row, column) / SOFT_SLOPE, 0), 1)
-                weight /= 1 + weight * forgiven * (forgiven + 2 * (LEAST_BRIGHTNESS + RELATIVE_BRIGHTNESS * scene_y))
-            halo = (difference[at] + 0.1) / (HALO * contrast[at] + 0.1)
-            votes[0, row, column] = _vote(min(brighter**2 * weight + recoloured, halo**3))
-            # A brightness that the background has one pixel away may be the background, swaying.
-            beyond = max(y - brightest[at], darkest[at] - y, UNEXCUSED * abs(brighter))
-            votes[1, row, column] = _vote(np.sqrt(beyond**2 * weight + recoloured) / STRONG)
+            counts = real(faintness[at] > WORTH_A_LOOK)
+            votes[0, row, at], votes[1, row, at] = np.int32(weak * counts), np.int32(strong * counts)
+            votes[2, row, at] = np.int32(shadowlike * counts)
+
+
+@inlined
+def _channels(line: np.ndarray, at: int) -> tuple[Any, Any, Any]:
+    return np.float32(line[3 * at]), np.float32(line[3 * at + 1]), np.float32(line[3 * at + 2])
+
+
+@inlined
+def _votes(seen: Any, scene: Any, weights: Any, own: Any, around: Any, gain: Any, shadows: Any) -> tuple[Any, Any, Any]:
+    """One pixel's weak and strong votes, and whether it is like a shadow. `shadows` is 0 or 1."""
+    real, (shade, slope, difference), (contrast, darkest, brightest) = np.float32, own, around
+    (y, u, v), (scene_y, scene_u, scene_v) = opponent(seen[0], seen[1], seen[2]), opponent(scene[0], scene[1], scene[2])
+    brighter, weight, u_weight, v_weight = y - scene_y, gain * weights[0], gain * weights[1], gain * weights[2]
+    # Shade scales the background's colour.
+    light = _ONE + min(max(shade, real(-DEEPEST_SHADOW)), _ZERO)
+    drift = real(HUE_DRIFT) * abs(brighter) * (real(HUE_DRIFT) * abs(brighter) + real(2 * LEAST_COLOUR))
+    redder, greener = u - light * scene_u, v - light * scene_v
+    recoloured = redder * redder * u_weight / (_ONE + drift * u_weight)
+    recoloured += greener * greener * v_weight / (_ONE + drift * v_weight)
+    is_unlit = brighter * abs(brighter) * weight <= _ONE
+    shadowlike = shadows if (shade > real(-DEEPEST_SHADOW)) & (recoloured < real(SAME_HUE)) & is_unlit else _ZERO
+    gentleness = min(max(real(2) - slope * real(1 / SOFT_SLOPE), _ZERO), _ONE)
+    forgiven = real(SOFT_SHADOW) * scene_y * gentleness * (shadows if brighter < _ZERO else _ZERO)
+    least = real(LEAST_BRIGHTNESS) + real(RELATIVE_BRIGHTNESS) * scene_y
+    weight /= _ONE + weight * forgiven * (forgiven + least + least)
+    halo = (difference + real(0.1)) / (real(HALO) * contrast + real(0.1))
+    weak = _vote(min(brighter * brighter * weight + recoloured, halo * halo * halo))
+    # A brightness that the background has one pixel away may be the background, swaying.
+    beyond = max(y - brightest, darkest - y, real(UNEXCUSED) * abs(brighter))
+    return weak, _vote(np.sqrt(beyond * beyond * weight + recoloured) * real(1 / STRONG)), shadowlike

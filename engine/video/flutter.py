@@ -11,8 +11,9 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from engine.video.evidence import compiled, opponent
+from engine.video.evidence import opponent
 from engine.video.fitting import Expected
+from engine.video.kernels import compiled
 from engine.video.pictures import SQUARE, disc
 from engine.video.regions import Regions
 
@@ -48,7 +49,9 @@ def displaced(
     allowance, is_foreign = share * regions.areas, np.zeros_like(mask)
     offsets = np.round(_OFFSETS * REACH * max(mask.shape)).astype(np.intp)
     pictures = frame, expected.background, expected.weights
-    _charge_foreign(regions.inside, regions.labels, *pictures, zone, offsets, allowance, is_foreign)
+    _charge_foreign(regions.runs, *pictures, zone, offsets, allowance, is_foreign)
+    if not (allowance > 0).any():
+        return np.zeros_like(mask)
     # An object may be joined to far more of the scenery than its own size.
     cores = cv2.morphologyEx(is_foreign, cv2.MORPH_OPEN, disc(CORE))
     return cv2.subtract(regions.picture(allowance > 0), cv2.dilate(cores, SQUARE))
@@ -104,8 +107,7 @@ def _changes(masks: Sequence[np.ndarray]) -> np.ndarray:
 
 @compiled
 def _charge_foreign(
-    places: np.ndarray,
-    labels: np.ndarray,
+    runs: np.ndarray,
     frame: np.ndarray,
     background: np.ndarray,
     weights: np.ndarray,
@@ -116,30 +118,24 @@ def _charge_foreign(
 ) -> None:
     """Takes from each region's `allowance` and marks its pixels whose colour is nowhere near, while any is left."""
     height, width = frame.shape[:2]
-    for number in range(len(places)):
-        owner = labels[places[number]]
-        if allowance[owner] <= 0:
-            continue
-        row, column = divmod(places[number], width)
-        red, green, blue = (
-            np.float32(frame[row, column, 0]),
-            np.float32(frame[row, column, 1]),
-            np.float32(frame[row, column, 2]),
-        )
-        is_foreign, alike = True, ALIKE * (FAR[1] if zone[row, column] == TOSSES else 1)
-        for turn in range(PROBES * zone[row, column]):
-            down = min(max(row + offsets[0, turn], 0), height - 1)
-            across = min(max(column + offsets[1, turn], 0), width - 1)
-            y, u, v = opponent(
-                red - background[down, across, 0],
-                green - background[down, across, 1],
-                blue - background[down, across, 2],
-            )
-            if (
-                y * y * weights[down, across, 0] + u * u * weights[down, across, 1] + v * v * weights[down, across, 2]
-                < alike
-            ):
-                is_foreign = False
+    for run in range(len(runs)):
+        row, start, stop, label = runs[run]
+        for column in range(start, stop):
+            if allowance[label] <= 0:
                 break
-        allowance[owner] -= is_foreign
-        foreign[row, column] = is_foreign
+            red, green, blue = frame[row, column]
+            is_foreign, alike = True, ALIKE * (FAR[1] if zone[row, column] == TOSSES else 1)
+            for turn in range(PROBES * zone[row, column]):
+                down = np.uintp(min(max(row + offsets[0, turn], 0), height - 1))
+                across = np.uintp(min(max(column + offsets[1, turn], 0), width - 1))
+                y, u, v = opponent(
+                    np.float32(red) - background[down, across, 0],
+                    np.float32(green) - background[down, across, 1],
+                    np.float32(blue) - background[down, across, 2],
+                )
+                gap = y * y * weights[down, across, 0] + u * u * weights[down, across, 1]
+                if gap + v * v * weights[down, across, 2] < alike:
+                    is_foreign = False
+                    break
+            allowance[label] -= is_foreign
+            foreign[row, column] = is_foreign

@@ -9,11 +9,11 @@ import numpy as np
 
 from engine.running import lazy
 from engine.video.fitting import Expected, Fit, Fitter
-from engine.video.levels import DEPTHS, Levels
-from engine.video.mattes import enlarged_mask, matte
+from engine.video.levels import Levels
+from engine.video.mattes import Matte, hard_matte, hardened, matte, soft_outline
 from engine.video.moving.joining import smoothed_over
 from engine.video.moving.path import CameraPath, Subjects
-from engine.video.noise import rough_mask
+from engine.video.noise import rough_mask, sensitivity_gain
 from engine.video.objects.cast import Cast, find_owners
 from engine.video.objects.corrections import corrected
 from engine.video.pictures import Size, resized, resized_mask, size_of
@@ -85,6 +85,10 @@ class FittedFrame:
         return self._main.is_lost
 
     @property
+    def is_draft(self) -> bool:
+        return not self._subjects and any(fitter.model.is_draft for fitter, _, _ in self._fits)
+
+    @property
     def has_subjects(self) -> bool:
         return self._subjects is not None
 
@@ -139,7 +143,7 @@ class FittedFrame:
             from engine.video.moving.refining import subject_mask
 
             mask = subject_mask(self._small, self._subjects.odds(self._main.number), sensitivity)
-        elif any(fitter.model.noise is None for fitter, _, _ in self._fits):
+        elif self.is_draft:
             mask = rough_mask(self._small, self._expected.background, sensitivity)
         else:
             from engine.video.masks import find_mask
@@ -147,6 +151,16 @@ class FittedFrame:
             verdict = find_mask(self._small, self._expected, sensitivity)
             return verdict.mask, cv2.countNonZero(verdict.misfit) / verdict.mask.size
         return mask if self.ignored is None else mask * ~self.ignored, float(self.is_lost)
+
+    def may_hide_something(self, change: np.ndarray, sensitivity: float) -> np.ndarray:
+        """Where a `change` of brightness from this frame, in the footage's depth, is more than its tolerance."""
+        expected, levels = self._expected, change * np.float32(255 / (self.levels.white - self.levels.black))
+        beyond = np.square(levels) * expected.weights[..., 0] > 1 / sensitivity_gain(sensitivity)
+        if expected.flutter is not None:
+            from engine.video.flutter import TOSSES
+
+            beyond &= expected.flutter != TOSSES
+        return beyond if self.ignored is None else beyond & ~self.ignored
 
     def unsure(self, size: Size) -> np.ndarray | None:
         fitter, fit, _ = self._fits[0]
@@ -204,23 +218,23 @@ class Layers:
     @lazy
     def mask(self) -> np.ndarray:
         """0 or 255."""
-        return self._unless_ignored(enlarged_mask(self._mask, self.size))
+        is_as_decided = self.size == size_of(self._mask)
+        return self._unless_ignored(self._mask * np.uint8(255)) if is_as_decided else hardened(self._outline)
 
     @lazy
     def alpha(self) -> np.ndarray:
         """float32, from 0 to 1."""
-        return self._unless_ignored(self._matte[0])
+        return self._matte.alpha()
 
     @lazy
     def colours(self) -> np.ndarray:
         """The input with the background's share taken out of the objects' edges, and black where alpha is 0."""
-        return cv2.copyTo(self._up_to_white(self._matte[1]), (self.alpha > 0).view(np.uint8))
+        return self._up_to_white(self._matte.cut_out(times_alpha=False))
 
     @lazy
     def foreground(self) -> np.ndarray:
         """The cut-out on black."""
-        alpha = self.alpha if self.input.ndim == 2 else cv2.cvtColor(self.alpha, cv2.COLOR_GRAY2RGB)
-        return cv2.multiply(self._up_to_white(self._matte[1]), alpha, dtype=DEPTHS[self.input.dtype.char])
+        return self._up_to_white(self._matte.cut_out(times_alpha=True))
 
     @lazy
     def edited(self) -> np.ndarray:
@@ -291,9 +305,15 @@ class Layers:
         return self._corrected * ~np.append(self.cast.are_rejected, False)[self.owners]
 
     @lazy
-    def _matte(self) -> tuple[np.ndarray, np.ndarray]:
-        levels = self._fitted.levels
-        return matte(self._mask, self.input, self.background, levels.white - levels.black)
+    def _outline(self) -> np.ndarray:
+        return self._unless_ignored(soft_outline(self._mask, self.size))
+
+    @lazy
+    def _matte(self) -> Matte:
+        frame, levels = self._fitted, self._fitted.levels
+        if frame.is_draft:
+            return hard_matte(self._outline, self.input)
+        return matte(self._mask, frame.small, self._outline, self.input, self.background, levels.white - levels.black)
 
     def _up_to_white(self, picture: np.ndarray) -> np.ndarray:
         """12-bit data stays within 12 bits."""

@@ -15,6 +15,7 @@ from engine.video.doubt import never_leaves, stirring
 from engine.video.drafts import draft_model, redrafted
 from engine.video.exposure import exposed
 from engine.video.finishing import finish_model
+from engine.video.graph_cut import best_choice, neighbours
 from engine.video.levels import FLARE, find_levels, like
 from engine.video.lifting import Factors, centred, lift, outstanding, with_exposure
 from engine.video.model import BackgroundModel, on_canvas
@@ -109,6 +110,14 @@ def learn_background(
         unsure = unsure * ~on_canvas(ignored, size_of(unsure), views.margins)
     model = replace(model, flutter=rehearsal.flutter, unsure=unsure if unsure.any() else None)
     return Learned(model, solved.history, solved.spectrum, solved.converged, rehearsal)
+
+
+def load_kernels() -> None:
+    """Takes the second or so that the first compiled call would, so that it can be spent while frames are read."""
+    from engine.video.regions import Regions
+
+    Regions(np.zeros((2, 2), np.uint8))
+    best_choice(np.ones(2), neighbours(1, 2), *np.ones((3, 1)))
 
 
 def as_stage(

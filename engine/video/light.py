@@ -33,7 +33,7 @@ class LightFitter:
 
     def __init__(self, plate: np.ndarray, basis: np.ndarray, noise: np.ndarray, texture: np.ndarray) -> None:
         self._plate = plate.T.ravel()
-        self._design = basis.transpose(0, 2, 1).reshape(len(basis), -1) * self._plate
+        self._design = np.ascontiguousarray(basis.transpose(0, 2, 1).reshape(len(basis), -1) * self._plate)
         self._trust = 1 / (noise + ROUNDING) ** 2
         self._votes = LEAST_VOTE + texture / (texture + PLAIN)
         self._shuffled = np.random.default_rng(0).permutation(len(plate))
@@ -43,7 +43,7 @@ class LightFitter:
 
     def coefficients(self, values: np.ndarray, seen: np.ndarray | None = None) -> np.ndarray:
         """`values` (points×3) are the frame's, and `seen` says which points lie within it."""
-        change = values.T.ravel() + FLARE - self._plate
+        change = self._change(values)
         trust, votes = (each if seen is None else each * seen for each in (self._trust, self._votes))
         votes = votes / max(votes.sum(), 1)
         usual = self._refined(change, trust, np.zeros(len(self._design), np.float32))
@@ -55,6 +55,25 @@ class LightFitter:
         both = np.stack([usual, self._refined(change, trust, start, 2 * LEAST_ERROR)])
         return both[self._best(change, both, votes, np.array([FREE_TO_BEND, 0]))]
 
+    def rough_coefficients(self, values: np.ndarray, seen: np.ndarray | None = None) -> np.ndarray:
+        """For drafts, with no compiled code: least squares over the points that the median exposure explains."""
+        change, start = self._change(values), np.zeros(len(self._design), np.float32)
+        start[-4:-1] = np.median((change / self._plate).reshape(3, -1), axis=1) / USUAL_GAIN
+        change -= start @ self._design
+        errors = np.square(change).reshape(3, -1).sum(axis=0) * self._trust
+        weights = self._trust / np.square(1 + errors / (LEEWAY * max(np.quantile(errors, 1 / 3), LEAST_ERROR)))
+        weighted = self._design * np.tile(weights if seen is None else weights * seen, 3)
+        found = np.linalg.solve(weighted @ self._design.T + RIDGE * np.eye(len(start)), weighted @ change)
+        return start + found.astype(np.float32)
+
+    @property
+    def reaches(self) -> np.ndarray:
+        """The levels by which each component changes the picture, where it does so most."""
+        return np.maximum(np.quantile(np.abs(self._design), 0.99, axis=1), 1e-3)
+
+    def _change(self, values: np.ndarray) -> np.ndarray:
+        return values.T.ravel() + np.float32(FLARE) - self._plate
+
     def _best(self, change: np.ndarray, candidates: np.ndarray, votes: np.ndarray, prices: np.ndarray) -> int:
         explained, beyond_chance = self._explained(change, candidates) @ votes
         return int(np.argmax(explained if explained.max() > WHOLLY else beyond_chance + RAW * explained - prices))
@@ -64,23 +83,12 @@ class LightFitter:
 
         A light that flattens the scene explains any plain thing in front of it, but at every place alike.
         """
-        values = (change + self._plate).reshape(3, -1)
-        predicted = np.minimum(candidates @ self._design + self._plate, 255 + FLARE).reshape(len(candidates), 3, -1)
-        own, other = (
-            1 / (1 + np.square(np.square(values - each).sum(axis=1) * (self._trust / CLOSE)))
-            for each in (predicted, predicted[..., self._shuffled])
-        )
-        return np.stack([own, own - other])
+        from engine.video.light_kernels import explained
 
-    def _refined(self, change: np.ndarray, trust: np.ndarray, start: np.ndarray, scale: float = np.inf) -> np.ndarray:
-        """Reweighted least squares. The errors' scale is that of the best third of the points, up to `scale`."""
-        change = change - start @ self._design
-        residual, prior = change, RIDGE * np.eye(len(self._design), dtype=np.float32)
-        for _ in range(ROUNDS):
-            errors = np.square(residual).reshape(3, -1).sum(axis=0) * self._trust
-            usual = min(max(np.partition(errors, len(errors) // 3)[len(errors) // 3], LEAST_ERROR), scale)
-            weights = trust / np.square(1 + errors / (LEEWAY * usual))
-            weighted = (self._design.reshape(-1, len(weights)) * weights).reshape(self._design.shape)
-            coefficients = np.linalg.solve(weighted @ self._design.T + prior, weighted @ change).astype(np.float32)
-            residual = change - coefficients @ self._design
-        return start + coefficients
+        return explained(candidates @ self._design, change, self._plate, self._trust, self._shuffled)
+
+    def _refined(self, change: np.ndarray, trust: np.ndarray, start: np.ndarray, scale: float = 1e9) -> np.ndarray:
+        from engine.video.light_kernels import refined
+
+        design, change = self._design.reshape(len(start), 3, -1), change - start @ self._design
+        return start + refined(design, change.reshape(3, -1), self._trust, trust, scale)

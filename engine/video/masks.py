@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.video.evidence import DIVIDE, Evidence, compiled, score_pixels
+from engine.video.evidence import DIVIDE, Evidence, score_pixels
 from engine.video.fitting import Expected
 from engine.video.flutter import displaced
+from engine.video.kernels import compiled, inlined
 from engine.video.noise import sensitivity_gain
 from engine.video.outlines import unexplained
-from engine.video.pictures import SQUARE, box_around, disc
+from engine.video.pictures import SQUARE, Box, disc
 from engine.video.regions import Regions
-from engine.video.shadows import clear_undersides, sideways_shadows
+from engine.video.shadows import clear_sideways_shadows, clear_undersides
 from engine.video.stages import ALL_STAGES, Stages
 
 STRONG_PIXELS = 3  # a region needs this many to count
@@ -31,7 +32,7 @@ QUIET = 24  # levels: the highest tolerance at such a patch, since waves are sha
 SPECK_VOTE = {False: 190, True: 150}  # its strong evidence, by whether it is a mean of more than four; plus the grain
 SPECK_AREA, SPECK_REACH = 12, 4  # at most so many pixels with evidence so near, which keeps out the fringes of things
 
-_unexplained = compiled(unexplained)
+_unexplained = inlined(unexplained)
 
 
 @dataclass(frozen=True)
@@ -49,41 +50,46 @@ def find_mask(frame: np.ndarray, expected: Expected, sensitivity: float = 50, st
     misfit = np.zeros(frame.shape[:2], np.uint8)
     if not stages.coherence:
         return Verdict((evidence.weak > DIVIDE).view(np.uint8), misfit)
-    mask = _agreed(evidence.weak).view(np.uint8)
-    if mask.any():
-        _keep_objects(mask, misfit, frame, background, evidence)
-    if around := box_around(mask, WIDEST_GAP + 1):
-        mask[around] = _made_whole(mask[around], evidence.faint[around])
-        if stages.shadows:
-            clear_undersides(mask, evidence.shade)
+    mask = _agreed(evidence.weak)
+    if cv2.hasNonZero(mask):
+        mask, misfit, around = _objects(Regions(mask), frame, background, evidence)
+        if around:
+            mask[around] = _made_whole(mask[around], evidence.faint[around])
+            if stages.shadows:
+                clear_undersides(mask, evidence.shade)
     _add_faint_objects(mask, frame, expected, evidence)
     if expected.reduction > 1:
         least = SPECK_VOTE[expected.reduction > 2] + evidence.grain
         _add_specks(mask, evidence.weak, np.flatnonzero((evidence.strong > least) > mask))
     if expected.flutter is not None and stages.flutter:
         misfit &= expected.flutter == 0
-        if (mask * expected.flutter).any():
+        if cv2.hasNonZero(mask * expected.flutter):
             mask -= displaced(mask, frame, expected)
     if expected.ignored is not None:
         mask[expected.ignored] = misfit[expected.ignored] = 0
     return Verdict(mask, misfit)
 
 
-def _keep_objects(
-    mask: np.ndarray, misfit: np.ndarray, frame: np.ndarray, background: np.ndarray, evidence: Evidence
-) -> None:
-    """Clears grain, ghosts, patches of light and cast shadows, and marks those that should not have been there."""
-    regions = Regions(mask)
-    rim = regions.rim
-    own, scenes, contrast = regions.sums(_outlines(rim, frame, background, evidence.contrast), rim).T
+def _objects(
+    regions: Regions, frame: np.ndarray, background: np.ndarray, evidence: Evidence
+) -> tuple[np.ndarray, np.ndarray, Box | None]:
+    """The mask without grain, ghosts, patches of light and cast shadows; the misfit; and a box well around the mask."""
+    pictures, count = (frame, background, evidence.contrast), len(regions.areas)
+    own, scenes, contrast = _region_outlines(regions.runs, regions.mask, *pictures, count).T
     is_strong = regions.count_of(_agreed(evidence.strong)) >= STRONG_PIXELS + WARY * evidence.grain
     is_outlined = own >= LEAST_OUTLINE * contrast
     is_doubtful = ~is_outlined | (scenes > own)
-    for label in np.flatnonzero(regions.areas > NEAR_THE_LENS * mask.size):
-        is_doubtful[label] = _shows_through(frame, background, regions.labels.reshape(mask.shape) == label)
+    for label in np.flatnonzero(regions.areas > NEAR_THE_LENS * regions.mask.size).tolist():
+        is_doubtful[label] = _shows_through(frame, background, regions.alone(label).view(bool))
         is_outlined[label] |= not is_doubtful[label]
-    misfit[:] = regions.picture(is_strong & is_doubtful) > evidence.shadowlike
-    mask[:] = regions.picture(is_strong & is_outlined) > sideways_shadows(frame, regions, evidence)
+    misfit = regions.picture(is_strong & is_doubtful) > evidence.shadowlike
+    mask, boxes = regions.picture(is_strong & is_outlined), regions.boxes[is_strong & is_outlined]
+    if not len(boxes):
+        return mask, misfit.view(np.uint8), None
+    clear_sideways_shadows(mask, frame, regions, evidence)
+    left, top = np.maximum(boxes[:, :2].min(axis=0) - WIDEST_GAP - 1, 0)
+    right, bottom = boxes[:, 2:].max(axis=0) + WIDEST_GAP + 1
+    return mask, misfit.view(np.uint8), np.s_[top:bottom, left:right]
 
 
 def _shows_through(frame: np.ndarray, background: np.ndarray, region: np.ndarray) -> bool:
@@ -96,65 +102,97 @@ def _shows_through(frame: np.ndarray, background: np.ndarray, region: np.ndarray
     return False
 
 
+@compiled
 def _agreed(votes: np.ndarray) -> np.ndarray:
-    return cv2.GaussianBlur(votes, (3, 3), 0) > DIVIDE
+    """1 where the votes are above the dividing line once blurred by 1, 2, 1 each way. Edges are mirrored."""
+    height, width = votes.shape
+    agreed, sums = np.empty((height, width), np.uint8), np.empty(width + 2, np.uint16)
+    for row in range(height):
+        above, below = votes[min(abs(row - 1), height - 1)], votes[abs(height - 1 - abs(height - 2 - row)) % height]
+        own, line = votes[row], agreed[row]
+        for column in range(width):
+            sums[column + 1] = above[column] + 2 * own[column] + below[column]
+        sums[0], sums[width + 1] = sums[min(2, width)], sums[max(width - 1, 1)]
+        for column in range(width):
+            line[column] = np.uint16(sums[column] + 2 * sums[column + 1] + sums[column + 2]) >= 16 * DIVIDE + 8
+    return agreed
+
+
+@inlined
+def _steps_at(row: int, column: int, frame: np.ndarray, background: np.ndarray) -> tuple[float, float]:
+    """The frame's own step across a pixel, and the background's own."""
+    seen = scene = shared = np.int64(0)
+    above, below, left, right = np.uintp(row - 2), np.uintp(row + 2), np.uintp(column - 2), np.uintp(column + 2)
+    for channel in range(3):
+        across = np.int64(frame[row, right, channel]) - np.int64(frame[row, left, channel])
+        down = np.int64(frame[below, column, channel]) - np.int64(frame[above, column, channel])
+        scenes_across = np.int64(background[row, right, channel]) - np.int64(background[row, left, channel])
+        scenes_down = np.int64(background[below, column, channel]) - np.int64(background[above, column, channel])
+        seen, scene = seen + across**2 + down**2, scene + scenes_across**2 + scenes_down**2
+        shared += across * scenes_across + down * scenes_down
+    own = _unexplained(seen / 3, scene / 3, shared / 3) - SCENES_EDGE * np.sqrt(scene / 3)
+    return max(own, 0), max(_unexplained(scene / 3, seen / 3, shared / 3) - SCENES_EDGE * np.sqrt(seen / 3), 0)
 
 
 @compiled
-def _outlines(rim: np.ndarray, frame: np.ndarray, background: np.ndarray, contrast: np.ndarray) -> np.ndarray:
-    """For each of the flat indices `rim`: the frame's own step, the background's own, and the two's difference."""
-    height, width = contrast.shape
-    found = np.zeros((len(rim), 3))
-    for number in range(len(rim)):
-        row, column = divmod(rim[number], width)
-        if not (2 <= row < height - 2 and 2 <= column < width - 2):
-            continue
-        seen = scene = shared = 0.0
-        for down, across in ((0, 2), (2, 0)):
-            for channel in range(3):
-                ahead, behind = (row + down, column + across, channel), (row - down, column - across, channel)
-                step, scenes_step = float(frame[ahead]) - frame[behind], float(background[ahead]) - background[behind]
-                seen, scene, shared = seen + step**2 / 3, scene + scenes_step**2 / 3, shared + step * scenes_step / 3
-        found[number, 0] = max(_unexplained(seen, scene, shared) - SCENES_EDGE * np.sqrt(scene), 0)
-        found[number, 1] = max(_unexplained(scene, seen, shared) - SCENES_EDGE * np.sqrt(seen), 0)
-        found[number, 2] = contrast[row, column]
-    return found
+def _region_outlines(
+    runs: np.ndarray, mask: np.ndarray, frame: np.ndarray, background: np.ndarray, contrast: np.ndarray, count: int
+) -> np.ndarray:
+    """Summed along each region's rim: the frame's own step, the background's own, and the two's difference."""
+    (height, width), sums = mask.shape, np.zeros((count, 3))
+    for run in range(len(runs)):
+        row, start, stop, label = runs[run]
+        for column in range(max(start, 2), min(stop, width - 2) if 2 <= row < height - 2 else 0):
+            is_inside = start < column < stop - 1
+            for across in range(column - 1, column + 2):
+                is_inside &= mask[row - 1, across] & mask[row + 1, across]
+            if not is_inside:
+                own, scenes = _steps_at(row, column, frame, background)
+                sums[label, 0] += own
+                sums[label, 1] += scenes
+                sums[label, 2] += contrast[row, column]
+    return sums
+
+
+@compiled
+def _is_outlined(rim: np.ndarray, frame: np.ndarray, expected: tuple[np.ndarray, ...], contrast: np.ndarray) -> bool:
+    """Whether a faint patch with this `rim` of columns and rows is sharply outlined, in a quiet place."""
+    (height, width), (background, weights) = contrast.shape, expected
+    weight, sharp, judged = 0.0, 0, 0
+    for point in range(len(rim)):
+        column, row = rim[point]
+        weight += weights[row, column, 0]
+        if 2 <= row < height - 2 and 2 <= column < width - 2:
+            sharp += _steps_at(row, column, frame, background)[0] > FAINT_OUTLINE * contrast[row, column]
+            judged += contrast[row, column] > 0
+    return weight * QUIET**2 > len(rim) and sharp > OUTLINED * judged
 
 
 def _made_whole(mask: np.ndarray, faint: np.ndarray) -> np.ndarray:
     """Adds the parts that are close to the background's colour, but not the gaps that are the background."""
     hull: np.ndarray = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, disc(WIDEST_GAP // 2), iterations=2)
-    hull |= _holes(hull)
+    gaps = Regions(hull, of_gaps=True)
+    hull |= gaps.picture(gaps.are_enclosed)
     mask = mask | hull & (cv2.erode(faint, SQUARE) > BRIDGE)
-    holes = _holes(mask)
-    inside = np.flatnonzero(holes.view(bool))
-    if len(inside):
-        owners: np.ndarray = cv2.connectedComponents(holes, connectivity=4)[1].ravel()[inside]
-        mask.ravel()[inside] = (np.bincount(owners, faint.ravel()[inside]) > HOLE * np.bincount(owners))[owners]
-    return mask
-
-
-def _holes(mask: np.ndarray) -> np.ndarray:
-    framed = cv2.copyMakeBorder(mask, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=0)
-    cv2.floodFill(framed, None, (0, 0), 1)
-    return 1 - framed[1:-1, 1:-1]
+    gaps = Regions(mask, of_gaps=True)
+    return mask | gaps.picture(gaps.are_enclosed & (gaps.count_of(faint) > HOLE * gaps.areas))
 
 
 def _add_faint_objects(mask: np.ndarray, frame: np.ndarray, expected: Expected, evidence: Evidence) -> None:
     """Large, sharply outlined patches that stand alone. No pixel of them is strong, but together they are."""
-    least = max(FAINT_PATCH, ABOVE_GRAIN * evidence.grain)
-    patches = cv2.morphologyEx((evidence.faint > least).view(np.uint8), cv2.MORPH_OPEN, SQUARE, iterations=2)
-    for contour in cv2.findContours(patches, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]:
-        if cv2.contourArea(contour) < FAINT_AREA:
+    faint = (evidence.faint > max(FAINT_PATCH, ABOVE_GRAIN * evidence.grain)).view(np.uint8)
+    if cv2.countNonZero(faint) < FAINT_AREA:
+        return
+    patches = Regions(cv2.morphologyEx(faint, cv2.MORPH_OPEN, SQUARE, iterations=2))
+    rooms = np.prod(patches.boxes[:, 2:] - patches.boxes[:, :2], axis=1)
+    for label in np.flatnonzero((rooms > FAINT_AREA) & (patches.count_of(mask) < ALONE * rooms)).tolist():
+        box, corner = patches.box(label), patches.boxes[label, :2].tolist()
+        if cv2.countNonZero(mask[box]) >= ALONE * rooms[label]:
             continue
-        left, top, width, height = cv2.boundingRect(contour)
-        if cv2.countNonZero(mask[top : top + height, left : left + width]) >= ALONE * width * height:
-            continue
-        rim = contour[:, 0] @ np.array([1, mask.shape[1]])
-        if expected.weights.ravel()[3 * rim].mean() > QUIET**-2:
-            own, _, contrast = _outlines(rim, frame, expected.background, evidence.contrast).T
-            if np.sum(own > FAINT_OUTLINE * contrast) > OUTLINED * np.count_nonzero(contrast):
-                cv2.drawContours(mask, [contour], 0, 1, cv2.FILLED)
+        rim = cv2.findContours(patches.alone(label)[box], cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE, offset=corner)[0][0]
+        pictures = frame, (expected.background, expected.weights), evidence.contrast
+        if cv2.contourArea(rim) >= FAINT_AREA and _is_outlined(rim.reshape(-1, 2), *pictures):
+            cv2.drawContours(mask, [rim], 0, 1, cv2.FILLED)
 
 
 @compiled

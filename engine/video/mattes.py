@@ -1,79 +1,84 @@
 """Full-size masks, and cut-outs with soft edges that carry none of the background's colour."""
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 
-from engine.video.pictures import SQUARE, Size, resized, size_of
+from engine.video.pictures import SQUARE, Size, box_around, resized
 
-# Of white. Where object and background are closer than this, colours say little and the mask's outline decides.
-TELLING_CONTRAST = 0.1
 EDGE = 6, 249  # of 255, in the blurred mask: the band in which alpha is worked out
 THIN = 150  # of 255: a part of the mask that nowhere keeps this much when blurred
-FIRM = 0.1  # alphas this close to 0 or 1 are made so, or else noise would haze the edge
-LEEWAY = 4  # alpha is within this factor of the blurred mask, from either end
-CORE = 50  # the weight of a pixel inside the mask against one on its rim, for the object's colour
+STRIP = 32  # rows of the mask. Of each strip, only the part that holds something is enlarged.
 
 
-def enlarged_mask(mask: np.ndarray, size: Size) -> np.ndarray:
-    """0 or 255, with no stairs."""
-    mask = mask * np.uint8(255)
-    if size_of(mask) == size:
-        return mask
-    return cv2.threshold(_smoothly_resized(mask, size), 127, 255, cv2.THRESH_BINARY)[1]
+@dataclass(frozen=True)
+class Matte:
+    """Alpha is 0 or 1 but along the edges, so only those are held as numbers."""
+
+    frame: np.ndarray
+    is_inside: np.ndarray  # 0 or 255
+    edge: np.ndarray  # flat indices
+    edge_alpha: np.ndarray
+    edge_colours: np.ndarray  # the objects' own, as floats with a column a channel
+
+    def alpha(self) -> np.ndarray:
+        alpha = (self.is_inside > 0).astype(np.float32)
+        alpha.ravel()[self.edge] = self.edge_alpha
+        return alpha
+
+    def cut_out(self, times_alpha: bool) -> np.ndarray:
+        """In the frame's depth, and black where alpha is 0."""
+        picture = cv2.copyTo(self.frame, self.is_inside)
+        colours, alpha = self.edge_colours, self.edge_alpha[:, None]
+        if picture.dtype.kind == "f":
+            colours = colours * (alpha if times_alpha else alpha > 0)
+        else:
+            colours = (
+                np.clip(colours, 0, np.iinfo(picture.dtype.name).max) * (alpha if times_alpha else alpha > 0) + 0.5
+            )
+        picture.reshape(self.is_inside.size, -1)[self.edge] = colours.astype(picture.dtype)
+        return picture
 
 
-def matte(mask: np.ndarray, frame: np.ndarray, background: np.ndarray, white: float) -> tuple[np.ndarray, np.ndarray]:
-    """Alpha from 0 to 1, and the objects' own colours in the frame's depth, for a `mask` at the working size.
+def soft_outline(mask: np.ndarray, size: Size) -> np.ndarray:
+    """A mask of 0 and 1 at another size, from 0 to 255 and with no stairs."""
+    soft = np.zeros_like(mask)
+    if box := box_around(mask, 3):
+        part = mask[box] * np.uint8(255)
+        blurred = cv2.GaussianBlur(part, (3, 3), 0)
+        # Specks and thin lines would be blurred away.
+        soft[box] = cv2.copyTo(part, cv2.inRange(cv2.dilate(blurred, SQUARE), np.array(1), np.array(THIN)), blurred)
+    factor = size[0] // mask.shape[1]
+    if factor < 2 or size != (factor * mask.shape[1], factor * len(mask)):
+        return resized(soft, size)
+    outline = np.zeros(size[::-1], np.uint8)
+    for start in range(box[0].start, min(box[0].stop, len(mask)), STRIP) if box else ():
+        top = max(start - 1, 0)
+        if found := box_around(soft[top : start + STRIP + 1], 1):
+            part = soft[top : start + STRIP + 1, found[1]]
+            part = resized(part, (factor * part.shape[1], factor * len(part)))[factor * (start - top) :][
+                : factor * STRIP
+            ]
+            outline[factor * start :, factor * found[1].start :][: len(part), : part.shape[1]] = part
+    return outline
 
-    An edge pixel is α·object + (1 − α)·background. The background is known, and the object's colour is taken from
-    just inside the mask, so α follows by projection.
-    """
-    size = size_of(frame)
-    outline = _smoothly_resized(mask * np.uint8(255), size)
-    alpha = (outline > 127).astype(np.float32)
+
+def hardened(outline: np.ndarray) -> np.ndarray:
+    """0 or 255."""
+    return cv2.threshold(outline, 127, 255, cv2.THRESH_BINARY)[1]
+
+
+def hard_matte(outline: np.ndarray, frame: np.ndarray) -> Matte:
+    """For drafts: it needs no compiled code."""
+    return Matte(frame, hardened(outline), np.zeros(0, int), np.zeros(0), np.zeros((0, frame.size // outline.size)))
+
+
+def matte(
+    mask: np.ndarray, small: np.ndarray, outline: np.ndarray, frame: np.ndarray, background: np.ndarray, white: float
+) -> Matte:
+    """`mask` and `small`, the frame, have the working size. The others have the size that is wanted."""
+    from engine.video.unmixing import unmixed
+
     edge = np.flatnonzero(cv2.inRange(outline, np.array(EDGE[0]), np.array(EDGE[1])).view(bool))
-    if not len(edge):
-        return alpha, frame
-    rows, columns = np.divmod(edge.astype(np.int32), np.int32(size[0]))
-    nearest = (rows * mask.shape[0] // size[1]) * mask.shape[1] + columns * mask.shape[1] // size[0]
-    inside = _colours_inside(mask, resized(frame, size_of(mask)), nearest)
-    seen, behind = _at(frame, edge), _at(background, edge)
-
-    contrast, shape = inside - behind, _at(outline, edge)[0] / 255
-    doubt = len(seen) * (TELLING_CONTRAST * white) ** 2
-    share = (((seen - behind) * contrast).sum(axis=0) + doubt * shape) / ((contrast * contrast).sum(axis=0) + doubt)
-    share = np.clip(
-        (1 + 2 * FIRM) * share - FIRM, np.maximum(LEEWAY * shape - (LEEWAY - 1), 0), np.minimum(LEEWAY * shape, 1)
-    )
-    alpha.ravel()[edge] = share
-
-    # Dividing the background out magnifies noise where alpha is small, so there the colour inside takes over.
-    own = inside + (seen - behind - share * contrast) * (share / (share**2 + 0.25 * (1 - share) ** 2))
-    colours = frame.copy()
-    if frame.dtype.kind != "f":
-        own = np.clip(own + 0.5, 0, np.iinfo(frame.dtype).max)
-    for channel, values in enumerate(own):
-        colours.ravel()[len(own) * edge + channel] = values
-    return alpha, colours
-
-
-def _smoothly_resized(mask: np.ndarray, size: Size) -> np.ndarray:
-    blurred = cv2.GaussianBlur(mask, (3, 3), 0)
-    # Specks and thin lines would be blurred away.
-    return resized(
-        cv2.copyTo(mask, cv2.inRange(cv2.dilate(blurred, SQUARE), np.array(1), np.array(THIN)), blurred), size
-    )
-
-
-def _colours_inside(mask: np.ndarray, frame: np.ndarray, points: np.ndarray) -> np.ndarray:
-    # Thin parts have no inside, so the rim counts a little too.
-    weights = cv2.erode(mask, SQUARE) * np.uint8(CORE) + mask
-    weighted = cv2.multiply(frame, cv2.merge([weights] * (frame.size // mask.size)), dtype=cv2.CV_32F)
-    sums, counts = (cv2.boxFilter(each, cv2.CV_32F, (5, 5), normalize=False) for each in (weighted, weights))
-    return _at(sums, points) / (_at(counts, points) + 1e-6)
-
-
-def _at(picture: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """channels×points."""
-    pixels = picture.reshape(picture.shape[0] * picture.shape[1], -1)
-    return pixels.take(points, axis=0).T.astype(np.float32, order="C")
+    return Matte(frame, hardened(outline), edge, *unmixed(edge, outline, mask, (small, frame, background), white))

@@ -29,6 +29,11 @@ class BackgroundModel:
     unsure: np.ndarray | None = None  # h×w, 1 where the scene was never well seen
 
     @property
+    def is_draft(self) -> bool:
+        """A draft is drawn without compiled code, so that a first picture never waits for that."""
+        return self.noise is None
+
+    @property
     def is_blank(self) -> bool:
         return bool(np.ptp(self.levels.scaled(self.plate[::8, ::8])) < BLANK)
 

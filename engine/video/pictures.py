@@ -31,6 +31,13 @@ def resized(picture: np.ndarray, size: Size) -> np.ndarray:
     return cv2.resize(picture, size, interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR)
 
 
+def resized_by_halves(picture: np.ndarray, size: Size) -> np.ndarray:
+    """Hardly softer than `resized`. OpenCV halves far faster than it shrinks by a factor that is not whole."""
+    while all(side >= 3 * wanted and side % 2 == 0 for side, wanted in zip(size_of(picture), size, strict=True)):
+        picture = resized(picture, (picture.shape[1] // 2, len(picture) // 2))
+    return resized(picture, size)
+
+
 def quickly_resized(picture: np.ndarray, size: Size) -> np.ndarray:
     """Several times faster than `resized` where the factor is not whole, and a little less exact."""
     while picture.shape[1] >= 2 * size[0] and picture.shape[0] >= 2 * size[1]:

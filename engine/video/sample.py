@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.running import collected
 from engine.video.levels import Levels
-from engine.video.pictures import Size, all_masks_resized, resized, size_of, size_with
+from engine.video.pictures import Size, all_masks_resized, resized_by_halves, size_of, size_with
 from engine.video.rarity import CELL
 from engine.video.shake import Shake
 
@@ -52,5 +52,5 @@ def make_views(frames: np.ndarray, levels: Levels, shake: Shake | None) -> Gener
         frames, seen = (np.stack(each) for each in zip(*stabilised, strict=True))
     size = size_with(size_of(frames[0]), min(SMALL_PIXELS // len(frames), MOST_SMALL_PIXELS), CELL)
     visible = all_masks_resized(seen, size, 0.99)
-    small = np.stack((yield from collected(lambda frame: resized(frame, size), frames)))
+    small = np.stack((yield from collected(lambda frame: resized_by_halves(frame, size), frames)))
     return Views(frames, small, visible | ~visible.any(axis=0), levels, shake, np.logical_or.reduce(seen))

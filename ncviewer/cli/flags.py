@@ -12,10 +12,13 @@ from ncviewer.workflows.options import Option, Settings
 S = TypeVar("S", bound=Settings)
 
 
-def add_flags(parser: argparse.ArgumentParser, settings_type: type[Settings], heading: str | None = None) -> None:
+def add_flags(
+    parser: argparse.ArgumentParser, settings_type: type[Settings], heading: str | None = None, only: Sequence[str] = ()
+) -> None:
+    options = [each for each in settings_type.options() if each.name in only or not only]
     plain = parser if heading is None else parser.add_argument_group(heading)
-    advanced = parser.add_argument_group("advanced") if any(o.advanced for o in settings_type.options()) else parser
-    for each in settings_type.options():
+    advanced = parser.add_argument_group("advanced") if any(each.advanced for each in options) else parser
+    for each in options:
         group = advanced if each.advanced else plain
         explanation = f"{each.help} (default: {_default_text(each)})".replace("%", "%%")
         if each.kind is bool:
@@ -25,7 +28,7 @@ def add_flags(parser: argparse.ArgumentParser, settings_type: type[Settings], he
 
 
 def settings_from(arguments: argparse.Namespace, settings_type: type[S]) -> S:
-    given = ((each, getattr(arguments, each.name)) for each in settings_type.options())
+    given = ((each, getattr(arguments, each.name, None)) for each in settings_type.options())
     return settings_type(
         **{each.name: text if each.kind is bool else each.parse(text) for each, text in given if text is not None}
     )

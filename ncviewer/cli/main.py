@@ -4,10 +4,12 @@ import argparse
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
 from ncviewer.cli.console import tell
+from ncviewer.cli.process import own_process
 from ncviewer.errors import InputError
 from ncviewer.failures import explain
 from ncviewer.kernel_cache import COMPILE_FLAG, choose_cache
@@ -16,6 +18,7 @@ from ncviewer.version import __version__
 # Each names a module here with `add_arguments(parser)` and `run(arguments) -> int`.
 COMMANDS = {
     "separate": "split footage into background and foreground",
+    "scan": "find the events in long footage, or in many files",
     "cluster": "sort a folder of photos by person and flag outliers",
     "restore": "fill missing pixels, or remove sparse noise, shadows and glare",
     "export": "write the result of a saved project, with its edits",
@@ -31,7 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         compile_kernels(*words[1:2])
         return 0
     if words and words[0] in COMMANDS:
-        return _run_command(words[0], words[1:])
+        with own_process() if argv is None else nullcontext():
+            return _run_command(words[0], words[1:])
     path = _window_parser().parse_args(words).path
     if path is not None and not path.exists():
         tell(f"error: {path} does not exist. The commands are {', '.join(COMMANDS)}.")

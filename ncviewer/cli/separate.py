@@ -7,17 +7,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ncviewer.cli.batches import run_batch
 from ncviewer.cli.console import run_with_progress, tell
 from ncviewer.cli.flags import add_flags, expanded, settings_from
 from ncviewer.cli.outputs import Outputs, add_output_arguments, new_project
+from ncviewer.cli.process import meanwhile
 from ncviewer.errors import InputError
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
 
 if TYPE_CHECKING:
     from ncviewer.media.footage import Footage
     from ncviewer.project.tasks.separate import Marks
-    from ncviewer.workflows.progress import Progress, Work
-    from ncviewer.workflows.separate.batch import Item
     from ncviewer.workflows.separate.machines import Machines
 
 
@@ -43,7 +43,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("A project holds one input, so --save cannot take several. Run the command for each.")
 
     from ncviewer.project.tasks.separate import Marks
-    from ncviewer.workflows.separate.batch import Recipe, State, separate_batch
+    from ncviewer.workflows.separate.batch import Recipe, separate_batch
+    from ncviewer.workflows.separate.decoding_once import DecodingOnce
     from ncviewer.workflows.separate.hints import empty_frames_in, frame_spans, read_region
     from ncviewer.workflows.separate.machines import THIS_MACHINE
     from ncviewer.workflows.separate.whole_matrix import describe_memory
@@ -69,14 +70,10 @@ def run(arguments: argparse.Namespace) -> int:
 
             machines = stack.enter_context(connect(arguments.scheduler))
         if len(arguments.inputs) == 1:
+            machines = machines if arguments.scheduler else DecodingOnce(choices.layers)
             _separate_one(arguments.inputs[0], settings, choices, flags, marks_for, outputs, machines)
             return 0
-        items = run_with_progress(_reporting(separate_batch(arguments.inputs, arguments.output, recipe, machines)))
-    failed = [item for item in items if item.state is State.FAILED]
-    if not failed:
-        return 0
-    tell(f"{len(failed)} of {len(items)} inputs failed: {', '.join(str(item.source) for item in failed)}")
-    return 2 if all(item.unusable for item in failed) else 1
+        return run_batch(separate_batch(arguments.inputs, arguments.output, recipe, machines))
 
 
 def _separate_one(
@@ -89,6 +86,7 @@ def _separate_one(
     machines: "Machines",
 ) -> None:
     """Not through the task's own `solve`, which would go through the frames once more than the export does."""
+    from engine.video import load_kernels
     from ncviewer.project.tasks.separate import TASK
     from ncviewer.workflows.separate.export import Order, export
     from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
@@ -98,6 +96,7 @@ def _separate_one(
     project = new_project("separate", path, settings=settings, edits=marks_for(footage))
     outputs.check(footage, project, choices)
     check_flags(footage, flags)
+    meanwhile(load_kernels)
     separation = run_with_progress(solve(footage, settings, project.edits.hints(footage, settings), machines))
     reviewing = reviewed(footage, separation, project.edits.review, flags, settings.sensitivity, machines)
     (separation, review), notes = run_with_progress(reviewing), list[str]()
@@ -108,28 +107,3 @@ def _separate_one(
     for message in (*(f"warning: {each}" for each in separation.warnings), *notes):
         tell(message)
     outputs.save(footage, replace(project, edits=replace(project.edits, review=review)).with_run(settings, separation))
-
-
-def _reporting(batch: "Work[tuple[Item, ...]]") -> "Work[tuple[Item, ...]]":
-    """Tells of each input as it ends."""
-    from ncviewer.workflows.progress import relay
-    from ncviewer.workflows.separate.batch import State
-
-    told: set[Path] = set()
-
-    def watch(progress: "Progress") -> "Progress":
-        for item in progress.preview:
-            if item.state not in (State.WAITING, State.RUNNING) and item.folder not in told:
-                told.add(item.folder)
-                _report(item)
-        return progress
-
-    return relay(batch, watch)
-
-
-def _report(item: "Item") -> None:
-    from ncviewer.workflows.separate.batch import State
-
-    for message in item.messages:
-        tell(f"{'error' if item.state is State.FAILED else 'warning'}: {message}")
-    tell(f"{item.source}: {item.state.value}" + ("." if item.state is State.FAILED else f", in {item.folder}"))

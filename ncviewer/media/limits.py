@@ -1,5 +1,7 @@
 """How large an input may be. Each check reads only a header or a count, so a refusal is quick."""
 
+import contextlib
+import sys
 from pathlib import Path
 
 from ncviewer.errors import InputError
@@ -38,3 +40,17 @@ def check_table_size(path: Path, size: int) -> None:
 def _check_bytes(path: Path, size: int, limit: int, what: str, advice: str = "") -> None:
     if size > limit:
         raise InputError(f"{path} takes {size / 2**30:.2f} GiB; the limit for {what} is {limit / 2**30:g} GiB.{advice}")
+
+
+def memory_available() -> float:
+    """The least of the limits that this system tells of."""
+    import psutil
+
+    limits = [psutil.virtual_memory().available]
+    with contextlib.suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    if sys.platform != "win32":
+        import resource
+
+        limits += [limit for limit in resource.getrlimit(resource.RLIMIT_AS)[:1] if limit > 0]
+    return min(limits)

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from engine.video.evidence import compiled
+from engine.video.kernels import compiled
 from engine.video.pictures import channel_sum
 
 REACH, EDGE = 7, 40  # pixels over which values spread, and the step in levels that cuts that by a factor of e

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.video.evidence import compiled
+from engine.video.kernels import compiled
 from engine.video.objects.tracks import AREA, CENTRE
 
 NEAR = 0.35  # of the length of the two together: the widest gap between a fragment and its host

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.video.evidence import compiled
+from engine.video.kernels import compiled
 from engine.video.objects.tracks import AREA, CENTRE
 
 SLACK = 0.1  # of its sides, and a pixel: a box is grown by this before overlaps are taken

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from engine.video.evidence import compiled
+from engine.video.kernels import compiled
 from engine.video.objects.tracks import AREA, BANDS, CENTRE, COLUMNS, LOOK
 from engine.video.pictures import box_around
 

@@ -50,6 +50,10 @@ class FrameReader(ABC):
         frame = self.frame(index)
         return [resized(frame, size) for size in sizes]
 
+    def glance(self, index: int, size: Size) -> tuple[np.ndarray, ...]:
+        """A frame's brightness at `size`, and smaller chroma. Nothing, unless that is quicker than the frame itself."""
+        return ()
+
     def expect(self, indices: Sequence[int]) -> None:  # noqa: B027
         """Tells which frames will be asked for, so that work on the others can be saved."""
 

@@ -52,13 +52,21 @@ class _VideoReader(FrameReader):
 
     def frame_at_sizes(self, index: int, sizes: Sequence[Size]) -> list[np.ndarray]:
         """A small size is converted straight from the decoded frame, which is cheaper than shrinking a large one."""
-        self._check_index(index)
-        check_unchanged(self._path, self._stamp)
         with reading(self._path, "a video"):
-            frame = self._decoder.frame(int(index))
-            self.was_damaged = frame.is_corrupt or frame.pts != index
+            frame = self._decoded(index)
             pixels = {size: self._converter(replace(self._framing, size=size)).convert(frame) for size in set(sizes)}
         return [pixels[size] for size in sizes]
+
+    def glance(self, index: int, size: Size) -> tuple[np.ndarray, ...]:
+        with reading(self._path, "a video"):
+            return self._converter(replace(self._framing, size=size)).glance(self._decoded(index))
+
+    def _decoded(self, index: int) -> av.VideoFrame:
+        self._check_index(index)
+        check_unchanged(self._path, self._stamp)
+        frame = self._decoder.frame(int(index))
+        self.was_damaged = frame.is_corrupt or frame.pts != index
+        return frame
 
     def _read(self, index: int) -> np.ndarray:
         return self.frame_at_sizes(index, [self._framing.size])[0]

@@ -1,7 +1,6 @@
 """Turns a decoded video frame into upright pixels in the right colours."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import av
 import cv2
@@ -9,10 +8,8 @@ import numpy as np
 from av.video.reformatter import ColorRange, Interpolation, VideoReformatter
 
 from ncviewer.media.footage.base import Framing, resized
+from ncviewer.media.yuv import planes_of, rgb_matrix
 
-# The weights of red and blue in luma, by H.273 matrix code. The others, and untagged video, are BT.601.
-_LUMA_WEIGHTS = {1: (0.2126, 0.0722), 4: (0.30, 0.11), 7: (0.212, 0.087), 9: (0.2627, 0.0593), 10: (0.2627, 0.0593)}
-_BT601 = (0.299, 0.114)
 _COMMON_YUV = {f"yuv{kind}{chroma}p" for kind in ("", "j", "a") for chroma in ("420", "422", "444")}
 # Without full chroma interpolation, FFmpeg's RGB is one or two levels too dark.
 _UNBIASED = Interpolation.AREA | Interpolation.FULL_CHR_H_INT
@@ -73,14 +70,28 @@ class Converter:
             pixels = cv2.filter2D(pixels, -1, _FIELD_BLEND)
         return self._framing.apply(self._turn.apply(resized(pixels, self._stored_size)))
 
+    def glance(self, frame: av.VideoFrame) -> tuple[np.ndarray, ...]:
+        """Reads only some of the pixels. Frames that change their format part-way still give planes of one kind."""
+        if not self._shrinks_whole or self._is_deep or self._format != "rgb24":
+            return ()
+        width, height = self._turn.size(*self._framing.size)
+        if frame.format.name not in _COMMON_YUV:
+            frame = self._scaler.reformat(frame, width, height, "yuv444p", interpolation=_UNBIASED, threads=1)
+        luma, *chroma = planes_of(frame, np.uint8)
+        luma = cv2.resize(luma, (width, height))
+        if not _is_full_range(frame):
+            cv2.addWeighted(luma, 255 / 219, luma, 0, -16 * 255 / 219, luma)
+        planes = luma, *(cv2.resize(each, (max(width // 2, 1), max(height // 2, 1))) for each in chroma)
+        return tuple(map(self._turn.apply, planes))
+
     def _shrunk(self, frame: av.VideoFrame, size: tuple[int, int]) -> np.ndarray:
         is_halvable = frame.width % (2 * size[0]) == frame.height % (2 * size[1]) == 0
         if not (is_halvable and self._format == "rgb24" and frame.format.name in ("yuv420p", "yuvj420p")):
             return self._scaled(frame, size)
         # Chroma has half the size already, so only a quarter of the pixels need converting.
-        luma, *chroma = _planes(frame, np.uint8)
+        luma, *chroma = planes_of(frame, np.uint8)
         halved = cv2.merge([resized(luma, (frame.width // 2, frame.height // 2)), *chroma])
-        return resized(cv2.transform(halved, _rgb_matrix(frame.colorspace, _is_full_range(frame), 8)), size)
+        return resized(cv2.transform(halved, rgb_matrix(frame.colorspace, _is_full_range(frame), 8)), size)
 
     def _whole(self, frame: av.VideoFrame) -> np.ndarray:
         name = frame.format.name
@@ -101,31 +112,13 @@ class Converter:
 def _yuv_to_rgb(frame: av.VideoFrame, dtype: type, bits: int) -> np.ndarray:
     """As exact as FFmpeg's accurate conversion, and several times as fast."""
     planes = []
-    for values in _planes(frame, dtype):
+    for values in planes_of(frame, dtype):
         if values.shape[1] < frame.width:
             # Each value twice, by way of two channels.
             values = cv2.merge([values, values]).reshape(len(values), -1)[:, : frame.width]
         planes.append(values.repeat(2, axis=0)[: frame.height] if len(values) < frame.height else values)
-    return cv2.transform(cv2.merge(planes), _rgb_matrix(frame.colorspace, _is_full_range(frame), bits))
-
-
-def _planes(frame: av.VideoFrame, dtype: type) -> list[np.ndarray]:
-    return [np.asarray(each).view(dtype).reshape(each.height, -1)[:, : each.width] for each in frame.planes[:3]]
+    return cv2.transform(cv2.merge(planes), rgb_matrix(frame.colorspace, _is_full_range(frame), bits))
 
 
 def _is_full_range(frame: av.VideoFrame) -> bool:
     return frame.color_range == ColorRange.JPEG or frame.format.name.startswith("yuvj")
-
-
-@cache
-def _rgb_matrix(code: int, is_full: bool, bits: int) -> np.ndarray:
-    red, blue = _LUMA_WEIGHTS.get(code, _BT601)
-    green = 1 - red - blue
-    from_blue, from_red = 2 * (1 - blue), 2 * (1 - red)
-    matrix = np.array([[1, 0, from_red], [1, -from_blue * blue / green, -from_red * red / green], [1, from_blue, 0]])
-    unit = 2 ** (bits - 8)
-    spans = np.full(3, 2**bits - 1) if is_full else np.array([219, 224, 224]) * unit
-    matrix *= (255 if bits == 8 else 65535) / spans
-    # OpenCV keeps ten binary places; an offset made from the same figures keeps grey exactly grey.
-    matrix = np.round(matrix * 1024) / 1024
-    return np.column_stack([matrix, -matrix @ np.array([0 if is_full else 16, 128, 128]) * unit])

@@ -17,6 +17,7 @@ from ncviewer.media.output import final_path
 from ncviewer.media.pictures.writing import whole_numbers
 from ncviewer.media.sound import SoundWriter
 from ncviewer.media.timing import BT709
+from ncviewer.media.yuv import yuv420_frame
 
 _LARGE_FRAME = 4_000_000  # pixels
 _RGB, _BT709, _UNSPECIFIED, _BT601, _BT2020 = 0, 1, 2, 6, 9  # H.273 matrix codes
@@ -67,6 +68,7 @@ class _VideoWriter(LayerWriter):
         context.color_range = ColorRange.MPEG if self._is_yuv else ColorRange.JPEG
         context.color_primaries, context.color_trc = colour.primaries, colour.transfer
         self._scaler: Any = VideoReformatter()
+        self._last: tuple[np.ndarray | None, Any] = None, None
         try:
             context.open()
         except av.FFmpegError as error:
@@ -81,11 +83,21 @@ class _VideoWriter(LayerWriter):
             self._resources.callback(self._sound.close)
 
     def _append(self, frame: np.ndarray) -> None:
-        pixels = np.ascontiguousarray(self._prepare(frame))
+        # A background is often the very same picture as the last. An encoder only reads what it is given.
+        if frame is not self._last[0] or frame.flags.writeable:
+            self._last = frame, self._converted(np.ascontiguousarray(self._prepare(frame)))
+        context, converted = self._stream.codec_context, self._last[1]
+        converted.colorspace, converted.color_range = context.colorspace, context.color_range
+        converted.color_primaries, converted.color_trc = context.color_primaries, context.color_trc
+        converted.pts, converted.time_base = int(self._ticks[self._count]), context.time_base
+        self._mux(self._stream.encode(converted))
+
+    def _converted(self, pixels: np.ndarray) -> av.VideoFrame:
         context = self._stream.codec_context
-        packed = av.VideoFrame.from_ndarray(pixels, _PACKED[_channels(pixels)][pixels.itemsize - 1])
-        converted = self._scaler.reformat(
-            packed,
+        if context.pix_fmt == "yuv420p" and not (context.width % 2 or context.height % 2):
+            return yuv420_frame(pixels, context.colorspace)
+        return self._scaler.reformat(
+            av.VideoFrame.from_ndarray(pixels, _PACKED[_channels(pixels)][pixels.itemsize - 1]),
             format=context.pix_fmt,
             dst_colorspace=_MATRIX_NAMES[context.colorspace] if self._is_yuv else None,
             src_color_range=ColorRange.JPEG,
@@ -93,10 +105,6 @@ class _VideoWriter(LayerWriter):
             interpolation=_ACCURATE,
             threads=1,
         )
-        converted.colorspace = context.colorspace
-        converted.color_primaries, converted.color_trc = context.color_primaries, context.color_trc
-        converted.pts, converted.time_base = int(self._ticks[self._count]), context.time_base
-        self._mux(self._stream.encode(converted))
 
     def _finish(self) -> None:
         self._mux(self._stream.encode(None))

@@ -1,4 +1,4 @@
-"""From many inputs, of which any may fail, to exported layers."""
+"""From many inputs, of which any may fail, to exported layers or events."""
 
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -13,11 +13,13 @@ from ncviewer.media.footage import Footage, opening_footage
 from ncviewer.media.output import Staging
 from ncviewer.workflows.compiling import compiling
 from ncviewer.workflows.progress import Progress, Work, relay
+from ncviewer.workflows.separate.decoding_once import DecodingOnce
 from ncviewer.workflows.separate.export import Order, check_export, export_targets, write_export
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
 from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
 from ncviewer.workflows.separate.objects.review import NO_REVIEW
 from ncviewer.workflows.separate.receipts import assign_folders, is_finished, receipt_for, stage_receipt
+from ncviewer.workflows.separate.scan import scan_targets, write_scan
 from ncviewer.workflows.separate.separation import NO_HINTS, Hints
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
 from ncviewer.workflows.separate.solving import solve
@@ -40,6 +42,7 @@ class Item:
     state: State = State.WAITING
     messages: tuple[str, ...] = ()  # warnings, or why it failed
     unusable: bool = False  # it failed through a fault of the input or the call
+    summary: str = ""  # what was found, where that is worth telling
 
 
 @dataclass(frozen=True)
@@ -52,11 +55,12 @@ class Recipe:
     # Is called once an input is open and before it is solved.
     hints_for: Callable[[Footage], Hints] = lambda footage: NO_HINTS
     flags: ReviewSettings = field(default_factory=ReviewSettings)
+    scans: bool = False  # finds only the events
 
 
 def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machines) -> Work[Item]:
     """Leaves a receipt, and does nothing if it finds one for the same work."""
-    footage = yield from relay(opening_footage(source.absolute()), lambda counts: Progress("Opening", *counts))
+    footage = yield from _opened(source)
     hints, settings = recipe.hints_for(footage), recipe.settings
     targets = export_targets(folder, recipe.choices)
     receipt = receipt_for(footage, settings, recipe.choices, hints, recipe.flags)
@@ -65,6 +69,7 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
     check_export(footage, folder, recipe.choices, recipe.overwrite)
     check_flags(footage, recipe.flags)
     yield from compiling("separate")
+    machines = DecodingOnce(recipe.choices.layers) if machines is THIS_MACHINE else machines
     separation = yield from solve(footage, settings, hints, machines)
     separation, review = yield from reviewed(
         footage, separation, NO_REVIEW, recipe.flags, settings.sensitivity, machines
@@ -75,6 +80,27 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
         order = Order(recipe.choices, settings.sensitivity, review)
         exported = yield from write_export(footage, separation, paths, order, machines)
     return Item(source, folder, State.DONE, (*exported.separation.warnings, *exported.notes))
+
+
+def scan_into(source: Path, folder: Path, recipe: Recipe, with_receipt: bool = True) -> Work[Item]:
+    footage = yield from _opened(source)
+    hints, targets = recipe.hints_for(footage), scan_targets(folder, recipe.choices)
+    receipt = receipt_for(footage, recipe.settings, recipe.choices, hints, recipe.flags, "scan")
+    if with_receipt and not recipe.overwrite and is_finished(folder, receipt, targets.values()):
+        return Item(source, folder, State.SKIPPED)
+    check_flags(footage, recipe.flags)
+    with Staging(recipe.overwrite, [source]) as staging:
+        paths = {name: staging.file(target) for name, target in targets.items()}
+        scanned = yield from write_scan(footage, recipe.settings, hints, recipe.flags, recipe.choices, paths)
+        if with_receipt:
+            stage_receipt(staging, folder, receipt, recipe.overwrite)
+    count = len(scanned.events)
+    summary = f"{count or 'no'} event{'s' * (count != 1)}"
+    return Item(source, folder, State.DONE, (*scanned.warnings, *scanned.notes), summary=summary)
+
+
+def _opened(source: Path) -> Work[Footage]:
+    return relay(opening_footage(source.absolute()), lambda counts: Progress("Opening", *counts))
 
 
 def separate_batch(
@@ -106,6 +132,8 @@ def separate_batch(
 
 def _attempt(item: Item, recipe: Recipe, machines: Machines) -> Work[Item]:
     try:
+        if recipe.scans:
+            return (yield from scan_into(item.source, item.folder, recipe))
         return (yield from _separate_into(item.source, item.folder, recipe, machines))
     except Exception as error:
         return replace(item, state=State.FAILED, messages=(explain(error),), unusable=isinstance(error, InputError))

@@ -15,7 +15,8 @@ def solve_fixed(task: WindowJob, span: range, positions: Sequence[int], samples:
     sample = samples.pop(span, None) if len(positions) == len(span) else None
     samples.clear()
     if sample is None:
-        sample = yield from as_scenes(read_sample(task.footage, task.selection, task.hints, positions), span)
+        reading = read_sample(task.footage, task.selection, task.hints, positions, in_detail=task.in_detail)
+        sample = yield from as_scenes(reading, span)
     learning = learn_background(sample, task.settings.solver_arguments(), task.hints.ignored)
     learned = yield from as_work(learning, span, task.previews)
     assert learned.rehearsal is not None

@@ -12,6 +12,7 @@ from ncviewer.workflows.separate.doubts import Fits
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Hints, Scene
 from ncviewer.workflows.separate.settings import SeparateSettings
+from ncviewer.workflows.separate.watching import NO_WATCHER, Watcher
 
 T = TypeVar("T")
 
@@ -23,6 +24,8 @@ class WindowJob:
     settings: SeparateSettings
     hints: Hints
     previews: bool = True
+    watcher: Watcher = NO_WATCHER
+    in_detail: bool = True  # or else a fixed camera's plate has only the working size, which is enough for masks
 
 
 @dataclass(frozen=True)

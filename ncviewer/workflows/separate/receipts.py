@@ -21,10 +21,15 @@ _LATER = {"camera", "tracks", "heat_map", "paths", "clips", "margin"}  # setting
 
 
 def receipt_for(
-    footage: Footage, settings: SeparateSettings, choices: ExportSettings, hints: Hints, flags: ReviewSettings
+    footage: Footage,
+    settings: SeparateSettings,
+    choices: ExportSettings,
+    hints: Hints,
+    flags: ReviewSettings,
+    kind: str = "",
 ) -> bytes:
     words = f"({footage.stamp!r}, {_spelled(settings)}, {_spelled(choices)}, {sorted(hints.empty_frames)})"
-    work = hashlib.sha256("".join([words, *flags.flags()]).encode())
+    work = hashlib.sha256("".join([words, *flags.flags(), kind]).encode())
     if hints.ignored is not None:
         work.update(repr(hints.ignored.shape).encode() + np.packbits(hints.ignored != 0).tobytes())
     return json.dumps({"source": os.path.realpath(footage.path), "work": work.hexdigest()}, indent=1).encode()

@@ -36,7 +36,14 @@ class Rendered:
     sightings: np.ndarray | None
 
 
-def render_frames(footage: Footage, separation: Separation, request: Request) -> Generator[Rendered, None, None]:
+def needs_full_size(layers: Sequence[str], camera_moves: bool) -> bool:
+    return not {"foreground", "residual", "edited", *["background"] * camera_moves}.isdisjoint(layers)
+
+
+def render_frames(
+    footage: Footage, separation: Separation, request: Request, kept: Generator[Frame, None, None] | None = None
+) -> Generator[Rendered, None, None]:
+    """`kept` gives the request's frames, if they need no reading."""
     compositor = Compositor(separation, footage.white)
     width, height = separation.selection.size
     is_reviewed = request.review.changes_masks or "edited" in request.layers
@@ -50,9 +57,9 @@ def render_frames(footage: Footage, separation: Separation, request: Request) ->
         )
         return Rendered(tuple(pictures), layers.activity, layers.misfit, layers.sightings if request.sights else None)
 
-    need_input = {"foreground", "residual", "edited", *["background"] * (separation.camera is not None)}
-    in_full = range(separation.selection.count) if need_input & set(request.layers) else ()
-    with single_threaded_blas(), closing(separation.selection.read(footage, request.positions, in_full)) as frames:
+    selection = separation.selection
+    in_full = range(selection.count) if needs_full_size(request.layers, separation.camera is not None) else ()
+    with single_threaded_blas(), closing(kept or selection.read(footage, request.positions, in_full)) as frames:
         yield from in_order(render, frames, width * height)
 
 

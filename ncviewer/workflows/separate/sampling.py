@@ -1,15 +1,15 @@
 """Reads a span of footage once, and keeps a bounded sample of it."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
 
 import numpy as np
 
 from engine.video import Sample, evenly, first_look, working_size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work
-from ncviewer.workflows.separate.selection import Frame, Selection
+from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Hints
+from ncviewer.workflows.separate.watching import NO_WATCHER, Glance
 
 SAMPLED_FRAMES = 96
 EMPTY_FRAMES = 16  # of those marked empty, at most this many join the sample
@@ -44,11 +44,14 @@ def read_sample(
     selection: Selection,
     hints: Hints,
     span: Sequence[int],
-    see: Callable[[Frame], object] | None = None,
+    see: Callable[[Glance], object] | None = None,
+    wants: Callable[[int], bool] = NO_WATCHER.wants,
     see_in_full: bool = False,
+    in_detail: bool = True,
 ) -> Work[Sample]:
     """`see` is shown every frame of the span; without it, only the sampled ones are read.
 
+    A frame is converted only if it is sampled, or `wants` says so.
     Early on, one progress record's preview is a rough `BackgroundModel`.
     """
     positions, empty = _sampled_positions(span, selection, hints)
@@ -56,20 +59,26 @@ def read_sample(
     size = working_size(selection.size)
     frame_bytes = selection.size[0] * selection.size[1] * 3 * np.dtype(footage.dtype).itemsize
     room = min(FULL_SIZE_FRAMES, max(FULL_SIZE_BYTES // frame_bytes, 3))
-    keeps_all = size == selection.size and footage.dtype == np.uint8
+    keeps_all = not in_detail or (size == selection.size and footage.dtype == np.uint8)
     kept_whole = set() if keeps_all else {*evenly(positions, room).tolist(), *positions[empty][:2].tolist()}
-    frames, originals, early = [], {}, []
+    frames: list[np.ndarray] = []
+    early: list[np.ndarray] = []
+    originals = {}
     wanted = span if see else list(places)
-    with closing(selection.read(footage, wanted, span if see_in_full else kept_whole)) as stream:
-        for done, frame in enumerate(stream, 1):
+    with selection.reader(footage) as reader:
+        reader.expect([selection.frame_numbers[position] for position in wanted])
+        for done, position in enumerate(wanted, 1):
+            planes = reader.glance(selection.frame_numbers[position], size) if see else ()
+            is_early, frame = done <= FIRST_LOOK and done % 7 == 1, None
+            if not planes or is_early or position in places or wants(position):
+                frame = selection.frame(reader, position, see_in_full or position in kept_whole)
+                frames += [frame.small] * (position in places)
+                early += [frame.small] * is_early
+                planes = planes or (frame.small,)
+                if frame.full is not None and position in kept_whole:
+                    originals[places[position]] = frame.full
             if see:
-                see(frame)
-            if frame.position in places:
-                frames.append(frame.small)
-            if frame.full is not None and frame.position in kept_whole:
-                originals[places[frame.position]] = frame.full
-            if done <= FIRST_LOOK and done % 7 == 1:
-                early.append(frame.small)
+                see(Glance(position, planes, frame, reader.was_damaged))
             preview = first_look(early, footage.white) if done == min(FIRST_LOOK, len(wanted)) else None
             yield Progress("Reading frames", done, len(wanted), preview=preview)
 

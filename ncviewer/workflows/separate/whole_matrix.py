@@ -1,21 +1,19 @@
 """Solving every frame in one matrix, and the memory that this needs."""
 
-import contextlib
-import sys
-from pathlib import Path
-
 import numpy as np
 
 from engine.running import single_threaded_blas
 from engine.video import Size, learn_whole_matrix, matrix_bytes, resized
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
+from ncviewer.media.limits import memory_available
 from ncviewer.workflows.progress import Work
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, as_scenes, as_work
 from ncviewer.workflows.separate.sampling import read_sample
-from ncviewer.workflows.separate.selection import Frame, Selection, select
+from ncviewer.workflows.separate.selection import Selection, select
 from ncviewer.workflows.separate.separation import Scene
 from ncviewer.workflows.separate.settings import SeparateSettings
+from ncviewer.workflows.separate.watching import Glance
 
 _BESIDES_THE_MATRIX = 500_000_000  # bytes: the program and the sample
 
@@ -36,7 +34,7 @@ def describe_memory(footage: Footage, settings: SeparateSettings) -> str:
 
 def solve_whole_matrix(task: WindowJob, span: range) -> Work[list[Solved]]:
     footage, selection, settings = task.footage, task.selection, task.settings
-    available = _memory_available()
+    available = memory_available()
     if memory_needed(footage, settings) > available:
         raise InputError(
             f"{footage.path}: {describe_memory(footage, settings)} Only {available / 1e9:.1f} GB is free. "
@@ -46,11 +44,13 @@ def solve_whole_matrix(task: WindowJob, span: range) -> Work[list[Solved]]:
     frames: list[np.ndarray] = []
     damaged: list[int] = []
 
-    def see(frame: Frame) -> None:
+    def see(glance: Glance) -> None:
+        frame = glance.frame
+        assert frame is not None
         frames.append(resized(frame.small if frame.full is None else frame.full, size))
         damaged.extend([frame.position] * frame.is_damaged)
 
-    sample = yield from as_scenes(read_sample(footage, selection, task.hints, span, see, True), span)
+    sample = yield from as_scenes(read_sample(footage, selection, task.hints, span, see, lambda _: True, True), span)
     stack = np.stack(frames)
     frames.clear()
     learning = learn_whole_matrix(stack, sample, settings.solver_arguments())
@@ -64,17 +64,3 @@ def _matrix_size(selection: Selection, settings: SeparateSettings) -> Size:
     width, height = selection.size
     chosen = min(settings.whole_matrix or width, width)
     return chosen, max(round(height * chosen / width), 1)
-
-
-def _memory_available() -> float:
-    """The least of the limits that this system tells of."""
-    import psutil
-
-    limits = [psutil.virtual_memory().available]
-    with contextlib.suppress(OSError, ValueError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    if sys.platform != "win32":
-        import resource
-
-        limits += [limit for limit in resource.getrlimit(resource.RLIMIT_AS)[:1] if limit > 0]
-    return min(limits)

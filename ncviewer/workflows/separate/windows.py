@@ -20,8 +20,8 @@ from ncviewer.workflows.separate.fixed import solve_fixed
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, as_scenes, with_one_panorama
 from ncviewer.workflows.separate.moving import as_lost, follow_camera, solve_moving
 from ncviewer.workflows.separate.sampling import read_sample
-from ncviewer.workflows.separate.selection import Frame
 from ncviewer.workflows.separate.spill import Spill
+from ncviewer.workflows.separate.watching import Glance
 
 GLIMPSE = 2  # frames: a view as brief as this is part of a whip pan, and tells nothing of its scene
 OVERLAP = 0.1  # of a window's length
@@ -40,11 +40,14 @@ def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
     small: list[np.ndarray] = []
     damaged: list[int] = []
 
-    def see(frame: Frame) -> None:
-        small.append(thumbnail(frame.small))
-        damaged.extend([frame.position] * frame.is_damaged)
+    def see(glance: Glance) -> None:
+        small.append(thumbnail(glance.planes[0]))
+        damaged.extend([glance.position] * glance.is_damaged)
+        task.watcher.see(glance)
 
-    reading = read_sample(task.footage, task.selection, task.hints, window, see)
+    reading = read_sample(
+        task.footage, task.selection, task.hints, window, see, task.watcher.wants, in_detail=task.in_detail
+    )
     samples = {window: (yield from as_scenes(reading, window))}  # taken out when used, to free its memory
     levels = find_levels(samples[window].frames, samples[window].white)
     # Blank frames are passed over as if they were not there, and go with the scene before them.
@@ -65,6 +68,7 @@ def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
                     found.append(replace(solved, scene=spill.kept(solved.scene), follows_cut=part.start > window.start))
             else:
                 samples.clear()
+                task.watcher.let_go()
                 first, *rest = yield from solve_moving(task, span, positions, followed, levels, spill)
                 found = with_one_panorama([*found, replace(first, follows_cut=span.start > window.start), *rest])
     return [replace(found[0], damaged=tuple(damaged)), *found[1:]]

@@ -6,7 +6,7 @@ import pytest
 
 from engine.running import finish
 from engine.video.lifting import centred, lift
-from engine.video.mattes import matte
+from engine.video.mattes import matte, soft_outline
 from engine.video.pictures import median_over_time
 from engine.video.registration import Aligner, shaking_map, shifts, stabilising_map, warped
 from tests.workflows.separate.scenes import RED, texture
@@ -59,7 +59,9 @@ def test_a_matte_recovers_soft_edges_without_the_backgrounds_colour():
     background, mix = texture().clip(0, 255).astype(np.uint8), true_alpha[..., None]
     frame = (mix * RED + (1 - mix) * background).round().astype(np.uint8)
     mask = (cv2.resize(true_alpha, (48, 36), interpolation=cv2.INTER_AREA) > 0.5).astype(np.uint8)
-    alpha, colours = matte(mask, frame, background, 255)
+    small = cv2.resize(frame, (48, 36), interpolation=cv2.INTER_AREA)
+    found = matte(mask, small, soft_outline(mask, (96, 72)), frame, background, 255)
+    alpha, colours = found.alpha(), found.cut_out(times_alpha=False)
     edge = (true_alpha > 0.2) & (true_alpha < 0.8)
     assert np.abs(alpha - true_alpha)[edge].mean() < 0.08
     assert np.abs(colours[edge] - np.array(RED)).mean() < np.abs(frame[edge] - np.array(RED)).mean() / 4

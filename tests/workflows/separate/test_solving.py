@@ -156,7 +156,7 @@ def test_a_matrix_that_cannot_fit_is_refused_before_reading(footage, monkeypatch
     settings = SeparateSettings(whole_matrix=96)
     needed = whole_matrix.memory_needed(footage, settings)
     assert needed > whole_matrix.memory_needed(footage, SeparateSettings(whole_matrix=48))
-    monkeypatch.setattr(whole_matrix, "_memory_available", lambda: needed - 1)
+    monkeypatch.setattr(whole_matrix, "memory_available", lambda: needed - 1)
     with pytest.raises(InputError, match="GB is free"):
         next(separate(footage, settings))
 

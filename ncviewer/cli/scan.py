@@ -1,0 +1,56 @@
+"""`ncviewer scan`."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ncviewer.cli.batches import run_batch
+from ncviewer.cli.console import run_with_progress, tell
+from ncviewer.cli.flags import add_flags, expanded, settings_from
+from ncviewer.cli.process import meanwhile
+from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
+
+if TYPE_CHECKING:
+    from ncviewer.media.footage import Footage
+    from ncviewer.workflows.separate.separation import Hints
+
+_FLAGS = {
+    ExportSettings: ("clips", "margin"),
+    ReviewSettings: ("event_region", "least_size", "least_length"),
+    SeparateSettings: ("sensitivity", "camera", "first_frame", "last_frame", "step", "crop", "window"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="a video, folder of frames or stack")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help="a folder; several inputs each get one under it"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace existing output")
+    parser.add_argument("--ignore", type=Path, metavar="MASK", help="a picture, white where nothing makes an event")
+    for settings_type, names in _FLAGS.items():
+        add_flags(parser, settings_type, only=names)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    inputs, settings = expanded(arguments.inputs), settings_from(arguments, SeparateSettings)
+    choices, flags = settings_from(arguments, ExportSettings), settings_from(arguments, ReviewSettings)
+
+    from engine.video import load_kernels
+    from ncviewer.workflows.compiling import compiling
+    from ncviewer.workflows.separate.batch import Recipe, scan_into, separate_batch
+    from ncviewer.workflows.separate.hints import hints_from, read_region
+
+    def hints_for(footage: "Footage") -> "Hints":
+        return hints_from(arguments.ignore and read_region(arguments.ignore, footage, settings), (), settings)
+
+    recipe = Recipe(settings, choices, arguments.overwrite, hints_for, flags, scans=True)
+    run_with_progress(compiling("separate"))
+    meanwhile(load_kernels)
+    if len(inputs) > 1:
+        return run_batch(separate_batch(inputs, arguments.output, recipe))
+    item = run_with_progress(scan_into(inputs[0], arguments.output, recipe, with_receipt=False))
+    for message in item.messages:
+        tell(f"warning: {message}")
+    tell(f"{item.source}: {item.summary}, in {item.folder}")
+    return 0

@@ -1,0 +1,53 @@
+"""What a scan keeps of a window: a few frames a second, and how much each pixel changed from one to the next."""
+
+import math
+from functools import reduce
+
+import cv2
+import numpy as np
+
+from engine.video import resized, working_size
+from ncviewer.workflows.separate.selection import Frame, Selection
+from ncviewer.workflows.separate.watching import Glance, Watcher
+
+MOST_PIXELS = 60_000_000  # of 8-bit anchors: two a second in a usual window of HD, or every frame of ten seconds
+CHROMA_WEIGHT = 2  # colour's tolerance is about half that of brightness
+
+
+class Anchors(Watcher):
+    """`changes` has, for each anchor but the first, each pixel's range since the one before, in the footage's depth."""
+
+    def __init__(self, span: range, selection: Selection, value_bytes: int) -> None:
+        self._span, self._size = span, working_size(selection.size)
+        self._stride = math.ceil(len(span) * self._size[0] * self._size[1] * value_bytes / MOST_PIXELS)
+        self._lowest: list[np.ndarray] = []
+        self._highest: list[np.ndarray] = []
+        self.frames: dict[int, Frame] = {}
+        self.changes: dict[int, np.ndarray] = {}
+
+    def wants(self, position: int) -> bool:
+        span = self._span
+        return position in span and ((position - span.start) % self._stride == 0 or position == span[-1])
+
+    def see(self, glance: Glance) -> None:
+        if glance.position not in self._span:
+            return
+        for plane, lowest, highest in zip(glance.planes, self._lowest, self._highest, strict=False):
+            cv2.min(lowest, plane, lowest)
+            cv2.max(highest, plane, highest)
+        if glance.frame is not None and self.wants(glance.position):
+            self.frames[glance.position] = Frame(glance.position, glance.frame.small)
+            if self._lowest:
+                self.changes[glance.position] = self._change()
+            if self._stride > 1:
+                self._lowest, self._highest = ([each.copy() for each in glance.planes] for _ in range(2))
+
+    def let_go(self) -> None:
+        self._span, self.frames, self.changes = range(0), {}, {}
+
+    def _change(self) -> np.ndarray:
+        change, *chroma = map(cv2.subtract, self._highest, self._lowest)
+        change = reduce(cv2.max, cv2.split(change))
+        if chroma:
+            change = cv2.max(change, resized(cv2.convertScaleAbs(cv2.max(*chroma), alpha=CHROMA_WEIGHT), self._size))
+        return change
