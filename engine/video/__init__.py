@@ -28,7 +28,7 @@ from engine.video.objects.tracks import AREA, BANDS, BOX, Tracks
 from engine.video.pictures import Size, box_around, evenly, resized, resized_mask, size_with, working_size
 from engine.video.sample import Sample
 from engine.video.shake import Shake
-from engine.video.shots import find_cuts, gradual_changes, thumbnail
+from engine.video.shots import find_cuts, gradual_changes, thumbnail, thumbnail_source_size
 from engine.video.whole import learn_whole_matrix, matrix_bytes
 
 __all__ = [
@@ -108,6 +108,7 @@ __all__ = [
     "size_with",
     "subject_room",
     "thumbnail",
+    "thumbnail_source_size",
     "track_camera",
     "working_size",
 ]

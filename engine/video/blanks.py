@@ -1,5 +1,6 @@
 """Finds the frames that show nothing of any scene: held black or white, and the fades into and out of them."""
 
+import cv2
 import numpy as np
 
 BLANK = 0.06  # of the contrast that the clip's better frames have
@@ -13,7 +14,7 @@ COVERED = 0.04  # of a frame's largest difference from the blank one: a fade sca
 
 def shows_something(thumbnails: np.ndarray) -> np.ndarray:
     """For each of the consecutive grey thumbnails."""
-    contrast = np.array([each.std() for each in thumbnails])
+    contrast = np.array([cv2.meanStdDev(each)[1].item() for each in thumbnails])
     blank = contrast < BLANK * np.sort(contrast)[-int(BETTER * len(contrast)) - 1]
     odd = np.zeros(len(blank), bool)
     for start, stop in runs_of(blank):

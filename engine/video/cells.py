@@ -12,8 +12,10 @@ BLOCK = 48  # cells
 def as_cells(frames: np.ndarray, side: int) -> np.ndarray:
     """frames×h×w×channels, as cells×frames×pixels×channels. Cells run along the rows, and a remainder is left out."""
     count, rows, columns = len(frames), frames.shape[1] // side, frames.shape[2] // side
-    blocks = frames[:, : rows * side, : columns * side].reshape(count, rows, side, columns, side, -1)
-    return blocks.transpose(1, 3, 0, 2, 4, 5).reshape(rows * columns, count, side * side, -1).astype(np.float32)
+    # A cell's rows are copied as wholes, since NumPy is slow along an axis of three.
+    blocks = frames[:, : rows * side, : columns * side].reshape(count, rows, side, columns, -1)
+    cells = blocks.transpose(1, 3, 0, 2, 4).astype(np.float32, order="C")
+    return cells.reshape(rows * columns, count, side * side, -1)
 
 
 def squared_distances(cells: np.ndarray) -> np.ndarray:

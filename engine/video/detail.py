@@ -1,11 +1,12 @@
 """The empty scene's fine detail, taken from the frames that show it. Pictures here have `FLARE` added."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
+from functools import partial
 
 import cv2
 import numpy as np
 
-from engine.running import collected, for_each
+from engine.running import collected
 from engine.video.levels import FLARE, Levels, as_rgb, like
 from engine.video.lifting import Factors
 from engine.video.pictures import disc, evenly, length, median_over_time, resized, resized_mask, size_of
@@ -69,30 +70,36 @@ def full_plate(
     numbers += _covering(~hidden, numbers)
     is_pieced = views.shake is not None and size_of(first) != size_of(sample.frames[0])
 
-    def view(source: tuple[int, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        number, frame = source
+    totals = [resized(each * np.float32(TRACE), full) for each in cv2.split(plate)]
+    counts = np.full(full[::-1], TRACE, np.float32)
+    for number in numbers:
+        frame = sample.originals[number] if number in sample.originals else sample.read_original(number)
         if views.shake is not None:
             frame = views.shake.stabilised(frame, number, cv2.INTER_CUBIC)[0]
-        picture = in_mean_light(views.levels.scaled(frame), number, factors)
-        gap = cv2.dilate(length(as_rgb(np.clip(resized(picture, size), FLARE, 255 + FLARE) - plate)), disc(1))
+        small = in_mean_light(views.levels.scaled(resized(frame, size)), number, factors)
+        gap = cv2.dilate(length(as_rgb(np.clip(small, FLARE, 255 + FLARE) - plate)), disc(1))
         weights = ((gap < SPECK) & ~resized_mask(hidden[number], size)).astype(np.float32)
         if is_pieced:
             weights *= cv2.blur(weights, (7, 7)) ** 8 * np.float32(PRECEDENCE) ** -min(numbers.index(number), 12)
-        weights = resized(weights, full)
-        picture *= weights if picture.ndim == 2 else weights[..., None]
-        return picture, weights
+        weights, lights = resized(weights, full), cv2.split(like(1 / factors.light(number), plate))
+        cv2.accumulate(weights, counts)
+        yield from collected(partial(_add_channel, frame, views.levels, lights, weights, totals), range(len(totals)))
+    return cv2.merge([np.divide(each, counts, out=each) for each in totals])
 
-    total, counts = resized(plate * np.float32(TRACE), full), np.full(full[::-1], TRACE, np.float32)
 
-    def add(seen: tuple[np.ndarray, np.ndarray]) -> None:
-        cv2.accumulate(seen[0], total)
-        cv2.accumulate(seen[1], counts)
-
-    kept = sample.originals
-    frames = ((number, kept[number] if number in kept else sample.read_original(number)) for number in numbers)
-    yield from for_each(view, frames, add, counts.size)
-    total /= counts if total.ndim == 2 else counts[..., None]
-    return total
+def _add_channel(
+    frame: np.ndarray,
+    levels: Levels,
+    lights: Sequence[np.ndarray],
+    weights: np.ndarray,
+    totals: list[np.ndarray],
+    channel: int,
+) -> None:
+    """One at a time, since a whole frame of 4K takes 100 MB as floats."""
+    picture = levels.scaled(cv2.extractChannel(frame, channel))
+    picture += FLARE
+    picture *= resized(lights[channel], size_of(picture))
+    cv2.accumulateProduct(picture, weights, totals[channel])
 
 
 def _covering(shown: np.ndarray, taken: list[int]) -> list[int]:

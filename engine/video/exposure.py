@@ -26,7 +26,7 @@ def find_exposures(frames: np.ndarray, usable: np.ndarray) -> np.ndarray:
     """frames×3 gains with a median of 1, for 8-bit RGB frames whose `usable` pixels are neither unseen nor clipped."""
     count, size = len(frames), size_with(size_of(frames[0]), PIXELS, CELL)
     logs = np.log(all_resized(frames, size) + np.float32(FLARE))
-    colours = as_cells(logs, CELL).mean(axis=2)
+    colours = np.full(CELL**2, CELL**-2, np.float32) @ as_cells(logs, CELL)
     detail = as_cells(logs[..., 1], CELL)
     detail -= detail.mean(axis=2, keepdims=True)
     power = np.square(detail).mean(axis=(2, 3))

@@ -8,7 +8,7 @@ from engine.video.detail import full_plate
 from engine.video.levels import FLARE, as_rgb
 from engine.video.lifting import Factors
 from engine.video.model import BackgroundModel
-from engine.video.pictures import resized, resized_mask, size_of
+from engine.video.pictures import resized_mask, size_of
 from engine.video.sample import Sample, Views
 from engine.video.unrest import learn_noise
 
@@ -27,7 +27,7 @@ def finish_model(
     detailed = yield from full_plate(sample, views, hidden, factors, plate)
     detailed = views.levels.restored(detailed, sample.frames[0].dtype, FLARE)
     # Against the plate as it is kept, since that is what frames are judged by.
-    plate = as_rgb(resized(views.levels.scaled(detailed), size_of(plate))) + FLARE
+    plate = as_rgb(views.levels.scaled_to(detailed, size_of(plate))) + FLARE
     noise, pooled = yield from learn_noise(views.frames, hidden, factors, plate)
     if grainy := bool(np.quantile(noise[::4, ::4].sum(axis=2), CALMEST) > GRAINY):
         noise, pooled = yield from learn_noise(views.frames, hidden, factors, plate, grainy)

@@ -17,7 +17,7 @@ FITTED_POINTS = 1000  # far more than the light's coefficients, even where most 
 LIGHT_PIXELS = 40_000  # light is broad, so a moving camera's is warped at this size
 FEWEST_POINTS = 50  # if the ignored region leaves no more than this, it is fitted too
 LIGHT_STEP = 0.5  # levels: 8-bit footage's light is rounded to this, which cannot show, so that frames can share it
-LIGHTS_KEPT = 4  # the latest; a light that lies between two steps goes back and forth
+LIGHTS_KEPT = 4, 12_000_000  # the latest, in about so many pixels; one that lies between two steps goes back and forth
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,13 @@ class Fitter:
         self.ignored = None if ignored is None else resized_mask(ignored != 0, self._size)
         self._aligner = None if model.reference is None else Aligner(model.reference, model.hand_held)
         self._sized_plate: tuple[Size, np.ndarray] | None = None
-        plate = resized(model.levels.scaled(model.plate), canvas_size(self._size, model.margins))
+        plate = model.levels.scaled_to(model.plate, canvas_size(self._size, model.margins))
         self._working_plate = as_rgb(np.maximum(plate + FLARE, 1))
         noise = np.ones((1, 1, 3), np.float32) if model.noise is None else model.noise.astype(np.float32)
         self._weights = pixel_weights(resized(noise, size_of(self._working_plate)), self._working_plate - FLARE)
         is_clipped = self._working_plate >= CLIPPED + FLARE
-        self._clipped = is_clipped * np.uint8(255) if is_clipped.any() else None
+        self._clipped, rows = is_clipped * np.uint8(255), np.flatnonzero(is_clipped.any(axis=(1, 2)))
+        self._clipped_rows = slice(rows[0], rows[-1] + 1) if len(rows) else None
         self._grid = model.basis.shape[2], model.basis.shape[1]
         plate = resized(self._working_plate, self._grid)
         self._patterns = np.concatenate([model.basis, USUAL_FLARE / plate[None]]).reshape(-1, plate.size)
@@ -72,6 +73,7 @@ class Fitter:
         )
         self._steps = LIGHT_STEP / self._light.reaches if model.plate.dtype == np.uint8 else None
         self._lights: dict[bytes, Fit] = {}
+        self._lights_kept = min(LIGHTS_KEPT[0], LIGHTS_KEPT[1] // (size[0] * size[1]) + 1)
         self._lock = threading.Lock()
 
     def fit(self, frame: np.ndarray, number: int = 0, motion: np.ndarray | None = None) -> Fit:
@@ -94,7 +96,7 @@ class Fitter:
         with self._lock:
             fit = self._lights.pop(key) if key in self._lights else Fit(self._light_of(coefficients), None)
             self._lights[key] = fit
-            if len(self._lights) > LIGHTS_KEPT:
+            if len(self._lights) > self._lights_kept:
                 del self._lights[next(iter(self._lights))]
         return Fit(fit.light, motion, fit.lit)
 
@@ -102,9 +104,10 @@ class Fitter:
         """What the fitted `frame` is judged against."""
         places = self._places(fit, self._size)
         background = _as_seen(self._lit_plate(fit, None), places)
-        if self._clipped is not None:  # there the scene may be any amount brighter
-            limits = frame & _as_seen(self._clipped, places, method=cv2.INTER_NEAREST)
-            background = cv2.max(background, limits, limits)
+        if self._clipped_rows:  # there the scene may be any amount brighter
+            rows, background = self._clipped_rows if places is None else slice(None), background.copy()
+            limits = frame[rows] & _as_seen(self._clipped, places, method=cv2.INTER_NEAREST)[rows]
+            cv2.max(background[rows], limits, background[rows])
         background, flutter = smoothed(background) if self.model.grainy else background, self.model.flutter
         return Expected(
             background,

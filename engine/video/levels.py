@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from engine.video.pictures import Size, resized
+
 FLARE = 8.0  # levels added before taking ratios, so that near-black pixels do not swing them
 CLIPPED = 250  # levels: the camera may have seen more than this shows
 PROBED_ROWS, PROBED_FRAMES = 60, 24  # enough to find the range
@@ -31,6 +33,10 @@ class Levels:
             values -= self.black
             values *= 255 / (self.white - self.black)
         return values
+
+    def scaled_to(self, picture: np.ndarray, size: Size) -> np.ndarray:
+        """Resized too. A channel at a time, to save memory."""
+        return cv2.merge([resized(self.scaled(each), size) for each in cv2.split(picture)])
 
     def as_rgb_bytes(self, picture: np.ndarray) -> np.ndarray:
         if picture.dtype != np.uint8 or self != Levels():

@@ -28,7 +28,8 @@ class Factors:
     temporal_coefficients: np.ndarray  # rank×frames, each row with mean 0 and variance 1
 
     def background(self, number: int) -> np.ndarray:
-        change = self.temporal_coefficients[:, number] @ self.basis.reshape(len(self.basis), self.mean.size)
+        # `@` takes a slow way when there is one component.
+        change = np.dot(self.temporal_coefficients[:, number], self.basis.reshape(len(self.basis), self.mean.size))
         return self.mean + change.reshape(self.mean.shape)
 
     def light(self, number: int) -> np.ndarray:
@@ -119,7 +120,7 @@ def lift(
 
 
 def _times(matrix: np.ndarray, pictures: np.ndarray) -> np.ndarray:
-    return (matrix @ pictures.reshape(len(pictures), -1)).reshape(len(matrix), -1, 3)
+    return np.dot(matrix, pictures.reshape(len(pictures), -1)).reshape(len(matrix), -1, 3)
 
 
 def _solve_each(normal: np.ndarray, sums: np.ndarray) -> np.ndarray:

@@ -92,15 +92,19 @@ def disc(radius: int) -> np.ndarray:
 
 def median_over_time(frames: np.ndarray, counted: np.ndarray | None = None) -> np.ndarray:
     """Each pixel's median over the 8-bit frames in which it is `counted`, or over all where it never is."""
-    if counted is None:
-        counted = np.ones(frames.shape[:3], bool)
-    counted = counted | ~counted.any(axis=0)
-    # Frames that do not count sort last. NumPy sorts 16-bit rows with vector instructions.
-    lifted = frames + (~counted * np.uint16(256))[..., None]
-    ordered = np.ascontiguousarray(np.moveaxis(lifted, 0, -1))
-    ordered.sort()
-    middle = (counted.sum(axis=0) - 1) // 2
-    return np.take_along_axis(ordered, middle[..., None, None], axis=-1)[..., 0].astype(np.float32)
+    middle: np.ndarray | int = (len(frames) - 1) // 2
+    tally = np.uint8 if len(frames) < 256 else np.uint32
+    if counted is not None:
+        counted = counted | ~counted.any(axis=0)
+        middle = np.repeat((counted.sum(axis=0, dtype=tally) - 1)[..., None] // 2, frames.shape[3], axis=2)
+        # Frames that do not count come last.
+        lifts = (~counted * np.uint8(255)).reshape(-1, frames.shape[2])
+        frames = frames | cv2.merge([lifts] * frames.shape[3]).reshape(frames.shape)
+    # Finding it bit by bit takes whole pictures at a time, which is several times as quick as sorting each pixel.
+    median = np.zeros(frames.shape[1:], np.uint8)
+    for bit in np.uint8(128) >> np.arange(8, dtype=np.uint8):
+        median += bit * ((frames < median + bit).view(np.uint8).sum(axis=0, dtype=tally) <= middle)
+    return median.astype(np.float32)
 
 
 def quantile_over_time(maps: np.ndarray, share: float) -> np.ndarray:

@@ -6,7 +6,7 @@ from collections.abc import Generator
 import cv2
 import numpy as np
 
-from engine.video.pictures import resized, size_of
+from engine.video.pictures import Size, resized, size_of
 from engine.video.registration import Aligner
 
 THUMBNAIL_SIDE, SMALLEST_SIDE = 64, 16  # pixels; with fewer, nothing can be aligned
@@ -24,12 +24,21 @@ SOFT_LIGHT = 0.8  # new light that keeps the detail so well is for L to learn, w
 
 def thumbnail(frame: np.ndarray) -> np.ndarray:
     """Grey floats on the frame's own scale."""
-    scale = min(THUMBNAIL_SIDE / max(size_of(frame)), 1)
-    width, height = (max(round(side * scale), 1) for side in size_of(frame))
-    if scale < 1 / 4:  # averaging sixteen of the pixels is enough, and far quicker
-        frame = cv2.resize(frame, (4 * width, 4 * height), interpolation=cv2.INTER_NEAREST)
-    small = resized(frame, (width, height)).astype(np.float32)
+    if size_of(frame) != (source := thumbnail_source_size(size_of(frame))):
+        frame = cv2.resize(frame, source, interpolation=cv2.INTER_NEAREST)
+    small = resized(frame, _thumbnail_size(source)).astype(np.float32)
     return small if small.ndim == 2 else cv2.cvtColor(small, cv2.COLOR_RGB2GRAY)
+
+
+def thumbnail_source_size(size: Size) -> Size:
+    """Averaging sixteen pixels for each of a thumbnail's is enough, and far quicker than all."""
+    width, height = _thumbnail_size(size)
+    return (4 * width, 4 * height) if max(size) > 4 * THUMBNAIL_SIDE else size
+
+
+def _thumbnail_size(size: Size) -> Size:
+    scale = min(THUMBNAIL_SIDE / max(size), 1)
+    return max(round(size[0] * scale), 1), max(round(size[1] * scale), 1)
 
 
 def find_cuts(thumbnails: np.ndarray) -> Generator[None, None, list[int]]:

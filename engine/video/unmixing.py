@@ -24,7 +24,9 @@ def unmixed(
     """
     # Thin parts have no inside, so the rim counts a little too.
     weights = cv2.erode(mask, SQUARE) * np.uint8(CORE) + mask
-    small, frame, background = (np.atleast_3d(np.require(each, requirements=("C", "W"))) for each in pictures)
+    small, frame, background = (np.atleast_3d(np.ascontiguousarray(each)).view() for each in pictures)
+    for each in (small, frame, background):
+        each.flags.writeable = False  # as a shared background is; numba would compile once for each mixture
     return _unmixed(edge, outline, weights, small, frame, background, (TELLING_CONTRAST * white) ** 2)
 
 

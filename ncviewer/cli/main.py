@@ -4,7 +4,6 @@ import argparse
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
@@ -26,7 +25,10 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        with own_process():
+            return main(sys.argv[1:])
+    words = list(argv)
     choose_cache()
     if words[:1] == [COMPILE_FLAG]:
         from ncviewer.workflows.warming import compile_kernels
@@ -34,8 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         compile_kernels(*words[1:2])
         return 0
     if words and words[0] in COMMANDS:
-        with own_process() if argv is None else nullcontext():
-            return _run_command(words[0], words[1:])
+        return _run_command(words[0], words[1:])
     path = _window_parser().parse_args(words).path
     if path is not None and not path.exists():
         tell(f"error: {path} does not exist. The commands are {', '.join(COMMANDS)}.")

@@ -12,8 +12,8 @@ _BT601 = (0.299, 0.114)
 _STEPS = 1024  # OpenCV keeps ten binary places
 
 
-def planes_of(frame: av.VideoFrame, dtype: type) -> list[np.ndarray]:
-    return [np.asarray(each).view(dtype).reshape(each.height, -1)[:, : each.width] for each in frame.planes[:3]]
+def planes_of(frame: av.VideoFrame, dtype: type, most: int = 3) -> list[np.ndarray]:
+    return [np.asarray(each).view(dtype).reshape(each.height, -1)[:, : each.width] for each in frame.planes[:most]]
 
 
 @cache

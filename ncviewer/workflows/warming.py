@@ -1,5 +1,7 @@
 """Compiles and caches the kernels by doing a tiny job of each kind, so that no real one has to wait for that."""
 
+import compileall
+import sys
 import tempfile
 from pathlib import Path
 
@@ -19,6 +21,9 @@ from ncviewer.workflows.separate.solving import separate
 
 def compile_kernels(workflow: str | None = None) -> None:
     """Those that a workflow always needs; or all, as run.py does after installing."""
+    # pip does this for a wheel, but not for a checkout.
+    for package in () if getattr(sys, "frozen", False) else ("engine", "ncviewer"):
+        compileall.compile_dir(Path(__file__).parents[2] / package, quiet=2)
     frames = np.random.default_rng(0).integers(100, 110, (12, 48, 64, 3), np.uint8)
     frames[3, 10:30, 10:30] = frames[0, ::7, ::5] = 255
     with tempfile.TemporaryDirectory() as name:

@@ -50,9 +50,13 @@ class FrameReader(ABC):
         frame = self.frame(index)
         return [resized(frame, size) for size in sizes]
 
-    def glance(self, index: int, size: Size) -> tuple[np.ndarray, ...]:
-        """A frame's brightness at `size`, and smaller chroma. Nothing, unless that is quicker than the frame itself."""
-        return ()
+    def rough_grey(self, index: int, size: Size) -> np.ndarray | None:
+        """From only a few of a frame's pixels. None, unless that is quicker than the frame itself."""
+        return None
+
+    def planes(self, index: int, size: Size) -> tuple[np.ndarray, ...]:
+        """Where `rough_grey` gives something: likewise the luma at `size`, and the chroma at half of it."""
+        raise NotImplementedError
 
     def expect(self, indices: Sequence[int]) -> None:  # noqa: B027
         """Tells which frames will be asked for, so that work on the others can be saved."""

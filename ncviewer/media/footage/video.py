@@ -36,6 +36,7 @@ class _VideoReader(FrameReader):
     def __init__(self, footage: VideoFootage, framing: Framing) -> None:
         super().__init__(footage, framing)
         self._path, self._stamp = footage.path, footage.stamp
+        self._has_planes: bool | None = None
         (left, top, right, bottom), (x, y, *sides) = footage.aperture, framing.crop
         size = left + footage.width + right, top + footage.height + bottom
         self._framing = replace(framing, crop=(x + left, y + top, sides[0], sides[1]))
@@ -57,9 +58,16 @@ class _VideoReader(FrameReader):
             pixels = {size: self._converter(replace(self._framing, size=size)).convert(frame) for size in set(sizes)}
         return [pixels[size] for size in sizes]
 
-    def glance(self, index: int, size: Size) -> tuple[np.ndarray, ...]:
+    def rough_grey(self, index: int, size: Size) -> np.ndarray | None:
         with reading(self._path, "a video"):
-            return self._converter(replace(self._framing, size=size)).glance(self._decoded(index))
+            converter, frame = self._converter(replace(self._framing, size=size)), self._decoded(index)
+            if self._has_planes is None:
+                self._has_planes = converter.has_planes(frame)
+            return converter.rough_grey(frame) if self._has_planes else None
+
+    def planes(self, index: int, size: Size) -> tuple[np.ndarray, ...]:
+        with reading(self._path, "a video"):
+            return self._converter(replace(self._framing, size=size)).planes(self._decoded(index))
 
     def _decoded(self, index: int) -> av.VideoFrame:
         self._check_index(index)

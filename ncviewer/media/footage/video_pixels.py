@@ -70,19 +70,25 @@ class Converter:
             pixels = cv2.filter2D(pixels, -1, _FIELD_BLEND)
         return self._framing.apply(self._turn.apply(resized(pixels, self._stored_size)))
 
-    def glance(self, frame: av.VideoFrame) -> tuple[np.ndarray, ...]:
-        """Reads only some of the pixels. Frames that change their format part-way still give planes of one kind."""
-        if not self._shrinks_whole or self._is_deep or self._format != "rgb24":
-            return ()
+    def has_planes(self, frame: av.VideoFrame) -> bool:
+        """Whether `rough_grey` and `planes` are quick."""
+        return self._framing.crop == (0, 0, *self._turn.size(*self._stored_size)) and frame.format.name in _COMMON_YUV
+
+    def rough_grey(self, frame: av.VideoFrame) -> np.ndarray:
+        frame = self._planar(frame)
+        grey = self._turn.apply(cv2.resize(planes_of(frame, np.uint8, 1)[0], self._turn.size(*self._framing.size)))
+        return grey if _is_full_range(frame) else cv2.addWeighted(grey, 255 / 219, grey, 0, -16 * 255 / 219)
+
+    def planes(self, frame: av.VideoFrame) -> tuple[np.ndarray, ...]:
         width, height = self._turn.size(*self._framing.size)
-        if frame.format.name not in _COMMON_YUV:
-            frame = self._scaler.reformat(frame, width, height, "yuv444p", interpolation=_UNBIASED, threads=1)
-        luma, *chroma = planes_of(frame, np.uint8)
-        luma = cv2.resize(luma, (width, height))
-        if not _is_full_range(frame):
-            cv2.addWeighted(luma, 255 / 219, luma, 0, -16 * 255 / 219, luma)
-        planes = luma, *(cv2.resize(each, (max(width // 2, 1), max(height // 2, 1))) for each in chroma)
-        return tuple(map(self._turn.apply, planes))
+        sizes = [(width, height), *[(max(width // 2, 1), max(height // 2, 1))] * 2]
+        return tuple(map(self._turn.apply, map(cv2.resize, planes_of(self._planar(frame), np.uint8), sizes)))
+
+    def _planar(self, frame: av.VideoFrame) -> av.VideoFrame:
+        """A video may change its format part-way."""
+        if frame.format.name in _COMMON_YUV:
+            return frame
+        return self._scaler.reformat(frame, format="yuv444p", dst_color_range=ColorRange.JPEG, threads=1)
 
     def _shrunk(self, frame: av.VideoFrame, size: tuple[int, int]) -> np.ndarray:
         is_halvable = frame.width % (2 * size[0]) == frame.height % (2 * size[1]) == 0

@@ -30,6 +30,7 @@ class _VideoWriter(LayerWriter):
     container: str
     codec: str
     options: ClassVar[dict[str, str]]
+    large_options: ClassVar[dict[str, str]] = {}  # for large frames
     container_options: ClassVar[dict[str, str]] = {}
     ticks_a_second = 1000
 
@@ -51,7 +52,8 @@ class _VideoWriter(LayerWriter):
             av.open(f"file:{self._layer.path}", "w", self.container, container_options=dict(self.container_options))
         )
         rate = Fraction(min(timing.frame_rate, self.ticks_a_second)).limit_denominator(1001) or Fraction(1, 1000)
-        stream: Any = self._output.add_stream(self.codec, rate, dict(self.options))
+        is_large = first.shape[0] * first.shape[1] > _LARGE_FRAME
+        stream: Any = self._output.add_stream(self.codec, rate, self.options | (self.large_options if is_large else {}))
         self._stream, context = stream, stream.codec_context
         self._resources.callback(self._let_go)
         context.height, context.width = first.shape[:2]
@@ -59,7 +61,7 @@ class _VideoWriter(LayerWriter):
         context.time_base = stream.time_base = Fraction(1, self.ticks_a_second)
         context.sample_aspect_ratio = timing.pixel_aspect
         context.thread_type = "AUTO"
-        if first.shape[0] * first.shape[1] > _LARGE_FRAME:
+        if is_large:
             context.thread_count = min(os.cpu_count() or 1, 3)  # each thread holds several frames
         self._is_yuv = context.pix_fmt.startswith("yuv")
         context.colorspace = _matrix_for(colour.matrix, first) if self._is_yuv else _RGB
@@ -84,9 +86,9 @@ class _VideoWriter(LayerWriter):
 
     def _append(self, frame: np.ndarray) -> None:
         # A background is often the very same picture as the last. An encoder only reads what it is given.
-        if frame is not self._last[0] or frame.flags.writeable:
-            self._last = frame, self._converted(np.ascontiguousarray(self._prepare(frame)))
-        context, converted = self._stream.codec_context, self._last[1]
+        is_repeat, context = frame is self._last[0], self._stream.codec_context
+        converted = self._last[1] if is_repeat else self._converted(np.ascontiguousarray(self._prepare(frame)))
+        self._last = (None, None) if frame.flags.writeable else (frame, converted)
         converted.colorspace, converted.color_range = context.colorspace, context.color_range
         converted.color_primaries, converted.color_trc = context.color_primaries, context.color_trc
         converted.pts, converted.time_base = int(self._ticks[self._count]), context.time_base
@@ -129,6 +131,8 @@ class H264Writer(_VideoWriter):
     container, codec = "mp4", "libx264"
     # Without B-frames, each sample's duration in the file is that of its own frame, also at a variable rate.
     options: ClassVar = {"crf": "17", "preset": "veryfast", "bf": "0"}
+    # Each frame of 4K that x264 holds takes 23 MB. Looking less far ahead lowers the quality, and the CRF restores it.
+    large_options: ClassVar = {"crf": "14.5", "x264-params": "sliced-threads=1:sync-lookahead=0:rc-lookahead=2"}
     container_options: ClassVar = {"movflags": "+faststart"}
     ticks_a_second = 120_000  # whole for 24, 25, 30 and 60 frames a second, and their NTSC rates
 

@@ -7,19 +7,23 @@ import cv2
 import numpy as np
 
 from engine.video import resized, working_size
+from ncviewer.media.footage import Footage
 from ncviewer.workflows.separate.selection import Frame, Selection
 from ncviewer.workflows.separate.watching import Glance, Watcher
 
-MOST_PIXELS = 60_000_000  # of 8-bit anchors: two a second in a usual window of HD, or every frame of ten seconds
+APART = 0.6  # seconds, which is well within an event's longest pause
+PIXELS = 30_000_000, 120_000_000  # in all anchors: so many are always afforded, and more never
 CHROMA_WEIGHT = 2  # colour's tolerance is about half that of brightness
 
 
 class Anchors(Watcher):
     """`changes` has, for each anchor but the first, each pixel's range since the one before, in the footage's depth."""
 
-    def __init__(self, span: range, selection: Selection, value_bytes: int) -> None:
+    def __init__(self, span: range, footage: Footage, selection: Selection) -> None:
         self._span, self._size = span, working_size(selection.size)
-        self._stride = math.ceil(len(span) * self._size[0] * self._size[1] * value_bytes / MOST_PIXELS)
+        cost = len(span) * self._size[0] * self._size[1] * footage.dtype.itemsize
+        longest, shortest = (math.ceil(cost / each) for each in PIXELS)
+        self._stride = min(max(int(APART * footage.frame_rate / selection.step), shortest), longest)
         self._lowest: list[np.ndarray] = []
         self._highest: list[np.ndarray] = []
         self.frames: dict[int, Frame] = {}
@@ -29,8 +33,12 @@ class Anchors(Watcher):
         span = self._span
         return position in span and ((position - span.start) % self._stride == 0 or position == span[-1])
 
+    def looks_at(self, position: int) -> bool:
+        """An event lasts two frames at least, so every other one is enough."""
+        return self.wants(position) or (position in self._span and position % 2 == 0)
+
     def see(self, glance: Glance) -> None:
-        if glance.position not in self._span:
+        if not self.looks_at(glance.position):
             return
         for plane, lowest, highest in zip(glance.planes, self._lowest, self._highest, strict=False):
             cv2.min(lowest, plane, lowest)

@@ -18,6 +18,7 @@ from ncviewer.workflows.separate.watching import Glance, Watcher
 
 MOST_BYTES = 500_000_000  # about what the job needs without them
 SHARE_OF_FREE = 0.25
+_BLOCK_BYTES = 34_000_000  # so much comes in large pages, which is quicker, and is given back as soon as it is used
 
 
 class DecodingOnce(Machines, Watcher):
@@ -26,6 +27,7 @@ class DecodingOnce(Machines, Watcher):
     def __init__(self, layers: Sequence[str]) -> None:
         self._keeps = not needs_full_size(layers, camera_moves=False)
         self._frames: dict[int, Frame] = {}
+        self._room: list[np.ndarray] = []
 
     def solve(
         self, solver: WindowSolver, task: WindowJob, windows: Sequence[range]
@@ -48,7 +50,11 @@ class DecodingOnce(Machines, Watcher):
 
     def see(self, glance: Glance) -> None:
         if self._keeps and glance.frame is not None:
-            self._frames[glance.position] = replace(glance.frame, full=None)
+            small = glance.frame.small
+            if not self._room:
+                self._room = list(np.empty((_BLOCK_BYTES // small.nbytes + 1, *small.shape), small.dtype))
+            self._room[-1][:] = small
+            self._frames[glance.position] = replace(glance.frame, small=self._room.pop(), full=None)
 
     def let_go(self) -> None:
         self._keeps, self._frames = False, {}

@@ -4,17 +4,17 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from engine.video import Sample, evenly, first_look, working_size
+from engine.video import Sample, evenly, first_look, thumbnail, thumbnail_source_size, working_size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Hints
-from ncviewer.workflows.separate.watching import NO_WATCHER, Glance
+from ncviewer.workflows.separate.watching import NO_WATCHER, Glance, Watcher
 
 SAMPLED_FRAMES = 96
 EMPTY_FRAMES = 16  # of those marked empty, at most this many join the sample
 FULL_SIZE_FRAMES = 16
-FULL_SIZE_BYTES = 600_000_000
+FULL_SIZE_BYTES = 300_000_000
 FIRST_LOOK = 60  # frames read before a first background is shown
 
 
@@ -45,18 +45,18 @@ def read_sample(
     hints: Hints,
     span: Sequence[int],
     see: Callable[[Glance], object] | None = None,
-    wants: Callable[[int], bool] = NO_WATCHER.wants,
-    see_in_full: bool = False,
+    watcher: Watcher = NO_WATCHER,
     in_detail: bool = True,
 ) -> Work[Sample]:
     """`see` is shown every frame of the span; without it, only the sampled ones are read.
 
-    A frame is converted only if it is sampled, or `wants` says so.
+    A frame is converted only if it is sampled, or the `watcher` wants it.
     Early on, one progress record's preview is a rough `BackgroundModel`.
     """
     positions, empty = _sampled_positions(span, selection, hints)
     places = {int(position): place for place, position in enumerate(positions)}
     size = working_size(selection.size)
+    rough_size = thumbnail_source_size(size)
     frame_bytes = selection.size[0] * selection.size[1] * 3 * np.dtype(footage.dtype).itemsize
     room = min(FULL_SIZE_FRAMES, max(FULL_SIZE_BYTES // frame_bytes, 3))
     keeps_all = not in_detail or (size == selection.size and footage.dtype == np.uint8)
@@ -68,17 +68,20 @@ def read_sample(
     with selection.reader(footage) as reader:
         reader.expect([selection.frame_numbers[position] for position in wanted])
         for done, position in enumerate(wanted, 1):
-            planes = reader.glance(selection.frame_numbers[position], size) if see else ()
+            number = selection.frame_numbers[position]
+            grey = reader.rough_grey(number, rough_size) if see else None
             is_early, frame = done <= FIRST_LOOK and done % 7 == 1, None
-            if not planes or is_early or position in places or wants(position):
-                frame = selection.frame(reader, position, see_in_full or position in kept_whole)
+            if grey is None or is_early or position in places or watcher.wants(position):
+                frame = selection.frame(reader, position, watcher.in_full or position in kept_whole)
                 frames += [frame.small] * (position in places)
                 early += [frame.small] * is_early
-                planes = planes or (frame.small,)
                 if frame.full is not None and position in kept_whole:
                     originals[places[position]] = frame.full
-            if see:
-                see(Glance(position, planes, frame, reader.was_damaged))
+            if see and frame is not None and grey is None:
+                see(Glance(position, thumbnail(frame.small), (frame.small,), frame, reader.was_damaged))
+            elif see and grey is not None:
+                planes = reader.planes(number, size) if watcher.looks_at(position) else ()
+                see(Glance(position, thumbnail(grey), planes, frame, reader.was_damaged))
             preview = first_look(early, footage.white) if done == min(FIRST_LOOK, len(wanted)) else None
             yield Progress("Reading frames", done, len(wanted), preview=preview)
 

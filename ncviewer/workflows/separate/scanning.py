@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.running import in_order, single_threaded_blas
+from engine.running import in_order, single_threaded_blas, two_at_a_time
 from engine.video import AREA, BOX, Layers, boxes, working_size
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.anchors import Anchors
@@ -42,13 +42,16 @@ class Scanner(Machines):
     def solve(
         self, solver: WindowSolver, task: WindowJob, windows: Sequence[range]
     ) -> Generator[Work[list[Solved]], None, None]:
-        for window in windows:
-            yield self._scanned(solver, task, window)
+        spans = list(map(range, [0, *(each.stop for each in windows)], (each.stop for each in windows)))
+        if self._is_rough:
+            return (self._scanned(solver, task, *pair) for pair in zip(windows, spans, strict=True))
+        # With no background to show, windows need not overlap.
+        return two_at_a_time(self._scanned(solver, replace(task, in_detail=False), each, each) for each in spans)
 
-    def _scanned(self, solver: WindowSolver, task: WindowJob, window: range) -> Work[list[Solved]]:
-        span = range(self.done, window.stop)
-        anchors = Anchors(span, task.selection, task.footage.dtype.itemsize)
-        solved = yield from solver(replace(task, watcher=anchors, in_detail=self._is_rough), window)
+    def _scanned(self, solver: WindowSolver, task: WindowJob, window: range, span: range) -> Work[list[Solved]]:
+        """`span` is the part of the window that no earlier one has."""
+        anchors = Anchors(span, task.footage, task.selection)
+        solved = yield from solver(replace(task, watcher=anchors), window)
         compositor = Compositor(assembled(task, solved), task.footage.white)
         known = list(anchors.frames)
         stirred = yield from self._judge(task, compositor, map(anchors.frames.pop, known), len(known), anchors.changes)
@@ -59,7 +62,7 @@ class Scanner(Machines):
             doubtful = doubtful if known else list(span)
             with closing(task.selection.read(task.footage, doubtful, ())) as frames:
                 yield from self._judge(task, compositor, frames, len(doubtful), {})
-        self.done = window.stop
+        self.done = max(self.done, window.stop)
         return solved
 
     def _doubtful(self, task: WindowJob, first: int, last: int, stirred: set[int]) -> range:

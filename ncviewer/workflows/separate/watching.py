@@ -10,7 +10,8 @@ from ncviewer.workflows.separate.selection import Frame
 @dataclass(frozen=True)
 class Glance:
     position: int
-    planes: tuple[np.ndarray, ...]  # the frame at the working size; or its brightness there, and smaller chroma
+    thumbnail: np.ndarray
+    planes: tuple[np.ndarray, ...]  # the frame at the working size; or its luma there, and smaller chroma; or none
     frame: Frame | None  # if it was converted
     is_damaged: bool
 
@@ -18,8 +19,14 @@ class Glance:
 class Watcher:
     """Keeps nothing."""
 
+    in_full = False  # whether the frames that it wants must have their full size too
+
     def wants(self, position: int) -> bool:
         """Whether that glance must come with its frame."""
+        return False
+
+    def looks_at(self, position: int) -> bool:
+        """Whether it must come with its planes."""
         return False
 
     def see(self, glance: Glance) -> None:

@@ -13,9 +13,16 @@ from ncviewer.workflows.separate.sampling import read_sample
 from ncviewer.workflows.separate.selection import Selection, select
 from ncviewer.workflows.separate.separation import Scene
 from ncviewer.workflows.separate.settings import SeparateSettings
-from ncviewer.workflows.separate.watching import Glance
+from ncviewer.workflows.separate.watching import Glance, Watcher
 
 _BESIDES_THE_MATRIX = 500_000_000  # bytes: the program and the sample
+
+
+class _EveryFrame(Watcher):
+    in_full = True
+
+    def wants(self, position: int) -> bool:
+        return True
 
 
 def memory_needed(footage: Footage, settings: SeparateSettings) -> int:
@@ -50,7 +57,7 @@ def solve_whole_matrix(task: WindowJob, span: range) -> Work[list[Solved]]:
         frames.append(resized(frame.small if frame.full is None else frame.full, size))
         damaged.extend([frame.position] * frame.is_damaged)
 
-    sample = yield from as_scenes(read_sample(footage, selection, task.hints, span, see, lambda _: True, True), span)
+    sample = yield from as_scenes(read_sample(footage, selection, task.hints, span, see, _EveryFrame()), span)
     stack = np.stack(frames)
     frames.clear()
     learning = learn_whole_matrix(stack, sample, settings.solver_arguments())

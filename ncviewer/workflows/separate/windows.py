@@ -13,7 +13,6 @@ from engine.video import (
     find_levels,
     gradual_changes,
     shows_something,
-    thumbnail,
 )
 from ncviewer.workflows.progress import Progress, Work, during
 from ncviewer.workflows.separate.fixed import solve_fixed
@@ -41,19 +40,18 @@ def solve_window(task: WindowJob, window: range) -> Work[list[Solved]]:
     damaged: list[int] = []
 
     def see(glance: Glance) -> None:
-        small.append(thumbnail(glance.planes[0]))
+        small.append(glance.thumbnail)
         damaged.extend([glance.position] * glance.is_damaged)
         task.watcher.see(glance)
 
-    reading = read_sample(
-        task.footage, task.selection, task.hints, window, see, task.watcher.wants, in_detail=task.in_detail
-    )
+    reading = read_sample(task.footage, task.selection, task.hints, window, see, task.watcher, task.in_detail)
     samples = {window: (yield from as_scenes(reading, window))}  # taken out when used, to free its memory
     levels = find_levels(samples[window].frames, samples[window].white)
     # Blank frames are passed over as if they were not there, and go with the scene before them.
-    shown = np.flatnonzero(shows_something(np.stack(small)))
-    thumbnails = np.stack([np.clip(levels.scaled(small[each]), 0, 255).astype(np.uint8) for each in shown])
+    thumbnails = np.stack(small)
     small.clear()
+    shown = np.flatnonzero(shows_something(thumbnails))
+    thumbnails = np.clip(levels.scaled(thumbnails[shown]), 0, 255).astype(np.uint8)
     found, spill = [], Spill()
     with single_threaded_blas():
         cuts = yield from during(Progress("Looking for cuts"), find_cuts(thumbnails))
