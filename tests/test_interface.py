@@ -17,7 +17,7 @@ ENGINE = """ETP MCP SCAD CappedL1 ConvergenceWarning Lp Nuclear Piecewise Proble
     low_rank_representation robust_pca"""
 APP = "FrameLayers InputError OutputError Progress RestoredPicture SeparatedVideo SortedFaces cluster restore separate"
 
-EVERY_COMMAND = "-h --help -o --output --overwrite --save"
+EVERY_COMMAND = "-h --help -o --output --overwrite"
 SOLVER = """--surrogate --momentum --no-momentum --momentum-rule --lam --mu --kappa --tol --max-iter --thresholds
     --percentages --slopes --theta --surrogate-scale"""
 EVENTS = "--event-region --least-size --least-length --clips --no-clips --margin"
@@ -27,11 +27,12 @@ PEOPLE_EXPORT = "--copies --no-copies --sheets --no-sheets --affinity --no-affin
 RESTORE_EXPORT = "--save-error --no-save-error"
 FLAGS = {
     "separate": f"""{SOLVER} {VIDEO_EXPORT} --ignore --empty-frames --scheduler --sensitivity --first-frame --last-frame
-        --step --crop --grey --no-grey --window --whole-matrix --camera""",
+        --step --crop --grey --no-grey --window --whole-matrix --camera --save""",
+    "scan": f"{EVENTS} --ignore --sensitivity --first-frame --last-frame --step --crop --window --camera",
     "cluster": f"""{SOLVER} {PEOPLE_EXPORT} --download-models --clusters --outliers --no-outliers --features --models
-        --error-norm""",
-    "restore": f"{SOLVER} {RESTORE_EXPORT} --missing --reference --model --fill-transparent --no-fill-transparent",
-    "export": f"{VIDEO_EXPORT} {PEOPLE_EXPORT} {RESTORE_EXPORT} --run",
+        --error-norm --save""",
+    "restore": f"{SOLVER} {RESTORE_EXPORT} --missing --reference --model --fill-transparent --no-fill-transparent --save",
+    "export": f"{VIDEO_EXPORT} {PEOPLE_EXPORT} {RESTORE_EXPORT} --run --save",
 }
 CHOICES = {
     "--surrogate": "piecewise|scad|mcp|lp|capped_l1|etp|nuclear",

@@ -15,6 +15,7 @@ from engine.video.unrest import learn_noise
 # Faint things drown if the three channels' noise adds up to so many levels, even in the calmest share of the picture.
 CALMEST, GRAINY = 0.25, 6
 UNKNOWN = 255  # the noise where no sampled frame saw the canvas, so that nothing is found there
+LIGHT_STEP = 0.5  # levels: too little to show in 8-bit footage; deeper footage's light is not rounded
 
 
 def finish_model(
@@ -32,5 +33,8 @@ def finish_model(
     if grainy := bool(np.quantile(noise[::4, ::4].sum(axis=2), CALMEST) > GRAINY):
         noise, pooled = yield from learn_noise(views.frames, hidden, factors, plate, grainy)
     noise[~resized_mask(views.covered, size_of(noise), 0.99)] = UNKNOWN
-    model = BackgroundModel(detailed, factors.relative_basis, noise.astype(np.float16), views.levels, grainy=grainy)
+    step = LIGHT_STEP if detailed.dtype == np.uint8 else 0.0
+    model = BackgroundModel(
+        detailed, factors.relative_basis, noise.astype(np.float16), views.levels, grainy=grainy, light_step=step
+    )
     return views.shake.applied_to(model) if views.shake else model, pooled

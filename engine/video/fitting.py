@@ -16,7 +16,6 @@ from engine.video.registration import Aligner, canvas_size, in_view, is_pose, sh
 FITTED_POINTS = 1000  # far more than the light's coefficients, even where most are covered
 LIGHT_PIXELS = 40_000  # light is broad, so a moving camera's is warped at this size
 FEWEST_POINTS = 50  # if the ignored region leaves no more than this, it is fitted too
-LIGHT_STEP = 0.5  # levels: 8-bit footage's light is rounded to this, which cannot show, so that frames can share it
 LIGHTS_KEPT = 4, 12_000_000  # the latest, in about so many pixels; one that lies between two steps goes back and forth
 
 
@@ -71,7 +70,7 @@ class Fitter:
             resized(noise, self._grid)[..., 0].ravel()[points],
             cv2.blur(cv2.magnitude(*gradients(plate[..., 1])), (3, 3)).ravel()[points],
         )
-        self._steps = LIGHT_STEP / self._light.reaches if model.plate.dtype == np.uint8 else None
+        self._steps = model.light_step / self._light.reaches if model.light_step else None
         self._lights: dict[bytes, Fit] = {}
         self._lights_kept = min(LIGHTS_KEPT[0], LIGHTS_KEPT[1] // (size[0] * size[1]) + 1)
         self._lock = threading.Lock()

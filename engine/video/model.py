@@ -27,6 +27,7 @@ class BackgroundModel:
     grainy: bool = False  # frames are judged after `noise.smoothed`, and `noise` is what that leaves
     flutter: np.ndarray | None = None  # h×w, not 0 where scenery moves on the spot; `flutter.py` has the values
     unsure: np.ndarray | None = None  # h×w, 1 where the scene was never well seen
+    light_step: float = 0.0  # levels: a frame's fitted light is rounded to this, so that frames can share it
 
     @property
     def is_draft(self) -> bool:

@@ -43,7 +43,7 @@ def test_an_impossible_parameter_exits_with_2(tmp_path, capsys, flag, cause):
 
 def test_a_misspelt_command_is_not_taken_for_a_file(capsys):
     assert main(["seperate"]) == 2
-    assert "The commands are separate, cluster, restore" in capsys.readouterr().err
+    assert "The commands are separate, scan, cluster, restore" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")

@@ -100,6 +100,7 @@ class BackgroundModelRecord:
     grainy: bool = False
     flutter: np.ndarray | None = None
     unsure: np.ndarray | None = None
+    light_step: float = 0.0
 
     @classmethod
     def of(cls, model: BackgroundModel) -> Self:
@@ -115,6 +116,7 @@ class BackgroundModelRecord:
             grainy=model.grainy,
             flutter=model.flutter,
             unsure=model.unsure,
+            light_step=model.light_step,
         )
 
     def revived(self) -> BackgroundModel:
@@ -122,6 +124,7 @@ class BackgroundModelRecord:
         require(self.noise is None or self.noise.ndim == 3, "a picture of the noise")
         require(self.reference is None or self.reference.ndim in (2, 3), "a picture to align to")
         require(self.coefficients is None or self.coefficients.shape[1:] == self.basis.shape[:1], "one a component")
+        require(self.light_step >= 0, "a step of light that is not negative")
         for each in (self.flutter, self.unsure):
             require(each is None or (each.ndim == 2 and each.dtype == np.uint8), "a map of bytes")
         require(
@@ -140,6 +143,7 @@ class BackgroundModelRecord:
             grainy=self.grainy,
             flutter=self.flutter,
             unsure=self.unsure,
+            light_step=self.light_step,
         )
 
 
