@@ -31,7 +31,8 @@ FLAGS = {
     "scan": f"{EVENTS} --ignore --sensitivity --first-frame --last-frame --step --crop --window --camera",
     "cluster": f"""{SOLVER} {PEOPLE_EXPORT} --download-models --clusters --outliers --no-outliers --features --models
         --error-norm --save""",
-    "restore": f"{SOLVER} {RESTORE_EXPORT} --missing --reference --model --fill-transparent --no-fill-transparent --save",
+    "restore": f"""{SOLVER} {RESTORE_EXPORT} --missing --reference --model --fill-transparent --no-fill-transparent
+        --save""",
     "export": f"{VIDEO_EXPORT} {PEOPLE_EXPORT} {RESTORE_EXPORT} --run --save",
 }
 CHOICES = {

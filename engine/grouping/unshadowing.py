@@ -17,7 +17,7 @@ def unshadowed(pictures: np.ndarray) -> np.ndarray:
     matrix /= strengths
     evenest = np.argsort(-np.quantile(matrix, _DARKEST, axis=0))[: max(round(_EVEN * len(pictures)), 1)]
     is_lit = matrix + _BLACK > _SHADOW * (np.median(matrix[:, evenest], axis=1, keepdims=True) + _BLACK)
-    solved = robust_pca(matrix, observed=is_lit, lam=_LAM / np.sqrt(len(matrix)), tol=1e-3)
+    solved = robust_pca(matrix, observed=is_lit, lam=_LAM / np.sqrt(len(matrix)), tol=1e-3, shortcut=True)
     face, lit = np.maximum(solved.low_rank[:, 0], 0) + 1e-3, is_lit[:, 0] | ~is_lit[:, 0].any()
     gain = max(strengths[0] * np.median(matrix[lit, 0] / face[lit]), _DIMMEST * pictures.mean() / face.mean())
     return np.clip(gain * face, 0, 255).reshape(pictures.shape[1:]).astype(np.uint8)

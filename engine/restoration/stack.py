@@ -91,7 +91,8 @@ def stack_steps(
     matrix, known = columns(grid)
     if known is not None and not known.any():
         raise ProblemError("The pictures are wholly transparent, so nothing is known.")
-    result = yield from relay(robust_pca_steps(matrix, observed=known, **solver), with_first)
+    # Only L is used, and the tail of weak components would bring the damage back into it.
+    result = yield from relay(robust_pca_steps(matrix, observed=known, shortcut=True, **solver), with_first)
     report = Report(result.history, result.spectrum, result.converged)
     if stride == 1:
         return np.ascontiguousarray(as_pictures(result.left @ result.right, grid)), report

@@ -13,6 +13,7 @@ from engine.solvers.checks import ProblemError, as_matrix, check_parameters, req
 from engine.solvers.momentum import DEFAULT_RULE, momentum_weights
 from engine.solvers.shrinkage import shrink_spectrum
 from engine.solvers.steps import Iteration, Spectrum, Step, warn_unless_converged
+from engine.solvers.stopping import Stopped, reachable, why_stopped
 from engine.solvers.surrogates import Surrogate, as_surrogate
 
 _KAPPA = 1.25  # λ's fall at a time; in small steps, each estimate is a good start for the next
@@ -41,6 +42,7 @@ class CompletionResult:
     history: tuple[Iteration, ...]
     converged: bool
     spectrum: Spectrum
+    stopped: Stopped
 
     @property
     def low_rank(self) -> np.ndarray:
@@ -90,6 +92,7 @@ def complete_matrix(
     -------
     CompletionResult
         X as `low_rank` (m, n), and as the factors `left` (m, rank) and `right` (rank, n).
+        `stopped` is "tolerance", "precision" or "iteration limit", as for `robust_pca`.
 
     Notes
     -----
@@ -178,7 +181,7 @@ def complete_matrix_steps(
 
             moved, misfit = _norm(estimate - previous), _norm(known * (data - estimate))
             residual = (moved if weight == lam else misfit) / size
-            converged = residual <= tol and lam in (None, weight)
+            converged = residual <= reachable(tol, given.dtype) and lam in (None, weight)
             if converged and lam is None:
                 left, right = _refitted(data, known, left, right)
                 residual = _norm(known * (data - left @ right)) / size
@@ -190,7 +193,8 @@ def complete_matrix_steps(
         settled = _SETTLED if rank <= settled_rank else _SETTLED_AFTER_GROWTH
         if moved <= settled * weight * rule.strength or waited >= _PATIENCE:
             weight, settled_rank, waited = max(weight / (kappa or _KAPPA), lam or 0.0), rank, 0
-    return CompletionResult(step.left, step.right, tuple(history), converged, step.spectrum)
+    stopped = why_stopped(converged, residual, tol)
+    return CompletionResult(step.left, step.right, tuple(history), converged, step.spectrum, stopped)
 
 
 def _as_mask(observed: ArrayLike) -> np.ndarray:

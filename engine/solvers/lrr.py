@@ -12,6 +12,7 @@ from engine.solvers.checks import ProblemError, as_matrix, check_parameters
 from engine.solvers.lrr_admm import Iterates
 from engine.solvers.momentum import DEFAULT_RULE, momentum_weights
 from engine.solvers.steps import Iteration, Spectrum, Step, warn_unless_converged
+from engine.solvers.stopping import Stopped, reachable, why_stopped
 from engine.solvers.surrogates import Surrogate, as_surrogate
 
 ERROR_NORMS = ("l21", "l1")
@@ -32,6 +33,7 @@ class LowRankRepresentationResult:
     history: tuple[Iteration, ...]
     converged: bool
     spectrum: Spectrum
+    stopped: Stopped
 
     @property
     def coefficients(self) -> np.ndarray:
@@ -86,6 +88,7 @@ def low_rank_representation(
     -------
     LowRankRepresentationResult
         Z as `coefficients` (k, n) and as the factors `left` (k, rank) and `right` (rank, n); E as `sparse` (m, n).
+        `stopped` is "tolerance", "precision" or "iteration limit", as for `robust_pca`.
 
     Notes
     -----
@@ -171,12 +174,13 @@ def low_rank_representation_steps(
         history.append(Iteration(number, residual, objective, len(state.right), state.error_share(), seconds))
         step = Step(history[-1], Spectrum(state.sigma, rule.bends), state.left, state.right)
         yield step
-        if residual <= tol:
+        if converged := residual <= reachable(tol, data.dtype):
             break
     left, right, sparse = (
         part.astype(data.dtype) for part in (step.left, step.right, state.as_samples(state.E) * unit)
     )
-    return LowRankRepresentationResult(left, right, sparse, tuple(history), residual <= tol, step.spectrum)
+    stopped = why_stopped(converged, residual, tol)
+    return LowRankRepresentationResult(left, right, sparse, tuple(history), converged, step.spectrum, stopped)
 
 
 def unit_rank_penalty(surrogate: str | Surrogate) -> float:

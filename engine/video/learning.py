@@ -31,7 +31,8 @@ T = TypeVar("T")
 
 SOLVED_PIXELS = 5_000  # enough for the light's changes over time, which is all that the solver is asked for
 BASIS_PIXELS = 1250  # for each sampled frame: a few frames can tell only of broad light, and would take in objects
-SOLVER_DEFAULTS: dict[str, Any] = {"max_rank": 10, "tol": 1e-3}  # sun and cloud need seven; 1e-3 is below one level
+# Sun and cloud need a rank of seven, and 1e-3 is below one level. Only L is used, so E may be dense.
+SOLVER_DEFAULTS: dict[str, Any] = {"max_rank": 10, "tol": 1e-3, "shortcut": True}
 MOSTLY_SEEN = 0.75  # of the canvas, in the usual frame
 STEADY_RANK = 1  # light of no higher a rank is as good as an exposure, against which objects were already found
 

@@ -49,7 +49,8 @@ def learn_whole_matrix(frames: np.ndarray, sample: Sample, solver_arguments: dic
         )
 
     matrix = levels.scaled(frames).reshape(len(frames), -1).T
-    solved = yield from as_stage("Solving", robust_pca_steps(matrix, **solver_arguments), draft)
+    # Only L is used, and the tail of weak components would bring traces of the objects into it.
+    solved = yield from as_stage("Solving", robust_pca_steps(matrix, shortcut=True, **solver_arguments), draft)
     factors = factors_of(solved.left, solved.right)
     history, spectrum, converged = solved.history, solved.spectrum, solved.converged
     del matrix, solved

@@ -36,6 +36,8 @@ def compile_kernels(workflow: str | None = None) -> None:
             finish(separate(open_footage(folder / "large.npy"), SeparateSettings()))
             finish(separate(open_footage(folder / "frames.npy"), SeparateSettings()))
         if workflow is None:
+            # Only a run on a larger matrix ends by pruning.
+            robust_pca(np.random.default_rng(0).random((400, 400), np.float32))
             finish(separate(open_footage(folder / "frames.npy"), SeparateSettings(camera="walking")))
         if workflow != "separate":
             write_picture(folder / "picture.png", frames[0])

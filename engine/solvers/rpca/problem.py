@@ -5,9 +5,10 @@ from numpy.typing import ArrayLike
 
 from engine.running import single_threaded_blas
 from engine.solvers.checks import as_matrix
+from engine.solvers.stopping import reachable
 
 _FLOAT32_TOLERANCE = 5e-6  # a relative residual; rounding in float32 would hide a smaller one
-_FLOAT32_NORMS = (1e-12, 1e15)  # leaves room in float32 for squares, and for μ to grow
+_FLOAT32_NORMS = (1e-6, 1e15)  # leaves room in float32 for the squares of small gaps, and for μ to grow
 _SMALL_WORK = 3e7  # rows × columns², the cost of a full SVD; up to this it is cheap enough for every iteration
 _ROWS_AT_ONCE = 4096  # so that a float64 copy of them stays small
 
@@ -18,6 +19,7 @@ class Problem:
     def __init__(self, D: ArrayLike, observed: ArrayLike | None, tol: float) -> None:
         known = None if observed is None else np.asarray(observed, bool)
         data = as_matrix(D, observed=known)
+        self.tol = reachable(tol, data.dtype)
         self.transposed = data.shape[0] < data.shape[1]
         self.known = None if known is None else self._laid_out(known)
         self.data = self._laid_out(data)
@@ -26,6 +28,10 @@ class Problem:
             self.data = self.data.astype(np.float64, copy=False)
             norm = self._norm()
         self.norm = norm or 1.0
+
+    @property
+    def allowed_gap(self) -> float:
+        return self.tol * self.norm
 
     @property
     def is_small(self) -> bool:

@@ -6,28 +6,30 @@ from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.running import finish, single_threaded_blas
-from engine.solvers.checks import check_parameters, require_count
+from engine.solvers.checks import ProblemError, check_parameters, require_count
 from engine.solvers.momentum import DEFAULT_RULE, momentum_weights
+from engine.solvers.rpca.noise import estimate_noise, noise_weight
+from engine.solvers.rpca.pace import CAREFUL, choose_pace, first_mu, is_careful
 from engine.solvers.rpca.problem import Problem
+from engine.solvers.rpca.products import shared_product
 from engine.solvers.rpca.refit import refit_suspects
 from engine.solvers.rpca.subspace import SubspaceTracker
 from engine.solvers.steps import Iteration, Spectrum, Step, warn_unless_converged
+from engine.solvers.stopping import Stopped, why_stopped
 from engine.solvers.surrogates import Surrogate, as_surrogate
 
 # The errors leave singular values of a few times 1/μ in the matrix being shrunk. Far above that lies structure.
 _SCALE_IN_THRESHOLDS = 12.0
-# κ, μ's growth an iteration. Slow growth gives L time to find the optimum.
-_CAREFUL_KAPPA, _QUICK_KAPPA = 1.15, 1.5
-_TIGHT_TOLERANCE = 1e-5  # a relative residual; whoever asks for less wants exact recovery, and gets the careful κ
 _MOST_GROWTH = 1e20  # times μ⁰; keeps λ/μ a normal number when the tolerance is out of reach
-_FIRST_MU = 1.25  # over σ₁, as is usual for the inexact ALM: the first threshold lies just under σ₁
-_ABOVE_SECOND = 4  # times σ₂; a first threshold that still keeps the second component out
-_BELOW_FIRST = 30  # σ₁ over the lowest first threshold, for data whose σ₂ is all but zero
+_NOISY_MU = 2  # over τ; with noise the iteration settles fastest near this μ, and need not raise it to close a gap
+_NEAR_THE_END = 10  # times `tol`; at a larger residual, pruning is not worth trying
 _NEGLIGIBLE_COMPONENT = 100  # times tol·‖D‖; below it, a rank that keeps growing is taken for noise
 _NEGLIGIBLE_ENTRY = 30  # times the residual that `tol` allows an average entry; a smaller error is the solver's own
 
@@ -43,11 +45,12 @@ class RobustPCAResult:
     history: tuple[Iteration, ...]
     converged: bool
     spectrum: Spectrum
+    stopped: Stopped
+    noise: float
 
     @cached_property
     def low_rank(self) -> np.ndarray:
-        with single_threaded_blas():  # memory limits this product, and BLAS threads would spin on after it
-            return self.left @ self.right
+        return shared_product(self.left, self.right)
 
 
 def robust_pca(
@@ -63,6 +66,8 @@ def robust_pca(
     momentum_rule: str = DEFAULT_RULE,
     observed: ArrayLike | None = None,
     max_rank: int | None = None,
+    noise: float | Literal["auto"] | None = None,
+    shortcut: bool = False,
 ) -> RobustPCAResult:
     """Splits D into a low-rank part L and a sparse part E.
 
@@ -88,11 +93,24 @@ def robust_pca(
         Entries where it is false are ignored.
     max_rank : int, optional
         A bound on the rank of L.
+    noise : float or "auto", optional
+        The standard deviation of dense noise in D's entries, or "auto" to estimate it. The noise N is then left out
+        of both L and E: D = L + E + N, where N adds a multiple of ‖N‖² to the objective [4]_.
+    shortcut : bool
+        Stops L at the data's tail of weak components, and leaves the rest to E. It is quicker, and L is much the
+        same, but E is dense.
 
     Returns
     -------
     RobustPCAResult
         L as `low_rank` (m, n) and as the factors `left` (m, rank) and `right` (rank, n); E as `sparse` (m, n).
+        `noise` is the level that was used, or 0. `stopped` says why the run ended:
+
+        - "tolerance": `tol` is met.
+        - "noise level": what L and E leave of D is the noise.
+        - "precision": `tol` is finer than the rounding of D's type, and the run went as far as that allows.
+        - "rank limit" or "short cut": `tol` is met, but only since E took what L was not allowed. E may be dense.
+        - "iteration limit": `max_iter` was reached. Only then is `converged` false.
 
     Notes
     -----
@@ -111,6 +129,8 @@ def robust_pca(
            Momentum", arXiv:1906.02433.
     .. [3] Z. Lin, M. Chen and Y. Ma, "The Augmented Lagrange Multiplier Method for Exact Recovery of Corrupted
            Low-Rank Matrices", arXiv:1009.5055.
+    .. [4] Z. Zhou, X. Li, J. Wright, E. J. Candès and Y. Ma, "Stable Principal Component Pursuit", IEEE International
+           Symposium on Information Theory, 2010.
     """
     steps = robust_pca_steps(
         D,
@@ -124,6 +144,8 @@ def robust_pca(
         momentum_rule=momentum_rule,
         observed=observed,
         max_rank=max_rank,
+        noise=noise,
+        shortcut=shortcut,
     )
     result = finish(steps)
     warn_unless_converged("robust_pca", result.converged, result.history)
@@ -143,9 +165,13 @@ def robust_pca_steps(
     momentum_rule: str = DEFAULT_RULE,
     observed: ArrayLike | None = None,
     max_rank: int | None = None,
+    noise: float | Literal["auto"] | None = None,
+    shortcut: bool = False,
 ) -> Generator[Step, None, RobustPCAResult]:
     """`robust_pca`, an iteration at a time. For a tall D, `right` has orthonormal rows."""
-    from engine.solvers.rpca.sweeps import Sweeps  # imports numba, which `import engine` should not wait for
+    # These import numba, which `import engine` should not wait for.
+    from engine.solvers.rpca.pruning import prune, pruning_level
+    from engine.solvers.rpca.sweeps import Sweeps
 
     began = time.perf_counter()
     surrogate, betas = as_surrogate(surrogate), momentum_weights(momentum, momentum_rule)
@@ -156,51 +182,67 @@ def robust_pca_steps(
         surrogate = surrogate.calibrated(math.nan, problem.singular_values())
     automatic = surrogate.needs_scale and lam is None
     lam = lam or surrogate.strength / math.sqrt(len(problem.data))
-    careful = problem.is_small or tol < _TIGHT_TOLERANCE
-    growth = kappa or (_CAREFUL_KAPPA if careful else _QUICK_KAPPA)
-    negligible_component = _NEGLIGIBLE_COMPONENT * tol * problem.norm
-    # Once L can gain nothing more, only E has to catch up. |Y − Ŷ| ≤ 4λ, so this μ meets the tolerance at once.
-    closing_mu = 4 * lam * math.sqrt(problem.data.size) / (tol * problem.norm)
+    pace, allowed_gap = choose_pace(problem, kappa, plain=shortcut), problem.allowed_gap
+    noise_level = _noise_level(noise, problem)
+    tau = noise_weight(noise_level, problem.data.shape, lam, surrogate.strength)
+    # The short cut: once L gains little more, only E has to catch up. |Y − Ŷ| ≤ 4λ, so this μ meets `tol` at once.
+    closing_mu = 4 * lam * math.sqrt(problem.data.size) / allowed_gap
+    negligible_component = _NEGLIGIBLE_COMPONENT * allowed_gap if shortcut and not tau else 0.0
     history: list[Iteration] = []
 
-    with closing(Sweeps(problem.data, problem.known, problem.norm)) as sweeps:
+    with closing(Sweeps(problem.data, problem.known, problem.norm, lam, tau)) as sweeps:
         with single_threaded_blas():
-            tracker = SubspaceTracker(
-                sweeps.sketch, problem.data.shape[1], problem.is_small, negligible_component, max_rank
-            )
-        mu = mu or _FIRST_MU * surrogate.strength / _first_threshold(tracker.triplets.values)
-        most_mu = mu * _MOST_GROWTH
+            size = problem.data.shape[1]
+            tracker = SubspaceTracker(sweeps.sketch, size, problem.is_small, max_rank, negligible_component, pace.brisk)
+        mu = mu or first_mu(tracker.triplets.values, surrogate.strength)
+        most_mu, residual, settled = mu * _MOST_GROWTH, math.inf, False
         for number, beta in zip(range(1, max_iter + 1), betas, strict=False):
             with single_threaded_blas():
-                if not tracker.exhausted:
-                    current = surrogate.calibrated(_SCALE_IN_THRESHOLDS * surrogate.strength / mu, np.empty(0))
+                if not (tracker.exhausted or settled):
+                    scale = _SCALE_IN_THRESHOLDS * surrogate.strength * max(1 / mu, tau / _NOISY_MU)
+                    current = surrogate.calibrated(scale, np.empty(0))
                 shrunk = tracker.shrink(current, 1 / mu)
+                settled |= pace.brisk and tracker.is_in_a_tail
                 spectrum = Spectrum(tracker.triplets.values, current.bends)
-                left, right = tracker.triplets.factors(shrunk)
-                next_mu = min(max(mu * growth, closing_mu if tracker.exhausted and not kappa else 0), most_mu)
-                totals, sketch = sweeps.advance(left, right, tracker.next_basis(len(right)), lam, mu, next_mu, beta)
-                tracker.follow(sketch)
-            mu = next_mu
+                factors = tracker.triplets.factors(shrunk, sweeps.times)
+                relaxation, level = pace.relaxation if history else 1.0, None
+                if pace.brisk and not tau and residual < _NEAR_THE_END * problem.tol:
+                    level = pruning_level(sweeps, factors, mu, relaxation, allowed_gap)
+                if level is None:
+                    next_mu = mu * pace.kappa
+                    if tau and not kappa:
+                        next_mu = min(next_mu, max(_NOISY_MU / tau, mu * CAREFUL.kappa))
+                    next_mu = min(max(next_mu, closing_mu if tracker.exhausted and not kappa else 0), most_mu)
+                    totals, sketch = sweeps.advance(factors, tracker.next_basis(), mu, next_mu, beta, relaxation)
+                    tracker.follow(sketch)
+                    mu = next_mu
+                else:
+                    totals = prune(sweeps, factors, level, allowed_gap)
+            left, right = factors
             residual = totals.gap / problem.norm
-            objective = float(current.penalty(shrunk).sum()) + lam * totals.error_size
+            objective = float(current.penalty(shrunk).sum()) + totals.cost
             sparsity = totals.error_count / problem.data.size
             history.append(Iteration(number, residual, objective, len(right), sparsity, time.perf_counter() - began))
             yield Step(history[-1], spectrum, *problem.oriented(left, right))
-            if residual <= tol:
+            if converged := totals.gap <= allowed_gap:
                 break
         sparse, multiplier = sweeps.unpack()
 
-    if automatic and careful and problem.known is None:
-        negligible = _NEGLIGIBLE_ENTRY * tol * problem.norm / math.sqrt(sparse.size)
+    if automatic and is_careful(problem) and problem.known is None and not tau:
+        negligible = _NEGLIGIBLE_ENTRY * allowed_gap / math.sqrt(sparse.size)
         left, right = refit_suspects(left, right, sparse, negligible)
     if problem.transposed:
         sparse, multiplier = sparse.T, multiplier.T
-    return RobustPCAResult(
-        *problem.oriented(left, right), sparse, multiplier, tuple(history), residual <= tol, spectrum
-    )
+    stopped = why_stopped(converged, residual, tol)
+    if converged and (tracker.capped or tracker.exhausted or tau):
+        stopped = "rank limit" if tracker.capped else "noise level" if tau else "short cut"
+    left, right = problem.oriented(left, right)
+    return RobustPCAResult(left, right, sparse, multiplier, tuple(history), converged, spectrum, stopped, noise_level)
 
 
-def _first_threshold(sigma: np.ndarray) -> float:
-    """σ₁, unless it towers over σ₂: nothing would happen while the threshold fell from one to near the other."""
-    second = sigma[1] if len(sigma) > 1 else sigma[0]
-    return float(np.clip(_ABOVE_SECOND * second, sigma[0] / _BELOW_FIRST, sigma[0])) or 1.0
+def _noise_level(noise: float | str | None, problem: Problem) -> float:
+    if isinstance(noise, str) and noise == "auto":
+        return estimate_noise(problem.data, problem.known, lambda part, seen: robust_pca_steps(part, observed=seen))
+    if noise is not None and not (isinstance(noise, Real) and 0 <= float(noise) < math.inf):
+        raise ProblemError(f'noise must be a standard deviation, or "auto", not {noise!r}.')
+    return float(noise or 0)

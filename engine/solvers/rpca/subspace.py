@@ -16,6 +16,8 @@ _TAIL_ITERATIONS = 5  # structure arrives within fewer, even if it has many comp
 _TAIL_GAIN = 2  # new components an iteration, lately; weak but distinct ones come more slowly
 _LATELY = 3  # iterations, so that one sudden gain makes no tail
 _WIDENING = 1.5  # times, when the basis is too narrow; geometric growth needs few extra passes
+_GRAM_LOSS = 1000  # times the precision, in the weakest component alone
+_WEAK = 0.15  # thresholds; a component that shrinking leaves no larger can wait for the next iteration
 _WIDTH_STEP = 8  # columns; matrix products are quickest with multiples of it
 _LEAST_LENGTH, _LEAST_SQUARE = 10, 30  # times the float's precision; a column or an eigenvalue below it is noise
 
@@ -45,53 +47,67 @@ class Triplets:
         squares, axes = np.linalg.eigh(np.where(shorter, gram, gram.T) / np.outer(lengths, lengths))
         sound = squares > _LEAST_SQUARE * precision * max(squares[-1], 1.0)
         whitening = axes / lengths[:, None] * np.where(sound, squares, np.inf) ** -0.5
-        self.vectors, values, turn = np.linalg.svd(sketch.back @ whitening, full_matrices=False)
+        self.vectors, values, turn = _thin_svd(sketch.back @ whitening, precision)
         self.values = values * sketch.unit
         self._image, self._to_left = sketch.image, whitening @ turn.T
 
-    def factors(self, shrunk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """U·diag(`shrunk`) and Vᵀ, without the components that were shrunk away."""
+    def factors(
+        self, shrunk: np.ndarray, times: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """U·diag(`shrunk`) and Vᵀ, without the components that were shrunk away. `times` multiplies a tall matrix."""
         kept, dtype = np.flatnonzero(shrunk), self._image.dtype
-        left = self._image @ (self._to_left[:, kept] * shrunk[kept]).astype(dtype)
+        left = times(self._image, (self._to_left[:, kept] * shrunk[kept]).astype(dtype))
         return left, np.ascontiguousarray(self.vectors[:, kept].T, dtype)
 
 
 class SubspaceTracker:
     """Keeps the basis a little wider than L's rank.
 
-    Real data has a long tail of small components, which is noise. When the rank keeps creeping up although the
-    threshold has fallen below `negligible`, the tracker is `exhausted` and its basis grows no more.
+    Real data has a long tail of small components, which shows as a rank that keeps creeping up. If that goes on
+    although the threshold has fallen below `negligible`, the tracker is `exhausted` and its basis grows no more.
+    A tracker that `may_lag` grows ahead of such a rank, and makes no extra pass for weak components that it missed.
     """
 
     def __init__(
-        self, look: Callable[[np.ndarray], Sketch], size: int, complete: bool, negligible: float, max_rank: int | None
+        self,
+        look: Callable[[np.ndarray], Sketch],
+        size: int,
+        complete: bool,
+        max_rank: int | None,
+        negligible: float = 0.0,
+        may_lag: bool = False,
     ) -> None:
         self._look, self._size, self._complete, self._negligible = look, size, complete, negligible
-        self._max_rank = max_rank or size
+        self._max_rank, self._may_lag = max_rank or size, may_lag
         self._random = np.random.default_rng(0)
         self._ranks: list[int] = []
-        self.exhausted = False
+        self.exhausted = self.capped = False
         self._start_from(self._resized(np.ones((size, 1)) / np.sqrt(size), self._width_for(0)))
 
     def shrink(self, surrogate: Surrogate, amount: float) -> np.ndarray:
         """(12), after widening the basis until it holds every component that matters."""
-        self.exhausted |= amount * surrogate.strength < self._negligible and self._is_in_a_tail()
+        self.exhausted |= amount * surrogate.strength < self._negligible and self.is_in_a_tail
         while True:
             shrunk = shrink_spectrum(self.triplets.values, surrogate, amount)
+            self.capped = bool(shrunk[self._max_rank :].any())
             shrunk[self._max_rank :] = 0
-            if self.exhausted or len(shrunk) == self._size or not shrunk[-2]:
+            missable = _WEAK * amount * surrogate.strength if self._may_lag else 0
+            if self.exhausted or len(shrunk) == self._size or shrunk[-2] <= missable:
                 self._ranks.append(int(np.count_nonzero(shrunk)))
                 return shrunk
             self._start_from(self._resized(self.triplets.vectors, self._width_for(int(_WIDENING * len(shrunk)))))
 
-    def next_basis(self, rank: int) -> np.ndarray:
-        vectors = self.triplets.vectors
+    def next_basis(self) -> np.ndarray:
+        rank, vectors = self._ranks[-1], self.triplets.vectors
+        if self._may_lag and len(self._ranks) > 1:
+            rank = min(int(rank * np.clip(rank / max(self._ranks[-2], 1), 1, _WIDENING)), self._max_rank)
         return vectors if self.exhausted else self._resized(vectors, self._width_for(rank))
 
     def follow(self, sketch: Sketch) -> None:
         self.triplets = Triplets(sketch)
 
-    def _is_in_a_tail(self) -> bool:
+    @property
+    def is_in_a_tail(self) -> bool:
         gains = np.diff(self._ranks)
         lasting = np.count_nonzero(gains > 0) >= _TAIL_ITERATIONS
         return bool(not self._complete and lasting and gains[-1] > 0 and gains[-_LATELY:].mean() >= _TAIL_GAIN)
@@ -107,4 +123,14 @@ class SubspaceTracker:
         missing = width - vectors.shape[1]
         if missing <= 0:
             return vectors[:, :width]
-        return np.linalg.qr(np.hstack([vectors, self._random.standard_normal((self._size, missing))]))[0]
+        fresh = self._random.standard_normal((self._size, missing))
+        return np.hstack([vectors, np.linalg.qr(fresh - vectors @ (vectors.T @ fresh))[0]])
+
+
+def _thin_svd(matrix: np.ndarray, precision: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """By the Gram matrix, which is several times as quick, if that loses nothing of the data's `precision`."""
+    squares, axes = np.linalg.eigh(matrix.T @ matrix)
+    if squares[0] * precision <= squares[-1] * np.finfo(float).eps / _GRAM_LOSS:
+        return np.linalg.svd(matrix, full_matrices=False)
+    values, axes = np.sqrt(squares[::-1]), axes[:, ::-1]
+    return matrix @ (axes / values), values, axes.T
