@@ -18,7 +18,8 @@ _POLL_SECONDS = 0.05
 class _Started(Generic[S, T]):
     def __init__(self, steps: Generator[S, None, T], pool: ThreadPoolExecutor, stop: threading.Event) -> None:
         self._latest: deque[S] = deque(maxlen=1)
-        self._stop, self._future = stop, pool.submit(finish, steps, self._note)
+        self._stop = stop
+        self._future = pool.submit(finish, steps, self._note)
 
     def followed(self) -> Generator[S, None, T]:
         """Yields the latest of what it yields, and gives what it returns."""

@@ -19,6 +19,7 @@ _MEDIAN_TO_DEVIATION = 1.4826  # for a normal distribution
 _SETTLING_ROUNDS = 20  # of sigma clipping; it settles in fewer
 _FEWEST_LEVELS = 30  # with fewer distinct values, as in a table of ratings, the gaps between them are no rounding
 _LEAST_ERROR = 3  # standard deviations; normal noise then leaves 0.3% of its entries to E
+_LAM_WITH_NOISE = 1.4  # 1.6 gave false components with a fifth of errors, and 1 lost true ones
 
 Trial = Callable[[np.ndarray, np.ndarray | None], Generator[Step, None, object]]
 
@@ -49,6 +50,11 @@ def estimate_noise(data: np.ndarray, known: np.ndarray | None, trial: Trial) -> 
             fewest, best = length, left_over
     level = _bulk_deviation(best)
     return 0.0 if level < finest else max(level, step_size / math.sqrt(12))
+
+
+def most_lam(shape: tuple[int, ...], strength: float) -> float:
+    """With noise, the part of each error that E leaves acts as more noise. Above this λ, L would take it up."""
+    return _LAM_WITH_NOISE * strength / (math.sqrt(shape[0]) + math.sqrt(shape[1]))
 
 
 def noise_weight(level: float, shape: tuple[int, ...], lam: float, strength: float) -> float:

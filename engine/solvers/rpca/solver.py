@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from engine.running import finish, single_threaded_blas
 from engine.solvers.checks import ProblemError, check_parameters, require_count
 from engine.solvers.momentum import DEFAULT_RULE, momentum_weights
-from engine.solvers.rpca.noise import estimate_noise, noise_weight
+from engine.solvers.rpca.noise import estimate_noise, most_lam, noise_weight
 from engine.solvers.rpca.pace import CAREFUL, choose_pace, first_mu, is_careful
 from engine.solvers.rpca.problem import Problem
 from engine.solvers.rpca.products import shared_product
@@ -181,9 +181,9 @@ def robust_pca_steps(
     if surrogate.needs_spectrum:
         surrogate = surrogate.calibrated(math.nan, problem.singular_values())
     automatic = surrogate.needs_scale and lam is None
-    lam = lam or surrogate.strength / math.sqrt(len(problem.data))
+    noise_level, usual_lam = _noise_level(noise, problem), surrogate.strength / math.sqrt(len(problem.data))
+    lam = lam or min(usual_lam, most_lam(problem.data.shape, surrogate.strength) if noise_level else math.inf)
     pace, allowed_gap = choose_pace(problem, kappa, plain=shortcut), problem.allowed_gap
-    noise_level = _noise_level(noise, problem)
     tau = noise_weight(noise_level, problem.data.shape, lam, surrogate.strength)
     # The short cut: once L gains little more, only E has to catch up. |Y − Ŷ| ≤ 4λ, so this μ meets `tol` at once.
     closing_mu = 4 * lam * math.sqrt(problem.data.size) / allowed_gap
