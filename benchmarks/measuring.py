@@ -3,6 +3,7 @@
 import argparse
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,6 +45,17 @@ def measure_process(command: Sequence[object]) -> Cost:
     if done.returncode:
         raise SystemExit(f"{command} failed:\n{done.stderr}")
     return Cost(*map(float, done.stdout.split()))
+
+
+def alternating(commands: Sequence[Sequence[object]], repeats: int) -> list[list[Cost]]:
+    """Each command's costs, run by turns with an empty folder as its last word."""
+    costs: list[list[Cost]] = [[] for _ in commands]
+    for _ in range(repeats + 1):
+        for command, own in zip(commands, costs, strict=True):
+            with tempfile.TemporaryDirectory() as folder:
+                own.append(measure_process([*command, folder]))
+    # The first round fills the file cache and numba's.
+    return [each[1:] for each in costs]
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -2,11 +2,10 @@
 
 import statistics
 import sys
-import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.measuring import measure_process, parser_with_data, print_table
+from benchmarks.measuring import alternating, parser_with_data, print_table
 
 MOG2 = """
 import sys, cv2, numpy as np
@@ -24,15 +23,9 @@ def compare_processes(clip: Path, repeats: int) -> None:
         "MOG2, median filter, closing, PNG masks": [sys.executable, "-c", MOG2, clip],
         "ncviewer, PNG masks": [*separate, "--layers", "mask", "--format", "png", "-o"],
     }
-    costs: dict[str, list] = {name: [] for name in commands}
-    for _ in range(repeats + 1):
-        for name, command in commands.items():
-            with tempfile.TemporaryDirectory() as folder:
-                costs[name].append(measure_process([*command, folder]))
-    # The first round fills the file cache and numba's.
     rows = (
-        (name, f"{statistics.median(cost.seconds for cost in each[1:]):.1f}", f"{each[-1].peak_megabytes:.0f}")
-        for name, each in costs.items()
+        (name, f"{statistics.median(cost.seconds for cost in each):.1f}", f"{each[-1].peak_megabytes:.0f}")
+        for name, each in zip(commands, alternating(list(commands.values()), repeats), strict=True)
     )
     print_table(("Whole process", "Seconds", "Peak MB"), rows)
 

@@ -15,6 +15,7 @@ from ncviewer.media.pictures import write_picture
 from ncviewer.workflows.restore.restoring import restore
 from ncviewer.workflows.restore.settings import RestoreSettings
 from ncviewer.workflows.restore.source import open_source
+from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import separate
 
@@ -33,7 +34,9 @@ def compile_kernels(workflow: str | None = None) -> None:
         if workflow != "restore":
             # Only frames that are reduced are searched for specks.
             write_array(folder / "large.npy", frames[1:5].repeat(10, axis=1).repeat(10, axis=2))
-            finish(separate(open_footage(folder / "large.npy"), SeparateSettings()))
+            large = open_footage(folder / "large.npy")
+            separation = finish(separate(large, SeparateSettings()))
+            list(render_frames(large, separation, Request(("foreground",), SeparateSettings().sensitivity, range(4))))
             finish(separate(open_footage(folder / "frames.npy"), SeparateSettings()))
         if workflow is None:
             # Only a run on a larger matrix ends by pruning.

@@ -27,6 +27,10 @@ class VideoFootage(Footage):
     index: VideoIndex
     turn: Turn
     aperture: Edges  # upright
+    threads: int = 0  # for decoding; 0 leaves it to FFmpeg
+
+    def on_threads(self, count: int) -> Footage:
+        return replace(self, threads=count)
 
     def _reader(self, framing: Framing) -> FrameReader:
         return _VideoReader(self, framing)
@@ -43,7 +47,7 @@ class _VideoReader(FrameReader):
         self._converter = cache(partial(Converter, size, footage.turn, footage.is_colour, footage.dtype == np.uint16))
         check_unchanged(self._path, self._stamp)
         with reading(self._path, "a video"):
-            self._decoder = VideoDecoder(self._path, footage.index)
+            self._decoder = VideoDecoder(self._path, footage.index, footage.threads)
 
     def expect(self, indices: Sequence[int]) -> None:
         self._decoder.expect(indices)

@@ -20,8 +20,8 @@ _WORTH_SEEKING = 4  # frames saved
 
 
 class VideoDecoder:
-    def __init__(self, path: Path, index: VideoIndex) -> None:
-        self._path = path
+    def __init__(self, path: Path, index: VideoIndex, threads: int = 0) -> None:
+        self._path, self._threads = path, threads
         self._index = index
         self._count = int(index.frame_of_packet.max()) + 1
         self._open()
@@ -89,6 +89,7 @@ class VideoDecoder:
     def _open(self) -> None:
         self._container, self.stream = open_video(self._path)
         self.stream.codec_context.thread_type = "AUTO"
+        self.stream.codec_context.thread_count = self._threads
         self._is_untouched = True
 
     def packets_from(self, key: int) -> Iterator[av.Packet]:

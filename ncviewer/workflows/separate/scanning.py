@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.running import in_order, single_threaded_blas, two_at_a_time
+from engine.running import core_count, in_order, single_threaded_blas, two_at_a_time
 from engine.video import AREA, BOX, Layers, boxes, working_size
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.anchors import Anchors
@@ -45,6 +45,8 @@ class Scanner(Machines):
         spans = list(map(range, [0, *(each.stop for each in windows)], (each.stop for each in windows)))
         if self._is_rough:
             return (self._scanned(solver, task, *pair) for pair in zip(windows, spans, strict=True))
+        if len(spans) > 1:
+            task = replace(task, footage=task.footage.on_threads(max(core_count() // 2, 1)))
         # With no background to show, windows need not overlap.
         return two_at_a_time(self._scanned(solver, replace(task, in_detail=False), each, each) for each in spans)
 
