@@ -43,9 +43,7 @@ if __name__ == "__main__":
         folder = Path(name)
         runs = {
             "720p, 58 frames, PNG masks": [clip, *masks, "--last-frame", 57],
-            "720p, 576 frames, PNG masks": [clip, *masks],
             "720p, 5,760 frames, PNG masks": [repeat(clip, folder / "long.mp4", 10), *masks],
-            "720p, 576 frames, three MP4 layers": [clip],
             "4K, 100 frames, three MP4 layers": [enlarge(clip, folder / "large.mp4", 100)],
         }
         command = [sys.executable, "-m", "ncviewer", "separate", "--overwrite", "-o", folder / "out"]

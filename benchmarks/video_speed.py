@@ -50,14 +50,11 @@ def time_rendering(clip: Path) -> None:
             return time.perf_counter() - start
 
         show(preview, 0)
-        rows = [("First background, from opening", time.perf_counter() - began)]
         result = finish(work)
-        rows.append(("The result with its activity, from opening", time.perf_counter() - began))
+        rows = [("The result with its activity, from opening", time.perf_counter() - began)]
         count = result.selection.count
         rows.append(("Next frame (median)", statistics.median(show(result, each) for each in range(min(count, 100)))))
         rows.append(("New sensitivity (median)", statistics.median(show(result, 0, each) for each in range(30, 70, 2))))
-        jumps = [show(result, each * 233 % count) for each in range(1, 30)]
-        rows += [("Jump (median)", statistics.median(jumps)), ("Jump (worst)", max(jumps))]
     print_table(("Input, L, E and mask at full size", "ms"), ((name, f"{1000 * each:.0f}") for name, each in rows))
 
 

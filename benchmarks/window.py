@@ -99,7 +99,8 @@ def repeated(result, count):
     faces, picks = result.faces, np.arange(count) % len(result.faces)
     crops = type(faces.crops).packed([faces.crops.jpeg(face) for face in picks])
     keys = np.arange(count, dtype=np.uint64)
-    many = replace(faces, photo_numbers=faces.photo_numbers[picks], boxes=faces.boxes[picks], keys=keys, crops=crops)
+    arrays = {name: getattr(faces, name)[picks] for name in ("photo_numbers", "boxes", "file_keys", "turns")}
+    many = replace(faces, keys=keys, crops=crops, names=("",) * count, **arrays)
     return replace(result, faces=many, **{name: getattr(result, name)[picks] for name in ("labels", "scores", "shots")})
 
 
