@@ -99,8 +99,10 @@ def repeated(result, count):
     faces, picks = result.faces, np.arange(count) % len(result.faces)
     crops = type(faces.crops).packed([faces.crops.jpeg(face) for face in picks])
     keys = np.arange(count, dtype=np.uint64)
-    arrays = {name: getattr(faces, name)[picks] for name in ("photo_numbers", "boxes", "file_keys", "turns")}
-    many = replace(faces, keys=keys, crops=crops, names=("",) * count, **arrays)
+    arrays = {name: getattr(faces, name)[picks] for name in ("boxes", "file_keys", "turns")}
+    # Each is the only face of a photo of its own.
+    arrays |= {"photo_numbers": np.arange(count), "photo_sizes": faces.photo_sizes[faces.photo_numbers[picks]]}
+    many = replace(faces, photos=tuple(map(faces.file, picks)), keys=keys, crops=crops, names=("",) * count, **arrays)
     return replace(result, faces=many, **{name: getattr(result, name)[picks] for name in ("labels", "scores", "shots")})
 
 
