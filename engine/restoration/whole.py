@@ -45,7 +45,8 @@ def whole_picture_steps(
         solver.setdefault("tol", _FILL_TOL)
         filled = yield from relay(complete_matrix_steps(matrix, ~replaced.reshape(matrix.shape), **solver), write)
         return Report(filled.history, filled.spectrum, filled.converged)
-    split = yield from relay(robust_pca_steps(matrix, **solver), write)
+    # What is wanted is L, and a photo's tail of weak components holds much of the noise.
+    split = yield from relay(robust_pca_steps(matrix, shortcut=True, **solver), write)
     denoised = levels.from_unit(matrix - split.sparse).reshape(picture.shape)
     picture[:] = np.where(split.sparse.reshape(picture.shape) == 0, original, denoised)
     return Report(split.history, split.spectrum, split.converged)
