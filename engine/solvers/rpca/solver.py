@@ -16,7 +16,7 @@ from engine.running import finish, single_threaded_blas
 from engine.solvers.checks import ProblemError, check_parameters, require_count
 from engine.solvers.momentum import DEFAULT_RULE, momentum_weights
 from engine.solvers.rpca.noise import estimate_noise, most_lam, noise_weight
-from engine.solvers.rpca.pace import CAREFUL, choose_pace, first_mu, is_careful
+from engine.solvers.rpca.pace import CAREFUL, Pacer, first_mu, is_careful
 from engine.solvers.rpca.problem import Problem
 from engine.solvers.rpca.products import shared_product
 from engine.solvers.rpca.refit import refit_suspects
@@ -183,7 +183,7 @@ def robust_pca_steps(
     automatic = surrogate.needs_scale and lam is None
     noise_level, usual_lam = _noise_level(noise, problem), surrogate.strength / math.sqrt(len(problem.data))
     lam = lam or min(usual_lam, most_lam(problem.data.shape, surrogate.strength) if noise_level else math.inf)
-    pace, allowed_gap = choose_pace(problem, kappa, plain=shortcut), problem.allowed_gap
+    pacer, allowed_gap = Pacer(problem, kappa, plain=shortcut), problem.allowed_gap
     tau = noise_weight(noise_level, problem.data.shape, lam, surrogate.strength)
     # The short cut: once L gains little more, only E has to catch up. |Y − Ŷ| ≤ 4λ, so this μ meets `tol` at once.
     closing_mu = 4 * lam * math.sqrt(problem.data.size) / allowed_gap
@@ -193,27 +193,28 @@ def robust_pca_steps(
     with closing(Sweeps(problem.data, problem.known, problem.norm, lam, tau)) as sweeps:
         with single_threaded_blas():
             size = problem.data.shape[1]
-            tracker = SubspaceTracker(sweeps.sketch, size, problem.is_small, max_rank, negligible_component, pace.brisk)
+            tracker = SubspaceTracker(sweeps.sketch, size, problem.is_small, max_rank, negligible_component)
         mu = mu or first_mu(tracker.triplets.values, surrogate.strength)
-        most_mu, residual, settled = mu * _MOST_GROWTH, math.inf, False
+        most_mu, residual = mu * _MOST_GROWTH, math.inf
         for number, beta in zip(range(1, max_iter + 1), betas, strict=False):
             with single_threaded_blas():
-                if not (tracker.exhausted or settled):
+                if not (tracker.exhausted or pacer.is_in_a_tail):
                     scale = _SCALE_IN_THRESHOLDS * surrogate.strength * max(1 / mu, tau / _NOISY_MU)
                     current = surrogate.calibrated(scale, np.empty(0))
-                shrunk = tracker.shrink(current, 1 / mu)
-                settled |= pace.brisk and tracker.is_in_a_tail
+                shrunk = tracker.shrink(current, 1 / mu, may_lag=pacer.is_brisk)
+                pacer.follow(history, tracker.triplets.values, shrunk, surrogate.strength / mu)
                 spectrum = Spectrum(tracker.triplets.values, current.bends)
                 factors = tracker.triplets.factors(shrunk, sweeps.times)
-                relaxation, level = pace.relaxation if history else 1.0, None
-                if pace.brisk and not tau and residual < _NEAR_THE_END * problem.tol:
+                relaxation, level = pacer.pace.relaxation if history else 1.0, None
+                if pacer.is_in_a_tail and not tau and residual < _NEAR_THE_END * problem.tol:
                     level = pruning_level(sweeps, factors, mu, relaxation, allowed_gap)
                 if level is None:
-                    next_mu = mu * pace.kappa
+                    next_mu = mu * pacer.pace.kappa
                     if tau and not kappa:
                         next_mu = min(next_mu, max(_NOISY_MU / tau, mu * CAREFUL.kappa))
                     next_mu = min(max(next_mu, closing_mu if tracker.exhausted and not kappa else 0), most_mu)
-                    totals, sketch = sweeps.advance(factors, tracker.next_basis(), mu, next_mu, beta, relaxation)
+                    basis = tracker.next_basis(grows_ahead=pacer.is_brisk)
+                    totals, sketch = sweeps.advance(factors, basis, mu, next_mu, beta, relaxation)
                     tracker.follow(sketch)
                     mu = next_mu
                 else:

@@ -65,7 +65,6 @@ class SubspaceTracker:
 
     Real data has a long tail of small components, which shows as a rank that keeps creeping up. If that goes on
     although the threshold has fallen below `negligible`, the tracker is `exhausted` and its basis grows no more.
-    A tracker that `may_lag` grows ahead of such a rank, and makes no extra pass for weak components that it missed.
     """
 
     def __init__(
@@ -75,31 +74,30 @@ class SubspaceTracker:
         complete: bool,
         max_rank: int | None,
         negligible: float = 0.0,
-        may_lag: bool = False,
     ) -> None:
         self._look, self._size, self._complete, self._negligible = look, size, complete, negligible
-        self._max_rank, self._may_lag = max_rank or size, may_lag
+        self._max_rank = max_rank or size
         self._random = np.random.default_rng(0)
         self._ranks: list[int] = []
         self.exhausted = self.capped = False
         self._start_from(self._resized(np.ones((size, 1)) / np.sqrt(size), self._width_for(0)))
 
-    def shrink(self, surrogate: Surrogate, amount: float) -> np.ndarray:
-        """(12), after widening the basis until it holds every component that matters."""
-        self.exhausted |= amount * surrogate.strength < self._negligible and self.is_in_a_tail
+    def shrink(self, surrogate: Surrogate, amount: float, may_lag: bool = False) -> np.ndarray:
+        """(12), after widening the basis until it holds every component; or, if it `may_lag`, all but weak ones."""
+        self.exhausted |= amount * surrogate.strength < self._negligible and self._is_in_a_tail
         while True:
             shrunk = shrink_spectrum(self.triplets.values, surrogate, amount)
             self.capped = bool(shrunk[self._max_rank :].any())
             shrunk[self._max_rank :] = 0
-            missable = _WEAK * amount * surrogate.strength if self._may_lag else 0
+            missable = _WEAK * amount * surrogate.strength if may_lag else 0
             if self.exhausted or len(shrunk) == self._size or shrunk[-2] <= missable:
                 self._ranks.append(int(np.count_nonzero(shrunk)))
                 return shrunk
             self._start_from(self._resized(self.triplets.vectors, self._width_for(int(_WIDENING * len(shrunk)))))
 
-    def next_basis(self) -> np.ndarray:
+    def next_basis(self, grows_ahead: bool = False) -> np.ndarray:
         rank, vectors = self._ranks[-1], self.triplets.vectors
-        if self._may_lag and len(self._ranks) > 1:
+        if grows_ahead and len(self._ranks) > 1:
             rank = min(int(rank * np.clip(rank / max(self._ranks[-2], 1), 1, _WIDENING)), self._max_rank)
         return vectors if self.exhausted else self._resized(vectors, self._width_for(rank))
 
@@ -107,7 +105,7 @@ class SubspaceTracker:
         self.triplets = Triplets(sketch)
 
     @property
-    def is_in_a_tail(self) -> bool:
+    def _is_in_a_tail(self) -> bool:
         gains = np.diff(self._ranks)
         lasting = np.count_nonzero(gains > 0) >= _TAIL_ITERATIONS
         return bool(not self._complete and lasting and gains[-1] > 0 and gains[-_LATELY:].mean() >= _TAIL_GAIN)

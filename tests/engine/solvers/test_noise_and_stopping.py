@@ -37,6 +37,19 @@ def test_the_default_is_as_sparse_and_as_near_the_optimum_as_the_plain_iteration
         assert distance(result.low_rank + result.sparse, footage) <= 1e-4
 
 
+@pytest.mark.parametrize("surrogate", ["piecewise", "nuclear"])
+@pytest.mark.parametrize(
+    ("shape", "rank", "wrong", "missing"),
+    [((500, 500), 10, 0.3, 0), ((300, 2000), 6, 0.3, 0), ((4000, 150), 3, 0.2, 0.2), ((500, 500), 50, 0.05, 0.2)],
+)
+def test_the_pace_does_not_outrun_an_exact_split(shape, rank, wrong, missing, surrogate):
+    random = np.random.default_rng(0)
+    truth = random.normal(size=(shape[0], rank)) @ random.normal(size=(rank, shape[1])) / np.sqrt(rank)
+    D = truth + random.uniform(-5, 5, shape) * (random.random(shape) < wrong)
+    observed = random.random(shape) > missing if missing else None
+    assert distance(engine.robust_pca(D.astype(np.float32), surrogate, observed=observed).low_rank, truth) < 1e-3
+
+
 def test_on_vtest_the_errors_are_sparse(real_data):
     from ncviewer.media.footage import open_footage
 
