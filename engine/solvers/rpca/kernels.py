@@ -25,9 +25,9 @@ def _clip(value: float, limit: float) -> float:
 def sketch_rows(
     data: Array, known: Array, newer: Array, older: Array, blend: Array, probe: Array, image: Array, block: int
 ) -> Array:
-    """With M = D − E + Ŷ/μ, the matrix that (16) shrinks: writes M·probe to `image`, and gives imageᵀ·M."""
+    """With M = D − E + Ŷ/μ, the matrix that (16) shrinks: writes M·probe to `image`, and gives Mᵀ·image."""
     target = np.empty((block, data.shape[1]), data.dtype)
-    gathered = np.zeros((probe.shape[1], data.shape[1]))
+    gathered = np.zeros(probe.shape)
     zero, one = data.dtype.type(0), data.dtype.type(1)
     t1, to_total, t0, a, b = blend[0], one / blend[1], blend[2], blend[3], blend[4]
     for start in range(0, len(data), block):
@@ -65,7 +65,7 @@ def advance_rows(
     `sums` gets the squared gap, what E and the noise cost over μ, and the count of E's nonzero entries.
     """
     target = np.empty((block, data.shape[1]), data.dtype)
-    gathered = np.zeros((probe.shape[1], data.shape[1]))
+    gathered = np.zeros(probe.shape)
     for start in range(0, len(data), block):
         rows = slice(start, start + block)
         low_rank = target[: len(data[rows])]
@@ -123,7 +123,7 @@ def _update(
 @_compiled
 def _gather(target: Array, probe: Array, image: Array, gathered: Array) -> None:
     np.dot(target, probe, image)
-    part, total = np.dot(image.T, target).ravel(), gathered.ravel()
+    part, total = np.dot(target.T, image).ravel(), gathered.ravel()
     for j in range(len(part)):
         total[j] += part[j]
 

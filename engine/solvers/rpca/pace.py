@@ -26,8 +26,8 @@ class Pace:
 
 CAREFUL = Pace(1.15)  # slow growth gives L time to find the optimum
 USUAL = Pace(1.5)  # the inexact ALM's own
-# The fastest that ends within 0.2% of the usual pace's objective on real video. With more of both, the rank runs away.
-BRISK = Pace(2.2, 1.3)
+# Ends within 0.2% of the usual pace's objective on real video. Any faster, the rank runs away and no time is saved.
+BRISK = Pace(2.3, 1.3)
 
 
 class Pacer:

@@ -11,7 +11,7 @@ from engine.running import core_count
 from engine.solvers.rpca.kernels import advance_rows, prune_rows, sketch_rows, unpack_rows
 from engine.solvers.rpca.subspace import Sketch
 
-_BLOCK_BYTES = 96 * 1024  # a block of M and the rows it is made from fit a core's second-level cache
+_BLOCK_BYTES = 192 * 1024  # a block of M stays in a core's cache from one product to the next
 _SHARE_BYTES = 2 * 1024 * 1024  # less than this is not worth handing to a thread
 _MOST_SHARES = 16  # enough for a desktop's cores; each adds a partial sum
 _FEWEST_ROWS = 32  # in a block, or its matrix products are too small to be quick
@@ -50,7 +50,7 @@ class Sweeps:
         probe, image = self._probe(basis)
         block = self._block(basis.shape[1])
         parts = self._each(lambda rows: sketch_rows(*self._state(rows), probe, image[rows], block))
-        return Sketch(basis, image, np.sum(parts, axis=0).T / self._norm, self._norm)
+        return Sketch(basis, image, np.sum(parts, axis=0) / self._norm, self._norm)
 
     def times(self, tall: np.ndarray, small: np.ndarray) -> np.ndarray:
         """The product, on all cores."""
@@ -72,7 +72,7 @@ class Sweeps:
 
         sums, gathered = (np.sum(parts, axis=0) for parts in zip(*self._each(advance_share), strict=True))
         self._newer, self._older, self._blend, self._last_mu = self._older, self._newer, blend, mu
-        return _totals(sums, mu), Sketch(basis, image, gathered.T / self._norm, self._norm)
+        return _totals(sums, mu), Sketch(basis, image, gathered / self._norm, self._norm)
 
     def try_rows(self, rows: np.ndarray, factors: Factors, mu: float, relaxation: float) -> tuple[np.ndarray, float]:
         """D − L in some rows, and how many errors `advance` would find there. The state stays as it is."""

@@ -57,7 +57,7 @@ def test_on_vtest_the_errors_are_sparse(real_data):
     D = np.stack([frame.ravel() for frame in frames], axis=1).astype(np.float32) / 255
     assert np.mean(engine.robust_pca(D).sparse != 0) < 0.47  # pyrpca's is 0.42
     stable = engine.robust_pca(D, noise="auto")
-    assert len(stable.right) < 30
+    assert len(stable.right) < D.shape[1] / 10
     assert np.mean(stable.sparse != 0) < 0.07
 
 
