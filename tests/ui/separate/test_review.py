@@ -1,5 +1,6 @@
 """Each task with objects and events, from opening the clip to reading back the export."""
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 
 from ncviewer.media.footage import open_footage
+from ncviewer.project.recovery import Autosave
 from tests import scenes
 from tests.scenes import BLUE, GREEN, RED, shows
 from tests.workflows.separate.test_objects import FRAMES, table
@@ -79,6 +81,26 @@ def test_decisions_survive_saving_another_sensitivity_and_a_new_run(user, view, 
     assert user.view.objects.roster.spans == {1: (2, 34), 2: (2, 47), 3: (85, 104)}
     rows = table(tmp_path / "out" / "tracks.csv")
     assert {row["object"] for row in rows} == {1, 2} and rows[-1]["width"] > 100
+
+
+def test_decisions_and_corrections_are_recovered(user, view, tmp_path):
+    click_on(user, GREEN, 90)
+    user.press("X")
+    click_on(user, BLUE, 5)
+    user.press("R")
+    x, y = scenes.crossing_boxes(5)[RED][:2]
+    user.press("T")
+    user.drag(view.panes.panes[3], (x - 1, y + 2), (x + 11, y + 2))
+    masks = exported(user, tmp_path / "before", "mask")
+    user.wait(lambda: not user.workspace.saving.autosaving)
+    (autosave,) = Autosave.on_disk()
+    shutil.copytree(autosave.folder, autosave.folder.with_name("left-by-a-crash"))
+
+    user.start_app()
+    user.click("Recover")
+    assert np.array_equal(exported(user, tmp_path / "after", "mask"), masks)
+    assert masks[5].any() and not masks[5, y + 2, x + 5] and not masks[60:].any()
+    assert shows(exported(user, tmp_path / "edited", "edited")[5], BLUE) == 0
 
 
 def test_a_correction_follows_its_object(user, view, tmp_path):
