@@ -33,6 +33,7 @@ WORTH_A_CUT = 1, -0.3  # a frame is tried if some cell of it costs less than thi
 SWEEPS, ALWAYS_OFFERED = 3, 16  # after the first, only frames that won something are offered, and so many of the best
 SETTLED = 0.001  # of the picture: a sweep that changes less is the last
 LEAST_DIFFERENCE = 8  # levels: no threshold is lower
+BLURRED_AWAY = 2 / 3  # of the camera's noise, by the 3×3 mean in which outlines are looked for
 RESTLESS = (0.8, 1.6), (1, 2)  # rarities, and the factor on the unrest at each
 MOST_UNREST = 20  # levels: views that agree no better than this are not of restless scenery, but of passers-by
 
@@ -61,7 +62,9 @@ def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -
     costs *= min(np.sqrt(USUAL_CELLS / len(views.seen)), 1)
     costs += FORBIDDEN * (2 * ~views.seen + (~empty if empty.any() else 0))
     unrest = np.minimum(views.closest, MOST_UNREST) + 2 * LEAST_TOLERANCE
-    threshold = _threshold(unrest.reshape(views.grid), size_of(frames[0]))
+    # Too high a threshold breaks a region into scraps, whose rims are the scene's own edges and count against it.
+    blurred_away = BLURRED_AWAY * (views.noise - LEAST_TOLERANCE)
+    threshold = _threshold((unrest - blurred_away).reshape(views.grid), size_of(frames[0]))
     pairs, cells = neighbours(*views.grid), np.arange(len(costs))
 
     def seams(one: np.ndarray, other: np.ndarray) -> np.ndarray:

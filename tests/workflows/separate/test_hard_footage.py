@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 import pytest
 
-from benchmarks.altered_footage import ALTERATIONS, Clip, altered
+from benchmarks.altered_footage import ALTERATIONS, Clip, altered, read_clip
 from engine.running import finish
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.doubts import all_fits
@@ -46,6 +46,11 @@ def test_a_scene_that_is_seldom_free_under_changing_exposure(tmp_path):
     assert run.f_measure(clip.truth) > 0.97
     assert np.abs(run.stack("background") - clip.backgrounds * gains).mean() < 3
     assert measured(run).warnings == ()
+
+
+def test_dark_leaves_do_not_become_the_scene_in_dim_noisy_footage(tmp_path, real_data):
+    clip = altered(read_clip(real_data / "hard" / "leaves"), "leaves", "noisy", 2)
+    assert Run(tmp_path, clip.frames).f_measure(clip.truth == 255) > 0.7
 
 
 @pytest.mark.parametrize("count", [3, 5])
