@@ -21,11 +21,15 @@ PARALLAX = 0.18  # of the corners, in a quarter of the frames
 HOLD, LONG_HOLD = 0.015, 100  # the camera stays within this for so many frames
 
 
+def is_mostly_lost(track: Track) -> bool:
+    return bool(np.mean(track.planes == LOST) > MOST_LOST[len(track.planes) > HANDFUL])
+
+
 def has_moved(track: Track, size: Size, probes: np.ndarray, at_home: np.ndarray) -> bool:
     """`probes` and `at_home` are what `find_home` gave."""
-    is_placed = track.planes != LOST
-    if np.mean(~is_placed) > MOST_LOST[len(is_placed) > HANDFUL]:
+    if is_mostly_lost(track):
         return False
+    is_placed = track.planes != LOST
     usual = probes[at_home & is_placed[probes]]
     usual = usual if len(usual) else np.flatnonzero(is_placed)
     home = usual[len(usual) // 2]

@@ -48,6 +48,13 @@ def test_a_scene_that_is_seldom_free_under_changing_exposure(tmp_path):
     assert measured(run).warnings == ()
 
 
+@pytest.mark.parametrize("seed", [0, 5])
+def test_a_crowd_near_the_lens_is_no_moving_camera(tmp_path, seed):
+    clip = crowd([texture(seed)] * 120, seed=seed)
+    run = Run(tmp_path, clip.frames)
+    assert run.result.camera is None and run.f_measure(clip.truth) > 0.95
+
+
 def test_dark_leaves_do_not_become_the_scene_in_dim_noisy_footage(tmp_path, real_data):
     clip = altered(read_clip(real_data / "hard" / "leaves"), "leaves", "noisy", 2)
     assert Run(tmp_path, clip.frames).f_measure(clip.truth == 255) > 0.7
