@@ -8,12 +8,13 @@ import numpy as np
 from engine.running import collected
 from engine.video.montage import Montage
 from engine.video.outlines import outline_balance
-from engine.video.pictures import disc, evenly, length, resized, size_of
+from engine.video.pictures import disc, evenly, length, resized, resized_mask, size_of
 
 MOST_FRAMES = 16  # whose outlines are compared with the montage's
 DECIDED = 0.05  # a balance of outlines beyond this takes a side
 LONE = 0.03  # a view that no more than this share of the frames show, or only one, may be anything
 RARE, UNSUPPORTED, NEARLY_ALL = 0.8, 1.2, 0.65  # rarities; and with so much unsupported, the frames share no scene
+WIDELY_OUTDONE = 0.27  # of the picture. Water and wind reach 0.16, and a montage of plain passers-by 0.31 or more.
 ENCLOSED = 0.08  # of the longer side: what lies this deep within a place in doubt is the same thing's middle
 STIRRING = 2.5, 1  # noise of so many times that of like pixels, and so many levels more, is something that moves
 FIGURE = 0.04  # of the picture's longer side: moving edges this close belong to one thing
@@ -28,7 +29,7 @@ def never_well_seen(frames: np.ndarray, montage: Montage, vouched: bool) -> Gene
     """0 or 1 for each pixel of the levelled `frames`. If a person `vouched` for the montage, only outlines count.
 
     A place is in doubt if the montage has the outlines there and its view does not come back, or if a single frame
-    shows it and no other shows anything standing in front of it.
+    shows it and no other shows anything standing in front of it. So is a montage that other views widely outdo.
     """
     picture, threshold = montage.picture, montage.threshold
     balances = yield from collected(
@@ -42,6 +43,8 @@ def never_well_seen(frames: np.ndarray, montage: Montage, vouched: bool) -> Gene
         unsure = unsure & (rarity > RARE) | (showing <= max(LONE * len(frames), 1)) & (behind == 0)
         if np.mean(rarity > UNSUPPORTED) > NEARLY_ALL:
             unsure |= rarity > UNSUPPORTED
+        if montage.outdone.mean() > WIDELY_OUTDONE:
+            unsure |= resized_mask(montage.outdone, size_of(picture))
     return cv2.morphologyEx(
         cv2.morphologyEx(unsure.view(np.uint8), cv2.MORPH_OPEN, disc(2)),
         cv2.MORPH_CLOSE,

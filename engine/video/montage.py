@@ -35,6 +35,7 @@ SETTLED = 0.001  # of the picture: a sweep that changes less is the last
 LEAST_DIFFERENCE = 8  # levels: no threshold is lower
 BLURRED_AWAY = 2 / 3  # of the camera's noise, by the 3×3 mean in which outlines are looked for
 RESTLESS = (0.8, 1.6), (1, 2)  # rarities, and the factor on the unrest at each
+OUTDONE = 0.2  # the rarity by which a view that comes back is told from one that only resembles others
 MOST_UNREST = 20  # levels: views that agree no better than this are not of restless scenery, but of passers-by
 
 
@@ -44,6 +45,7 @@ class Montage:
     sources: np.ndarray  # rows×columns: the frame that each cell is taken from; one past the last is their median
     rarity: np.ndarray  # rows×columns: of the chosen views
     threshold: np.ndarray  # for each pixel, a difference in levels that its own unrest seldom reaches
+    outdone: np.ndarray  # rows×columns: true where another view comes back more exactly than the chosen one
 
     def source_map(self, size: Size) -> np.ndarray:
         return _enlarged(self.sources, size)
@@ -91,7 +93,8 @@ def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -
         if (cv2.absdiff(picture, before)[..., 1] > 2 * threshold).mean() < SETTLED:
             break
         order = np.array([each for place, each in enumerate(order) if each in winners or place < ALWAYS_OFFERED])
-    rarity = views.rarity[cells, sources]
+    rarity, best = views.rarity[cells, sources], np.where(views.seen, views.rarity, np.inf).argmin(axis=1)
+    outdone = (rarity > views.rarity[cells, best] + OUTDONE) & (views.distances[cells, best, sources] > 2 * unrest)
     if count < FEWEST_FOR_MEDIAN:
         # Views of a plain scene cannot differ by its own unrest: if none agree, it was seen only once.
         unrest = np.minimum(unrest, views.noise + LEAST_TOLERANCE + views.contrast[cells, sources])
@@ -99,7 +102,9 @@ def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -
         # Among many frames, only restless scenery never comes back, and its best matches are the lucky ones.
         unrest = unrest * np.interp(rarity, *RESTLESS)
     threshold = _threshold(unrest.reshape(views.grid), size_of(frames[0]))
-    return Montage(picture, sources.reshape(views.grid), rarity.reshape(views.grid), threshold)
+    return Montage(
+        picture, sources.reshape(views.grid), rarity.reshape(views.grid), threshold, outdone.reshape(views.grid)
+    )
 
 
 def plain_median(frames: np.ndarray) -> Montage:
@@ -110,6 +115,7 @@ def plain_median(frames: np.ndarray) -> Montage:
         everywhere,
         0 * everywhere,
         np.full(everywhere.shape, 2 * LEAST_DIFFERENCE, np.float32),
+        np.zeros(everywhere.shape, bool),
     )
 
 

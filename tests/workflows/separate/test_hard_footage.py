@@ -55,6 +55,14 @@ def test_a_crowd_near_the_lens_is_no_moving_camera(tmp_path, seed):
     assert run.result.camera is None and run.f_measure(clip.truth) > 0.95
 
 
+@pytest.mark.parametrize(("seed", "gain", "noise"), [(1, 0.45, 0), (2, 0.45, 4), (3, 1, 10)])
+def test_a_plain_crowd_in_poor_light_is_found_or_gets_a_warning(tmp_path, seed, gain, noise):
+    clip = crowd([texture(seed)] * 120, seed=seed)
+    frames = gain * clip.frames + np.random.default_rng(0).normal(0, noise, clip.frames.shape)
+    run = Run(tmp_path, frames.clip(0, 255).astype(np.uint8))
+    assert run.f_measure(clip.truth) > 0.85 or "never well seen" in " ".join(run.result.warnings)
+
+
 def test_dark_leaves_do_not_become_the_scene_in_dim_noisy_footage(tmp_path, real_data):
     clip = altered(read_clip(real_data / "hard" / "leaves"), "leaves", "noisy", 2)
     assert Run(tmp_path, clip.frames).f_measure(clip.truth == 255) > 0.7

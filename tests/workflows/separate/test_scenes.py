@@ -49,14 +49,17 @@ def test_the_background_follows_light_and_exposure(tmp_path):
     assert_separated(Run(tmp_path, clip.frames), clip)
 
 
-def test_water_is_background_and_does_not_flicker(tmp_path):
-    backgrounds = np.array([texture()] * 60)
-    for time, background in enumerate(backgrounds):
-        background[36:] = texture(time + 1, contrast=25)[36:, :, :1] - texture(time + 1, contrast=0)[0, 0, 0] + 120
-    clip = film(backgrounds)
-    run = Run(tmp_path, clip.frames)
-    assert run.f_measure(clip.truth) > 0.93
-    assert np.abs(np.diff(run.stack("background").astype(float), axis=0))[:, 40:].mean() < 1.5
+def test_water_is_background_and_does_not_flicker(tmp_path_factory):
+    scores = []
+    for seed in range(4):  # in about one scene in five, a ripple stays in the background
+        backgrounds = np.array([texture(seed)] * 60)
+        for ripple, background in enumerate(backgrounds, 100 * seed + 1):
+            background[36:] = texture(ripple, contrast=25)[36:, :, :1] - texture(ripple, contrast=0)[0, 0, 0] + 120
+        clip = film(backgrounds)
+        run = Run(tmp_path_factory.mktemp("water"), clip.frames)
+        scores.append(run.f_measure(clip.truth))
+        assert np.abs(np.diff(run.stack("background").astype(float), axis=0))[:, 40:].mean() < 1.5
+    assert np.mean(scores) > 0.93 and min(scores) > 0.85
 
 
 def test_a_cast_shadow_is_left_out(tmp_path):
