@@ -19,7 +19,7 @@ from engine.video.moving.path import FLOW_PIXELS, CameraPath, Subjects, find_sub
 from engine.video.moving.pinning import FIXED, Painted, Poses, region_in
 from engine.video.moving.poses import from_pixels
 from engine.video.moving.tracking import LOST, Track, track_camera
-from engine.video.moving.travel import explains, has_moved, is_carried, is_mostly_lost, long_holds
+from engine.video.moving.travel import explains, goes_somewhere, has_moved, is_carried, long_holds
 from engine.video.objects import boxes
 from engine.video.objects.cast import Cast
 from engine.video.objects.corrections import Correction
@@ -82,11 +82,11 @@ __all__ = [
     "find_subjects",
     "first_look",
     "from_pixels",
+    "goes_somewhere",
     "gradual_changes",
     "has_moved",
     "hidden_in",
     "is_carried",
-    "is_mostly_lost",
     "lay",
     "learn_backdrop",
     "learn_background",

@@ -18,9 +18,9 @@ from engine.video import (
     find_close_ups,
     find_home,
     find_overlay,
+    goes_somewhere,
     has_moved,
     is_carried,
-    is_mostly_lost,
     long_holds,
     subject_room,
     track_camera,
@@ -61,9 +61,9 @@ def follow_camera(
     with closing(task.selection.read(task.footage, span, ())) as frames:
         tracking = track_camera((levels.as_rgb_bytes(each.small) for each in frames), unused)
         track = yield from relay(tracking, lambda _: Progress("Following the camera", next(done), len(span)))
-    if camera == "auto" and not may_move and is_mostly_lost(track):
-        return None  # a crowd near the lens can pass for a close-up, but there is no scene streaming past to follow
     numbers, size = positions - span.start, task.selection.size
+    if camera == "auto" and not may_move and not goes_somewhere(track, size):
+        return None  # a crowd near the lens, or shake over plain ground, can pass for a close-up
     if must_move or (has_moved(track, size, numbers[probes], at_home) and explains(track, thumbnails, numbers, size)):
         return Followed(track, close_ups)
     return None

@@ -63,6 +63,12 @@ def test_a_plain_crowd_in_poor_light_is_found_or_gets_a_warning(tmp_path, seed, 
     assert run.f_measure(clip.truth) > 0.85 or "never well seen" in " ".join(run.result.warnings)
 
 
+def test_heavily_compressed_shake_is_no_moving_camera(tmp_path, real_data):
+    clip = altered(read_clip(real_data / "video" / "traffic"), "traffic", "compressed", 9)
+    run = Run(tmp_path, clip.frames)
+    assert run.result.camera is None and run.f_measure(clip.truth == 255) > 0.75
+
+
 def test_dark_leaves_do_not_become_the_scene_in_dim_noisy_footage(tmp_path, real_data):
     clip = altered(read_clip(real_data / "hard" / "leaves"), "leaves", "noisy", 2)
     assert Run(tmp_path, clip.frames).f_measure(clip.truth == 255) > 0.7
