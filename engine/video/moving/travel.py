@@ -21,28 +21,15 @@ PARALLAX = 0.18  # of the corners, in a quarter of the frames
 HOLD, LONG_HOLD = 0.015, 100  # the camera stays within this for so many frames
 
 
-def goes_somewhere(track: Track, size: Size, home: int | None = None) -> bool:
-    """Whether the camera leaves the view of the frame `home` for good, as one that only shakes does not."""
-    if _is_mostly_lost(track):
-        return False
-    is_placed = track.planes != LOST
-    home = _midmost(np.flatnonzero(is_placed)) if home is None else home
-    places, is_near = _settled_corners(track, home, size), track.planes == track.planes[home]
-    return bool(np.ptp(places[is_near], axis=0).max() >= DRIFT or np.sum(is_placed > is_near) >= FEWEST_FRAMES)
+def goes_somewhere(track: Track, size: Size) -> bool:
+    """Whether the camera leaves its view for good, as one that only shakes does not."""
+    return bool(_far_from_home(track, size, np.arange(len(track.planes))).any())
 
 
 def has_moved(track: Track, size: Size, probes: np.ndarray, at_home: np.ndarray) -> bool:
     """`probes` and `at_home` are what `find_home` gave."""
-    if _is_mostly_lost(track):
-        return False
-    is_placed = track.planes != LOST
-    usual = probes[at_home & is_placed[probes]]
-    home = _midmost(usual if len(usual) else np.flatnonzero(is_placed))
-    if not goes_somewhere(track, size, home):
-        return False
-    places, is_near = _settled_corners(track, home, size), track.planes == track.planes[home]
-    is_far = is_placed & (~is_near | (np.abs(places - places[home]).max(axis=(1, 2)) > DRIFT / 2))
-    return bool(at_home[is_far[probes]].sum() < FOOLED * is_far[probes].sum())
+    is_far = _far_from_home(track, size, probes[at_home])[probes]
+    return bool(at_home[is_far].sum() < FOOLED * is_far.sum())
 
 
 def explains(track: Track, thumbnails: np.ndarray, numbers: np.ndarray, size: Size) -> bool:
@@ -94,12 +81,17 @@ def long_holds(track: Track, size: Size) -> list[range]:
     return holds
 
 
-def _is_mostly_lost(track: Track) -> bool:
-    return bool(np.mean(track.planes == LOST) > MOST_LOST[len(track.planes) > HANDFUL])
-
-
-def _midmost(frames: np.ndarray) -> int:
-    return int(frames[len(frames) // 2])
+def _far_from_home(track: Track, size: Size, usual: np.ndarray) -> np.ndarray:
+    """True for each frame far from the midmost of the `usual` ones; for none if the camera stays or is mostly lost."""
+    is_placed = track.planes != LOST
+    if np.mean(~is_placed) > MOST_LOST[len(is_placed) > HANDFUL]:
+        return np.zeros_like(is_placed)
+    usual = usual[is_placed[usual]] if is_placed[usual].any() else np.flatnonzero(is_placed)
+    home = usual[len(usual) // 2]
+    places, is_near = _settled_corners(track, home, size), track.planes == track.planes[home]
+    if np.ptp(places[is_near], axis=0).max() < DRIFT and np.sum(is_placed > is_near) < FEWEST_FRAMES:
+        return np.zeros_like(is_placed)
+    return is_placed & (~is_near | (np.abs(places - places[home]).max(axis=(1, 2)) > DRIFT / 2))
 
 
 def _settled_corners(track: Track, reference: int, size: Size) -> np.ndarray:
