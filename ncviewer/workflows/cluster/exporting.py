@@ -66,7 +66,7 @@ def export(
             write_picture(staging.file(out / AFFINITY_PICTURE), _affinity_picture(result, people))
             yield Progress("Writing the affinity")
             _write_affinity(staging.file(out / "affinity.npz"), result)
-        told = (yield from stage_sidecars(folder, result, people, beside_photos)) if choices.write_xmp else []
+        told = (yield from stage_sidecars(folder, result, people, beside_photos, choices)) if choices.write_xmp else []
         yield Progress("Finishing")
     return told
 

@@ -16,6 +16,7 @@ from ncviewer.media.tags.xmp import EMPTY, Packet
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.people import People
 from ncviewer.workflows.cluster.reading import is_file_of
+from ncviewer.workflows.cluster.settings import ClusterExport
 from ncviewer.workflows.cluster.tagged import area_of
 from ncviewer.workflows.progress import Progress, Work
 
@@ -23,7 +24,9 @@ _MOST_COPIES = 1000  # of one file
 _MOST_NAMED = 3  # photos that a warning names
 
 
-def stage_sidecars(folder: Path, result: Grouping, people: People, staging: Staging) -> Work[list[str]]:
+def stage_sidecars(
+    folder: Path, result: Grouping, people: People, staging: Staging, choices: ClusterExport
+) -> Work[list[str]]:
     """Gives what there is to tell. `staging` may overwrite, which loses nothing: an existing sidecar is added to."""
     faces, library, written, left = result.faces, Library(), 0, []
     regions: dict[int, list[Region]] = {}
