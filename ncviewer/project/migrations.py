@@ -24,7 +24,11 @@ def _from_1_to_2(content: Content, arrays: Content) -> None:
         _add(project["edits"], mask=None, mask_file=None)
 
 
-_STEPS: tuple[Callable[[Content, Content], None], ...] = (_from_1_to_2,)
+def _from_2_to_3(content: Content, arrays: Content) -> None:
+    """Format 3 adds keys, whose records give an older file their defaults."""
+
+
+_STEPS: tuple[Callable[[Content, Content], None], ...] = (_from_1_to_2, _from_2_to_3)
 FORMAT_VERSION = len(_STEPS) + 1
 
 

@@ -1,6 +1,7 @@
 """Every saved value arrives, from every version of the format, and means what it meant."""
 
 import dataclasses
+import hashlib
 import shutil
 from importlib import import_module
 from typing import get_type_hints
@@ -20,6 +21,7 @@ from tests.project.helpers import assert_holds_all_of, assert_same, unpacked
 from tests.project.make_fixtures import CASES, HERE, drawn, solved, write_source
 
 FIXTURES = sorted(HERE.glob("version-*/*.ncviewer"))
+RELEASED = {1: "e512544c032985b4", 2: "415be507a6a11634"}  # the start of the SHA-256 of each format's files
 
 # What a saved model is relative to, for each method. Raising a method adds a row; a row never changes.
 CONSTANTS = {
@@ -77,8 +79,15 @@ def test_a_saved_project_opens_whole_and_survives_saving_again(file, tmp_path):
 
 
 def test_the_present_format_has_its_fixtures():
-    versions = {file.stem: unpacked(file)[0]["version"] for file in FIXTURES if file.parent.name != "version-1"}
+    files = (HERE / f"version-{FORMAT_VERSION}").glob("*.ncviewer")
+    versions = {file.stem: unpacked(file)[0]["version"] for file in files}
     assert versions == dict.fromkeys(CASES, FORMAT_VERSION), "run python -m tests.project.make_fixtures"
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
+def test_the_files_of_a_released_format_are_never_rewritten(version):
+    files = sorted((HERE / f"version-{version}").glob("*.n*"), key=lambda each: each.name)
+    assert hashlib.sha256(b"".join(each.read_bytes() for each in files)).hexdigest()[:16] == RELEASED[version]
 
 
 def test_the_first_release_filled_the_fields_that_are_usually_empty():
