@@ -12,6 +12,7 @@ MAX_PROJECT_BYTES = 8 * 2**30
 # For what cannot be read piece by piece: compressed or column-major arrays, and tables.
 MAX_ARRAY_BYTES = 4 * 2**30
 MAX_TABLE_BYTES = 256 * 2**20
+_SURELY_FREE_BYTES = 256 * 2**20  # about what the app itself takes
 
 
 def check_pixels(path: Path, width: int, height: int) -> None:
@@ -26,6 +27,13 @@ def check_picture_count(path: Path, count: int) -> None:
 
 def check_project_size(path: Path, unpacked_bytes: int) -> None:
     _check_bytes(path, unpacked_bytes, MAX_PROJECT_BYTES, "a project")
+
+
+def check_project_memory(path: Path, unpacked_bytes: int) -> None:
+    if unpacked_bytes > _SURELY_FREE_BYTES and unpacked_bytes > (free := memory_available()):
+        raise InputError(
+            f"{path} takes {unpacked_bytes / 2**30:.2f} GiB, and only {free / 2**30:.2f} GiB of memory is free."
+        )
 
 
 def check_array_size(path: Path, unpacked_bytes: int) -> None:

@@ -1,9 +1,10 @@
 """A project: a source, the settings, every run's result, and a person's own edits, which are kept apart from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
+from ncviewer.project.revisions import Revisions
 from ncviewer.project.tasks import task_named
 from ncviewer.version import __version__
 from ncviewer.workflows.outcome import Outcome
@@ -34,6 +35,7 @@ class Project(Generic[S, R, E]):
     shown: int = 0  # a run's number
     truth: Path | None = None  # what runs are scored against
     position: int = 0  # the frame or picture on show
+    revisions: Revisions = field(default_factory=Revisions)  # of its files; not saved
 
     def __post_init__(self) -> None:
         if self.runs and self.run is None:

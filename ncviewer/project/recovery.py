@@ -36,10 +36,13 @@ class Autosave:
     def write(self, project: "AnyProject", name: str, file: Path | None) -> "Work[None]":
         from ncviewer.media.output import Staging, write_bytes
         from ncviewer.project.files import save_project
+        from ncviewer.project.revisions import Revisions
 
+        about = {"name": name, "file": str(file or ""), "revision": file and project.revisions.of(file)}
+        project = replace(project, revisions=Revisions())  # these files are nobody else's, and a save may be under way
         yield from save_project(replace(project, runs=()), self._edits)
         with Staging(overwrite=True) as staging:
-            write_bytes(staging.file(self._about), json.dumps({"name": name, "file": str(file or "")}).encode())
+            write_bytes(staging.file(self._about), json.dumps(about).encode())
         if project.runs is not self._written_runs:
             yield from save_project(project, self._runs)
             self._written_runs = project.runs
@@ -47,6 +50,7 @@ class Autosave:
     def read(self) -> "Work[Document]":
         from ncviewer.project.document import Document
         from ncviewer.project.files import open_project
+        from ncviewer.project.revisions import UNKNOWN
 
         project = yield from open_project(self._edits)
         if self._runs.exists():
@@ -54,7 +58,9 @@ class Autosave:
             # The crash may have come between writing the two files.
             is_kept = any(run.number == project.shown for run in solved.runs)
             project = replace(project, runs=solved.runs, shown=project.shown if is_kept else solved.shown)
-        file = self._described().get("file")
+        about = self._described()
+        if file := about.get("file"):  # which may have been saved again since the crash
+            project.revisions.note(Path(file), about.get("revision") or UNKNOWN)
         return Document(project, Path(file) if file else None, saved=False)
 
     def discard(self) -> None:

@@ -6,13 +6,16 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from ncviewer.project.files import SUFFIX, save_project, with_project_suffix
+from ncviewer.project.files import SUFFIX, free_name_beside, save_project, with_project_suffix
+from ncviewer.project.model import AnyProject
 from ncviewer.project.opening import demo_folder
 from ncviewer.project.recovery import Autosave
+from ncviewer.project.revisions import SavedElsewhereError
 from ncviewer.ui import dialogs, preferences
 from ncviewer.ui.jobs import JobRunner
 from ncviewer.ui.locks import hold
 from ncviewer.ui.session import Session
+from ncviewer.workflows.progress import Work
 
 _AUTOSAVE_AFTER_MS = 300
 
@@ -39,23 +42,10 @@ class Saving(QObject):
     def save(self, choose_file: bool = False, then: Callable[[], object] | None = None) -> None:
         document = self._session.document
         assert document is not None
-        file, project = document.file, document.project
-        if file is None or choose_file:
-            suggestion = file or Path(project.source.stem + SUFFIX)
-            file = dialogs.ask_new_file(self._widget, "Save project", suggestion, f"ncviewer project (*{SUFFIX})")
-        if file is None:
-            return
-        target = with_project_suffix(file)
-
-        def done(_: None) -> None:
-            document.mark_saved(project, target)
-            preferences.add_recent(target)
-            self._keep()
-            self.saved.emit()
-            if then is not None:
-                then()
-
-        self.runner.start(save_project(project, target), done)
+        if document.file is None or choose_file:
+            self._save_as(document.file or Path(document.project.source.stem + SUFFIX), then)
+        else:
+            self._save_to(document.file, then)
 
     def settle(self, then: Callable[[], object]) -> None:
         """Calls `then` once the document may be let go, and never if the person cancels or saving fails."""
@@ -83,6 +73,37 @@ class Saving(QObject):
         self._autosave.discard()
         if self._lock is not None:
             self._lock.unlock()
+
+    def _save_as(self, suggestion: Path, then: Callable[[], object] | None) -> None:
+        if file := dialogs.ask_new_file(self._widget, "Save project", suggestion, f"ncviewer project (*{SUFFIX})"):
+            self._save_to(file, then)
+
+    def _save_to(self, file: Path, then: Callable[[], object] | None) -> None:
+        document = self._session.document
+        assert document is not None
+        project, target = document.project, with_project_suffix(file)
+
+        def done(is_saved: bool) -> None:
+            if not is_saved:
+                self._offer_another_name(target, then)
+                return
+            document.mark_saved(project, target)
+            preferences.add_recent(target)
+            self._kept = None  # an autosave names the file's revision, which is now another
+            self._keep()
+            self.saved.emit()
+            if then is not None:
+                then()
+
+        self.runner.start(_saving(project, target), done)
+
+    def _offer_another_name(self, file: Path, then: Callable[[], object] | None) -> None:
+        question = (
+            f"{file.name} was saved by another window or command after you opened it, and saving over it would lose "
+            "those changes.\n\nSave your work under another name to keep both."
+        )
+        if dialogs.ask_choice(self._widget, "The project has changed", question, "Save As…"):
+            self._save_as(free_name_beside(file), then)
 
     def _use(self, recovered: Autosave | None) -> None:
         self._autosave, self._recovered = recovered or Autosave(), recovered is not None
@@ -117,3 +138,12 @@ class Saving(QObject):
         if not self._warned:
             self._warned = True
             self._session.failed.emit(f"Your work is not being autosaved, so save it yourself. {message}")
+
+
+def _saving(project: AnyProject, file: Path) -> Work[bool]:
+    """False if someone else has saved the file meanwhile."""
+    try:
+        yield from save_project(project, file, rescue=False)
+    except SavedElsewhereError:
+        return False
+    return True

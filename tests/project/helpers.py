@@ -6,11 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
+from ncviewer.project.revisions import Revisions
+
+
+def saved_fields(kind):
+    return [each for each in dataclasses.fields(kind) if each.type is not Revisions]
+
 
 def assert_same(first, second):
     if dataclasses.is_dataclass(first):
         assert type(first) is type(second)
-        for field in dataclasses.fields(first):
+        for field in saved_fields(first):
             assert_same(getattr(first, field.name), getattr(second, field.name))
     elif isinstance(first, np.ndarray):
         np.testing.assert_array_equal(first, second, strict=True)

@@ -17,7 +17,7 @@ from engine.video.noise import OPPONENT
 from ncviewer.project.files import open_project, save_project
 from ncviewer.project.migrations import FORMAT_VERSION
 from ncviewer.project.tasks import TASK_NAMES, task_named
-from tests.project.helpers import assert_holds_all_of, assert_same, unpacked
+from tests.project.helpers import assert_holds_all_of, assert_same, saved_fields, unpacked
 from tests.project.make_fixtures import CASES, HERE, drawn, solved, write_source
 
 FIXTURES = sorted(HERE.glob("version-*/*.ncviewer"))
@@ -60,7 +60,7 @@ def records():
 @pytest.mark.parametrize("record", records(), ids=lambda each: each.__name__)
 def test_a_record_has_a_key_for_each_field_of_its_class(record):
     kind = get_type_hints(record.revived)["return"]
-    assert len(dataclasses.fields(record)) == len(dataclasses.fields(getattr(kind, "__origin__", kind)))
+    assert len(dataclasses.fields(record)) == len(saved_fields(getattr(kind, "__origin__", kind)))
 
 
 @pytest.mark.parametrize("name", CASES)

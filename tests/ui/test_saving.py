@@ -6,6 +6,8 @@ import zipfile
 
 import numpy as np
 
+from engine.running import finish
+from ncviewer.project.files import open_project
 from ncviewer.project.opening import demo_folder
 from ncviewer.project.recovery import Autosave
 from tests import scenes
@@ -125,3 +127,24 @@ def test_a_full_disk_keeps_the_earlier_save_and_the_window(user, clip, tmp_path,
     assert user.window.isVisible() and user.window.isWindowModified()
     assert file.read_bytes() == before
     assert sorted(each.name for each in tmp_path.iterdir()) == ["clip.mkv", "work.ncviewer"]
+
+
+def test_the_later_of_two_windows_is_offered_another_name(user, clip, tmp_path):
+    user.drop(clip)
+    user.press("Ctrl+S", file := tmp_path / "work.ncviewer")
+    first = user.window
+    user.start_app()
+    user.drop(file)
+    user.press("M", "Mark it anyway")
+    user.press("Ctrl+S")
+    theirs, user.window = file.read_bytes(), first
+    user.focus()
+    user.press("Shift+Right")
+    user.press("M", "Mark it anyway")
+    user.press("Ctrl+W", "Save", None)
+    assert "saved by another window or command" in user.asked[-1] and user.window.isWindowModified()
+
+    user.press("Ctrl+S", "Save As…", copy := tmp_path / "work (2).ncviewer")
+    assert copy.name in user.asked[-1] and not user.window.isWindowModified()
+    assert file.read_bytes() == theirs and finish(open_project(copy)).edits.empty_frames == (25,)
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["clip.mkv", copy.name, file.name]
