@@ -246,7 +246,8 @@ class Layers:
         gone = self._mask * np.append(cast.are_removed, cast.removes_rest)[self.owners]
         staying = self._corrected - gone
         if cast.blurs:
-            return blurred_over(self.input, gone, staying, cast.boxes[cast.are_removed & ~cast.are_rejected])
+            boxes = cast.boxes[cast.are_removed & ~cast.are_rejected]
+            return blurred_over(self.input, gone, staying, boxes, cast.doubtful)
         if not gone.any():
             return self.input
         hole = self._fitted.hole_without(gone, staying, self._sensitivity)

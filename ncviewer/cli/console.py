@@ -1,6 +1,7 @@
 """Messages and progress bars, all on standard error."""
 
 import sys
+from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
@@ -14,6 +15,11 @@ _WITHOUT_TOTAL = "{desc}: {elapsed}{postfix}"
 
 def tell(message: str) -> None:
     print(f"ncviewer: {message}", file=sys.stderr)
+
+
+def tell_notes(notes: Iterable[str], warnings: Container[str]) -> None:
+    for note in notes:
+        tell("warning: " * (note in warnings) + note)
 
 
 def run_with_progress(work: "Work[T]") -> T:

@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     choices = _choices(arguments, task.export_type, file)
     flags = settings_from(arguments, ReviewSettings)
     if isinstance(choices, ExportSettings):
-        choices = flags.with_edited(choices, arguments.layers is not None)
+        choices = flags.with_edited(choices, arguments.layers is not None, project.edits.review.blurs_anything)
     if project.run is None and not arguments.run:
         raise InputError(f"{file} holds no run yet. Add --run to make one.")
     try:
@@ -67,19 +67,23 @@ def run(arguments: argparse.Namespace) -> int:
     for warning in project.run.result.warnings:
         tell(f"warning: {warning}")
     if flags.changed_options():
-        project = _reviewed(source, project, flags)
+        project = _reviewed(source, project, flags, warns=outputs.export_to is None)
     outputs.export(source, project, choices)
     outputs.save(source, project)
     return 0
 
 
-def _reviewed(footage: Any, project: "AnyProject", flags: ReviewSettings) -> "AnyProject":
+def _reviewed(footage: Any, project: "AnyProject", flags: ReviewSettings, warns: bool) -> "AnyProject":
+    """An export gives the warnings about a blur itself."""
+    from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings
     from ncviewer.workflows.separate.objects.flags import reviewed
 
     run = project.run
     assert run is not None
     reviewing = reviewed(footage, run.result, project.edits.review, flags, project.settings.sensitivity)
     result, review = run_with_progress(reviewing)
+    for warning in blur_warnings(result, review) if warns else ():
+        tell(f"warning: {warning}")
     project = project.with_run_replaced(run, replace(run, result=result))
     return replace(project, edits=replace(project.edits, review=review))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from ncviewer.cli.console import run_with_progress, tell
+from ncviewer.cli.console import run_with_progress, tell, tell_notes
 from ncviewer.errors import InputError
 from ncviewer.project.tasks import task_named
 
@@ -63,8 +63,7 @@ class Outputs:
         if self.export_to is not None:
             task = task_named(project.task)
             exported = run_with_progress(task.export(source, project, choices, self.export_to, self.overwrite))
-            for note in task.notes_of_export(exported):
-                tell(note)
+            tell_notes(task.notes_of_export(exported), getattr(exported, "warnings", ()))
             tell(f"wrote {self.export_to}")
 
     def save(self, source: Any, project: "AnyProject") -> None:

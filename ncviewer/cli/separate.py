@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ncviewer.cli.batches import run_batch
-from ncviewer.cli.console import run_with_progress, tell
+from ncviewer.cli.console import run_with_progress, tell, tell_notes
 from ncviewer.cli.flags import add_flags, expanded, settings_from
 from ncviewer.cli.outputs import Outputs, add_output_arguments, new_project
 from ncviewer.cli.process import meanwhile
@@ -89,6 +89,7 @@ def _separate_one(
     from engine.video import load_kernels
     from ncviewer.project.tasks.separate import TASK
     from ncviewer.workflows.separate.export import Order, export
+    from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings
     from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
     from ncviewer.workflows.separate.solving import solve
 
@@ -99,11 +100,12 @@ def _separate_one(
     meanwhile(load_kernels)
     separation = run_with_progress(solve(footage, settings, project.edits.hints(footage, settings), machines))
     reviewing = reviewed(footage, separation, project.edits.review, flags, settings.sensitivity, machines)
-    (separation, review), notes = run_with_progress(reviewing), list[str]()
+    separation, review = run_with_progress(reviewing)
+    notes = warnings = tuple(blur_warnings(separation, review))
     if folder := outputs.export_to:
         order = Order(choices, settings.sensitivity, review, links=outputs.save_to is not None)
         exported = run_with_progress(export(footage, separation, folder, order, outputs.overwrite, machines))
-        separation, notes = exported.separation, [*exported.notes, f"{path}: done, in {folder}"]
-    for message in (*(f"warning: {each}" for each in separation.warnings), *notes):
-        tell(message)
+        separation, warnings = exported.separation, exported.warnings
+        notes = (*exported.notes, f"{path}: done, in {folder}")
+    tell_notes((*separation.warnings, *notes), (*separation.warnings, *warnings))
     outputs.save(footage, replace(project, edits=replace(project.edits, review=review)).with_run(settings, separation))

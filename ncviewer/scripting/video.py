@@ -4,7 +4,7 @@ import operator
 import threading
 import weakref
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, overload
@@ -22,6 +22,7 @@ from ncviewer.workflows.progress import Progress, relay
 from ncviewer.workflows.separate.events import Event, reviewed_activity, reviewed_events
 from ncviewer.workflows.separate.export import Order, check_export, export, export_targets
 from ncviewer.workflows.separate.hints import empty_frames_in, frame_spans, hints_from, read_region, whole_region
+from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings
 from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
 from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
 from ncviewer.workflows.separate.objects.roster import colour_of, roster_of
@@ -123,7 +124,8 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
         self.notes: tuple[str, ...] = ()  # what the last export had to tell
         self._review = review
         self.frame_numbers: range = separation.selection.frame_numbers
-        self._footage, self._separation, self._sensitivity = footage, separation, sensitivity
+        self._footage, self._sensitivity = footage, sensitivity
+        self._keep(separation)
         self._lock = threading.Lock()
         self._renderer: Renderer | None = None
         self._latest: tuple[int, Layers] | None = None
@@ -168,9 +170,9 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
         Those on objects and events hold for this export alone.
         """
         flags, folder = _taken_flags(choices), Path(out)
-        chosen = flags.with_edited(ExportSettings.from_keywords(choices), "layers" in choices)
-        if self._review.edits_anything and "layers" not in choices and "edited" not in chosen.layers:
-            chosen = replace(chosen, layers=(*chosen.layers, "edited"))
+        chosen = flags.with_edited(
+            ExportSettings.from_keywords(choices), "layers" in choices, self._review.edits_anything
+        )
         check_export(self._footage, folder, chosen, overwrite)
         separation, review = run(
             reviewed(self._footage, self._separation, self._review, flags, self._sensitivity), progress
@@ -213,7 +215,8 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
         return f"<SeparatedVideo: {len(self)} frames of {width}×{height}>"
 
     def _keep(self, measured: Separation) -> None:
-        self._separation, self.warnings = measured, measured.warnings
+        self._separation = measured
+        self.warnings = (*measured.warnings, *blur_warnings(measured, self._review))
 
     def _link(self) -> Separation:
         if self._separation.tracks is None:

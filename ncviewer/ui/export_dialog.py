@@ -47,6 +47,7 @@ class ExportDialog(QDialog):
         set_up(self, windowTitle="Export")
         self._view, self._session, self.destination = view, view.session, destination
         self.form = SettingsForm(view.suited(choices)[0], view.wording)
+        self._suited_defaults = view.suited(type(choices)())[0]
         self.runner = JobRunner(self)
         self.heading, self.message = label(role="heading", wrap=True), label(wrap=True)
         self.start_button = button("Export", self._start, role="primary")
@@ -102,10 +103,18 @@ class ExportDialog(QDialog):
         is_ready = session.result is not None and session.source is not None
         self.start_button.setEnabled(is_ready and not self.runner.busy)
         if is_ready and not self.runner.busy:
+            self._suit_new_edits()
             project, remarks = session.project, [self._view.suited(self.form.settings)[1]]
             remarks += [f"Run {project.next_number} is still being solved."] * session.engine.busy
             self.heading.setText(" ".join([f"Run {project.shown} of {project.source.name}.", *filter(None, remarks)]))
         self.close_button.setText("Cancel" if self.runner.busy else "Close")
+
+    def _suit_new_edits(self) -> None:
+        """An edit made while the dialog is open, such as a blur, changes the ticks as it would have before."""
+        suited = self._view.suited(type(self.form.settings)())[0]
+        if suited != self._suited_defaults:
+            self._suited_defaults = suited
+            self.form.set_settings(self._view.suited(self.form.settings)[0])
 
     def _reveal(self) -> None:
         if (path := self.destination.path) is not None:

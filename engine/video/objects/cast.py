@@ -28,6 +28,7 @@ class Cast:
     removes_rest: bool = False  # also what is in the mask and is nobody's
     blurs: bool = False  # in place of removing
     corrections: tuple[Correction, ...] = ()
+    doubtful: np.ndarray | None = None  # 1 where the mask may miss someone, which a blur covers too
 
 
 def find_owners(mask: np.ndarray, frame: np.ndarray, cast: Cast) -> np.ndarray:

@@ -38,8 +38,13 @@ def hole_without(
     return hole * ((to_staying > 2) | (to_gone < to_staying))
 
 
-def blurred_over(frame: np.ndarray, gone: np.ndarray, staying: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+def blurred_over(
+    frame: np.ndarray, gone: np.ndarray, staying: np.ndarray, boxes: np.ndarray, doubtful: np.ndarray | None = None
+) -> np.ndarray:
     """`frame` has any size. Whole `boxes` are blurred, so that a part that the mask misses does not show either."""
+    if doubtful is not None and doubtful.any():
+        # By itself, so that a small object's box does not make the blur of a large place finer.
+        frame = blurred_over(frame, doubtful, staying, boxes[:0])
     covered = gone.copy()
     for left, top, right, bottom in np.rint(boxes).astype(int).clip(0).tolist():
         covered[top:bottom, left:right] = 1

@@ -80,6 +80,8 @@ class ObjectsPanel(ReviewPanel):
         assert self.roster is not None
         removes = not all(map(self._is_removed, self.selected))
         review = edits.choose(self.roster, self.review, self.selected, removes != self.review.keeps)
+        if self._means_all:
+            review = replace(edits.with_none_chosen(self.review), keeps=removes)
         self.apply("removing" if removes else "putting back", review)
         self.wanted.emit()
 
@@ -90,7 +92,14 @@ class ObjectsPanel(ReviewPanel):
         self.wanted.emit()
 
     def blur_objects(self) -> None:
-        self.apply("blurring", replace(self.review, blurs=not self.review.blurs))
+        """With nothing chosen or selected it blurs everything, as the command does."""
+        review = replace(self.review, blurs=not self.review.blurs)
+        if review.blurs and not review.edits_anything:
+            assert self.roster is not None
+            is_all = self._means_all or not self.selected
+            review = replace(review, keeps=True) if is_all else edits.choose(self.roster, review, self.selected)
+        self.apply("blurring", review)
+        self.wanted.emit()
 
     def restore_objects(self) -> None:
         self.apply("putting back", replace(edits.with_none_chosen(self.review), keeps=False))
@@ -136,6 +145,12 @@ class ObjectsPanel(ReviewPanel):
         titles = [f"Object {each}" for each in self._numbers]
         self.list.show_moments(self.session.source, titles, cache(partial(self._moment, self._numbers)), rows)
         self._is_selecting = False
+
+    @property
+    def _means_all(self) -> bool:
+        """Selecting every object of several means also those that only a later run finds."""
+        assert self.roster is not None
+        return len(self.selected) > 1 and set(self.selected) >= set(self.roster.accepted)
 
     def _is_removed(self, number: int) -> bool:
         assert self.roster is not None

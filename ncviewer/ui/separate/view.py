@@ -32,7 +32,8 @@ from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.panes import LinkedPanes, Pane
 from ncviewer.workflows.separate.doubts import all_fits, covered_share
 from ncviewer.workflows.separate.events import reviewed_activity
-from ncviewer.workflows.separate.export import odd_size_notes
+from ncviewer.workflows.separate.export import odd_size_notes, sharp_names, without_sharp
+from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings, sharp_file_warnings
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings
 from ncviewer.workflows.separate.whole_matrix import describe_memory
@@ -47,7 +48,7 @@ class VideoView(PaneView):
     wording: ClassVar = {name: each.label for name, each in LAYER_FORMATS.items()} | {
         "foreground": "Foreground (the cut-out)",
         "residual": "Residual (the signed difference E)",
-        "edited": "Edited (without the objects that you removed)",
+        "edited": "Edited (with your removals or blur)",
     }
     brush_modes: ClassVar = {"ignore": "paint", "unignore": "erase", "add": "paint", "take": "erase"}
 
@@ -56,6 +57,7 @@ class VideoView(PaneView):
         self.timeline, self._cropper = Timeline(commands), Cropper(self.panes.panes[0])
         self._draughtsman, self._rivals_draughtsman = Draughtsman(), Draughtsman()
         self._plotted: object = None
+        self._blur_told: tuple[object, ...] = ()
         self._hatches, self._wants_panorama = True, False
         self.panorama = PanoramaStrip()
         self.panorama.hide()
@@ -85,6 +87,7 @@ class VideoView(PaneView):
         self.events = EventsPanel(session, commands, self.timeline)
         self.side_tabs = {"Objects": self.objects, "Events": self.events}
         self.helpers = self.objects, self.events, self.timeline, self.wiper
+        self.objects.changed.connect(self._warn_of_blur)
         self.objects.wanted.connect(lambda: self.tab_wanted.emit(self.objects))
         for changed in (self.objects.changed, self.events.changed, self.wiper.changed):
             changed.connect(self.redraw)
@@ -236,15 +239,20 @@ class VideoView(PaneView):
         words += ReviewSettings(
             review.event_region, review.least_size or None, review.least_length or None, span=review.span
         ).flags()
-        if review.claims or review.retouches or review.keeps:
+        if review.keeps and review.blurs and not any(each.is_chosen for each in review.claims):
+            words.append("--blur")
+        if review.claims or review.retouches or (review.keeps and not review.blurs):
             caveats.append("It leaves out your decisions on objects: save the project, and use ncviewer export.")
         return words, " ".join(caveats)
 
     def suited(self, choices: ExportSettings) -> tuple[ExportSettings, str]:
         review = self.objects.review
-        if review.edits_anything and "edited" not in choices.layers:
-            choices = replace(choices, layers=(*choices.layers, "edited"))
         remarks = ["Only frames {} to {} are exported.".format(*review.span)] if review.span else []
+        if review.blurs_anything:
+            remarks += sharp_file_warnings(sharp_names(choices))
+            choices = without_sharp(choices)
+        elif review.edits_anything and "edited" not in choices.layers:
+            choices = replace(choices, layers=(*choices.layers, "edited"))
         return choices, " ".join(remarks + odd_size_notes(self.session.result.selection, choices))
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -253,6 +261,16 @@ class VideoView(PaneView):
     def release(self) -> None:
         self._draughtsman.close()
         self._rivals_draughtsman.close()
+
+    def _warn_of_blur(self) -> None:
+        """Anew only if the words change, so that a notice that was closed stays so."""
+        separation = self.objects.linked
+        text = " ".join(blur_warnings(separation, self.objects.review)) if separation else ""
+        if (told := (self.session.source, text)) != self._blur_told:
+            self._blur_told = told
+            self.notices.dismiss("blur")
+            if text:
+                self.notices.tell("blur", text, alert=True)
 
     def _follow_panorama(self) -> None:
         is_shown = self._has_panorama and self._wants_panorama

@@ -76,7 +76,7 @@ def lost_warnings(parts: Sequence[np.ndarray], selection: Selection) -> list[str
         is_lost[positions] = True
     if not is_lost.any():
         return []
-    spans = _spans(is_lost, selection.frame_numbers)
+    spans = frame_spans_text(is_lost, selection.frame_numbers)
     return [
         f"The camera could not be followed in {is_lost.sum()} of the frames ({spans}), "
         "which may be blurred, blank or too far from their neighbours. Their masks are empty or unreliable."
@@ -86,7 +86,7 @@ def lost_warnings(parts: Sequence[np.ndarray], selection: Selection) -> list[str
 def damage_warnings(name: str, positions: Sequence[int], selection: Selection) -> list[str]:
     if not positions:
         return []
-    spans = _spans(np.isin(np.arange(selection.count), positions), selection.frame_numbers)
+    spans = frame_spans_text(np.isin(np.arange(selection.count), positions), selection.frame_numbers)
     return [
         f"{name} is damaged at frames {spans}. The decoder conceals that, "
         "so those frames and the ones after them, up to the next key frame, may be wrong, and their masks too."
@@ -114,7 +114,7 @@ def misfit_warnings(parts: Sequence[Fits], selection: Selection) -> list[str]:
     is_lasting = poor.sum() >= max(LASTING[0] * len(poor), LASTING[1])
     if not (is_much or is_lasting or (fits.activity[poor] > COVERED).any()):
         return []
-    spans = _spans(poor, (selection.first_frame + selection.step * fits.positions).tolist())
+    spans = frame_spans_text(poor, (selection.first_frame + selection.step * fits.positions).tolist())
     return [
         f"{_MISFIT_WARNING} in {poor.mean():.0%} of the frames ({spans}), "
         "so their masks are unreliable. The light or the view may change there. "
@@ -155,7 +155,7 @@ def light_warnings(scenes: Sequence[Scene], selection: Selection) -> list[str]:
     ]
 
 
-def _spans(marked: np.ndarray, numbers: Sequence[int]) -> str:
+def frame_spans_text(marked: np.ndarray, numbers: Sequence[int]) -> str:
     edges = runs_of(marked)
     longest = sorted(sorted(edges, key=lambda edge: edge[0] - edge[1])[:MOST_SPANS])
     spans = ", ".join(_span(numbers[start], numbers[stop - 1]) for start, stop in longest)

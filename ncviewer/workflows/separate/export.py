@@ -1,21 +1,20 @@
 """Writes a separation's layers, pictures, tables and clips into a folder. They appear together or not at all."""
 
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
 from ncviewer.media.formats import LAYER_FORMATS
-from ncviewer.media.layers import LayerWriter, open_layer
 from ncviewer.media.output import Staging, check_target
 from ncviewer.media.pictures import write_picture
-from ncviewer.media.timing import BT709
 from ncviewer.workflows.progress import Progress, Work
-from ncviewer.workflows.separate.clips import write_clips
+from ncviewer.workflows.separate.clips import write_clips, write_edited_clips
 from ncviewer.workflows.separate.events import find_events, watched_activity
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
 from ncviewer.workflows.separate.measuring import Measurements
+from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings, sharp_file_warnings
 from ncviewer.workflows.separate.objects.maps import heat_map, paths_picture
 from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
 from ncviewer.workflows.separate.objects.roster import roster_of
@@ -33,9 +32,11 @@ from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import ExportSettings
 from ncviewer.workflows.separate.solving import measure_activity
+from ncviewer.workflows.separate.writing_layers import write_layers
 
 STILL, HISTORY, TRACKS, CLIPS = "clean_background.png", "history.csv", "tracks.csv", "clips"
 _MAPS = {"heat_map.png": heat_map, "paths.png": paths_picture}
+_SHARP_LAYERS = "background", "foreground", "residual"  # these show people as they are, whatever is blurred
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Order:
 class Exported:
     separation: Separation  # with what was measured on the way
     notes: tuple[str, ...]  # what a person should know of the files
+    warnings: tuple[str, ...] = ()  # those of the notes that they must not miss
 
 
 def export_targets(folder: Path, choices: ExportSettings) -> dict[str, Path]:
@@ -64,6 +66,17 @@ def export_targets(folder: Path, choices: ExportSettings) -> dict[str, Path]:
     }
     wanted |= dict(zip(_MAPS, (choices.heat_map, choices.paths), strict=True)) | {CLIPS: choices.clips}
     return layers | {name: folder / name for name, is_wanted in wanted.items() if is_wanted}
+
+
+def sharp_names(choices: ExportSettings) -> list[str]:
+    """The files and folders that no blur touches, and that can show people."""
+    targets = export_targets(Path(), choices)
+    return [target.name for name, target in targets.items() if name in (*_SHARP_LAYERS, STILL, *_MAPS)]
+
+
+def without_sharp(choices: ExportSettings) -> ExportSettings:
+    layers = dict.fromkeys((*(each for each in choices.layers if each not in _SHARP_LAYERS), "edited"))
+    return replace(choices, layers=tuple(layers), still=False, heat_map=False, paths=False)
 
 
 def check_export(footage: Footage, folder: Path, choices: ExportSettings, overwrite: bool = False) -> list[Path]:
@@ -94,7 +107,8 @@ def write_export(
     choices, review, selection = order.choices, order.review, separation.selection
     positions = _positions(selection, review)
     frames = selection.frame_numbers[positions.start : positions.stop]
-    needs_events, is_edited = choices.tables or choices.clips, "edited" in choices.layers and review.edits_anything
+    needs_events = choices.tables or choices.clips
+    is_edited = review.edits_anything and ("edited" in choices.layers or choices.clips)
     needs_objects = choices.tracks or choices.heat_map or choices.paths or (needs_events and review.filters_objects)
     # Such a pass measures the run as it is, and can link its objects too.
     is_plain = len(positions) == selection.count and not review.changes_masks
@@ -106,7 +120,11 @@ def write_export(
         request = Request(
             tuple(dict.fromkeys(choices.layers)), order.sensitivity, positions, review=review, sights=links
         )
-        yield from _write_layers(footage, separation, paths, choices.format, request, machines, found)
+        with closing(write_layers(footage, separation, paths, choices.format, request, machines)) as written:
+            for frame in written:
+                if frame is not None:
+                    found.add(frame)
+                yield Progress("Writing layers" if choices.layers else "Measuring activity", found.done, len(positions))
         separation = (yield from found.kept_in(separation, footage)) if is_plain else separation
     if "edited" in choices.layers and not is_edited:
         notes.append("No object is chosen, so the edited layer is the clip as it was.")
@@ -126,9 +144,17 @@ def write_export(
         write_picture(paths[name], _MAPS[name](footage, separation, roster, frames))
     if choices.tracks:
         yield from write_tracks(paths[TRACKS], footage, roster, frames)
-    if choices.clips:
+    if choices.clips and is_edited:
+        edit = Request(("edited",), order.sensitivity, positions, review=review)
+        notes += yield from write_edited_clips(
+            paths[CLIPS], footage, events, choices.margin, separation, edit, machines
+        )
+    elif choices.clips:
         notes += yield from write_clips(paths[CLIPS], footage, events, choices.margin)
-    return Exported(separation, tuple(notes))
+    # A clip's margin reaches beyond the span.
+    warnings = blur_warnings(separation, review, None if choices.clips else positions) if is_edited else []
+    warnings += sharp_file_warnings(sharp_names(choices)) if review.blurs_anything else []
+    return Exported(separation, (*warnings, *notes), tuple(warnings))
 
 
 def odd_size_notes(selection: Selection, choices: ExportSettings) -> list[str]:
@@ -151,37 +177,3 @@ def _positions(selection: Selection, review: Review) -> range:
         numbers = selection.frame_numbers
         raise InputError(f"Frames {first} to {last} are not in this run, which has {numbers[0]} to {numbers[-1]}.")
     return positions
-
-
-def _write_layers(
-    footage: Footage,
-    separation: Separation,
-    paths: dict[str, Path],
-    format: str,
-    request: Request,
-    machines: Machines,
-    found: Measurements,
-) -> Work[None]:
-    positions, request = request.positions, replace(request, with_alpha=LAYER_FORMATS[format].alpha)
-    frames = separation.selection.frame_numbers[positions[0] : positions[-1] + 1]
-    timing, sound = footage.timing(frames), footage.sound_from(frames[0])
-    plain = replace(timing, colour=BT709) if timing.colour.is_hdr else timing  # a mask's white is no brightness
-
-    def opened(name: str) -> LayerWriter:
-        return open_layer(
-            paths[name],
-            format,
-            plain if name in ("mask", "residual") else timing,
-            white=footage.white,
-            signed=name == "residual",
-            sound=sound if name in ("background", "edited") else None,
-        )
-
-    with ExitStack() as stack:
-        writers = [stack.enter_context(opened(name)) for name in request.layers]
-        for frame in stack.enter_context(closing(machines.render(footage, separation, request))):
-            if frame is not None:
-                for writer, picture in zip(writers, frame.pictures, strict=True):
-                    writer.write(picture)
-                found.add(frame)
-            yield Progress("Writing layers" if writers else "Measuring activity", found.done, len(positions))

@@ -30,6 +30,8 @@ def receipt_for(
 ) -> bytes:
     words = f"({footage.stamp!r}, {_spelled(settings)}, {_spelled(choices)}, {sorted(hints.empty_frames)})"
     work = hashlib.sha256("".join([words, *flags.flags(), kind]).encode())
+    if flags.blur:  # an older release left clips and lingerers sharp, so its work is not this
+        work.update(b"clips and doubt")
     if hints.ignored is not None:
         work.update(repr(hints.ignored.shape).encode() + np.packbits(hints.ignored != 0).tobytes())
     return json.dumps({"source": os.path.realpath(footage.path), "work": work.hexdigest()}, indent=1).encode()

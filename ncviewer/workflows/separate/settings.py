@@ -87,7 +87,9 @@ class ExportSettings(Settings):
     tracks: bool = option(False, "Tracks", "Also write each object's box, centre and area in each frame as CSV.")
     heat_map: bool = option(False, "Heat map", "Also write a picture of where objects were for longest.")
     paths: bool = option(False, "Paths", "Also write the clean still with each object's path and number.")
-    clips: bool = option(False, "Event clips", "Also cut each event from the source, without re-encoding if possible.")
+    clips: bool = option(
+        False, "Event clips", "Also cut out each event, with any removal or blur; else without re-encoding if possible."
+    )
     margin: float = option(1.0, "Margin in seconds", "Seconds before and after each event.", minimum=0)
 
     def __post_init__(self) -> None:
@@ -163,10 +165,19 @@ class ReviewSettings(EventSettings):
     def names_objects(self) -> bool:
         return any((self.remove, self.keep, self.not_objects, self.join, self.cut))
 
-    def with_edited(self, choices: ExportSettings, layers_were_given: bool) -> ExportSettings:
-        """Choosing objects asks for the edited layer, and must not go without effect."""
-        if "edited" in choices.layers or not (self.remove or self.keep or self.blur):
+    @property
+    def edits_objects(self) -> bool:
+        return bool(self.remove or self.keep or self.blur)
+
+    def with_edited(self, choices: ExportSettings, layers_were_given: bool, was_edited: bool = False) -> ExportSettings:
+        """Choosing objects, now or earlier, asks for the edited layer. Doing so now must not go without effect."""
+        if "edited" in choices.layers or not (self.edits_objects or was_edited):
             return choices
-        if layers_were_given:
-            raise InputError("Removing, keeping and blurring change only the edited layer. Add edited to the layers.")
-        return replace(choices, layers=(*choices.layers, "edited"))
+        if not layers_were_given:
+            return replace(choices, layers=(*choices.layers, "edited"))
+        if self.edits_objects and not choices.clips:
+            raise InputError(
+                "Removing, keeping and blurring change only the edited layer and the event clips. "
+                "Add edited to the layers."
+            )
+        return choices

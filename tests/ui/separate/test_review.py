@@ -9,10 +9,12 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 
+import ncviewer
 from ncviewer.media.footage import open_footage
 from ncviewer.project.recovery import Autosave
 from tests import scenes
 from tests.scenes import BLUE, GREEN, RED, shows
+from tests.workflows.separate.test_blur import checked, detail
 from tests.workflows.separate.test_objects import FRAMES, table
 
 
@@ -171,3 +173,30 @@ def test_runs_that_differ_have_other_labels_and_are_wiped(user, view):
     view.wiper.lines[3].setValue(160)
     view.wiper.lines[3].sigDragged.emit(view.wiper.lines[3])
     assert np.array_equal(pane.picture.image, own)
+
+
+@pytest.mark.parametrize("selected", [[], [1, 2, 3]])
+def test_blurring_all_objects_covers_what_the_command_does(user, tmp_path, selected):
+    frames = FRAMES.copy()
+    frames[60, 70:76, 120:126] = checked(6, 6)  # too brief to be an object
+    np.save(tmp_path / "clip.npy", frames)
+    user.drop(tmp_path / "clip.npy")
+    user.view.objects.select(selected)
+    user.settle()
+    for keys in ("R",) * bool(selected) + ("Shift+R",):
+        user.press(keys)
+    assert "The blur leaves these sharp: reflections" in user.notices and "--blur" in user.view.extra_flags()[0]
+    blurred = exported(user, tmp_path / "out", "edited")
+    assert detail(blurred[60, 70:76, 120:126]) < 30
+    assert np.array_equal(blurred, [each.edited for each in ncviewer.separate(frames, blur=True)])
+
+
+@pytest.mark.parametrize("is_open", [False, True])
+def test_what_a_blur_leaves_sharp_is_unticked_and_named_if_ticked(user, view, is_open):
+    for command in ("export", "blur_objects")[:: 1 if is_open else -1]:
+        user.choose(command)
+    dialog = user.workspace.export_dialog
+    choices = dialog.form.settings
+    assert choices.layers == ("mask", "edited") and not choices.still and "not blurred" not in dialog.heading.text()
+    dialog.form.control("paths").click()
+    assert dialog.form.settings.paths and "paths.png is not blurred" in dialog.heading.text()

@@ -180,7 +180,7 @@ def test_flags_are_saved_and_hold_in_a_new_run(tmp_path):
     )
     assert shows(np.load(tmp_path / "edited.npy")[5], BLUE) == 0 and not np.load(tmp_path / "mask.npy")[60:].any()
     (only,) = (tmp_path / "clips").iterdir()
-    assert np.array_equal(list(open_footage(only).frames()), FRAMES[:73])
+    assert open_footage(only).frame_count == 73 and shows(open_footage(only).frame(5), BLUE) == 0
 
 
 def test_a_walking_camera_s_subject_is_not_cut_at_its_waist():

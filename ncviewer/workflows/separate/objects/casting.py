@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.video import Cast, Correction
 from engine.video import boxes as box
+from ncviewer.workflows.separate.objects.blur_doubts import doubtful_pixels
 from ncviewer.workflows.separate.objects.review import Retouch, Review
 from ncviewer.workflows.separate.objects.roster import Path, Roster, roster_of
 from ncviewer.workflows.separate.separation import Separation
@@ -29,8 +30,9 @@ def cast_at(separation: Separation, review: Review, position: int) -> Cast:
         looks=tracks.looks[tracks.numbers[rows] - 1],
         are_rejected=~roster.are_accepted[rows],
         are_removed=are_chosen != review.keeps,
-        removes_rest=review.keeps,
+        removes_rest=review.keeps or roster.edits_all(review),
         blurs=review.blurs,
+        doubtful=doubtful_pixels(separation, review, position) if review.blurs_anything else None,
         corrections=tuple(filter(None, (_placed(roster, each, frame, selection.step) for each in near))),
     )
 

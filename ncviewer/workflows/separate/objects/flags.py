@@ -23,9 +23,9 @@ def reviewed(
     sensitivity: float,
     machines: Machines = THIS_MACHINE,
 ) -> Work[tuple[Separation, Review]]:
-    """The review with the flags added, and the separation with its objects linked if they name any."""
+    """The review with the flags added, and the separation with its objects linked if they name or blur any."""
     check_flags(footage, flags)
-    if flags.names_objects and separation.tracks is None:
+    if (flags.names_objects or flags.blur) and separation.tracks is None:
         separation = yield from measure_activity(footage, separation, sensitivity, machines)
     for text in flags.cut or ():
         review = edits.cut(roster_of(separation, review), review, *_numbers(text))

@@ -48,6 +48,10 @@ class Review:
         return self.keeps or any(each.is_chosen for each in self.claims)
 
     @property
+    def blurs_anything(self) -> bool:
+        return self.blurs and self.edits_anything
+
+    @property
     def filters_objects(self) -> bool:
         """In events."""
         return self.event_region is not None or self.least_size > 0

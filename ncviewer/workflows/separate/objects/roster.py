@@ -69,6 +69,12 @@ class Roster:
         """For each row."""
         return ~np.isin(self.numbers, list(self.rejected))
 
+    def edits_all(self, review: Review) -> bool:
+        """Whether the review removes or blurs every object."""
+        if review.keeps:
+            return self.chosen.isdisjoint(self.spans)
+        return bool(self.chosen) and all(each in self.chosen or each in self.rejected for each in self.spans)
+
     def boxes(self, rows: np.ndarray | slice) -> np.ndarray:
         return self.tracks.boxes[rows] * np.tile(self.scale, 2) + np.tile(self.origin, 2)
 
