@@ -11,6 +11,8 @@ from ncviewer.workflows.options import Option, Settings
 
 S = TypeVar("S", bound=Settings)
 
+OVERWRITE_HELP = "replace an earlier export; files that ncviewer did not write are never replaced"
+
 
 def add_flags(
     parser: argparse.ArgumentParser, settings_type: type[Settings], heading: str | None = None, only: Sequence[str] = ()

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ncviewer.cli.console import run_with_progress, tell, tell_notes
+from ncviewer.cli.flags import OVERWRITE_HELP
 from ncviewer.errors import InputError
 from ncviewer.project.tasks import task_named
 
@@ -20,7 +21,7 @@ def add_output_arguments(parser: argparse.ArgumentParser, output_help: str) -> N
     parser.add_argument(
         "--save", type=Path, metavar="PROJECT", help="save a project, which the window opens; -o may then be left out"
     )
-    parser.add_argument("--overwrite", action="store_true", help="replace existing output")
+    parser.add_argument("--overwrite", action="store_true", help=OVERWRITE_HELP)
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,10 @@ class Outputs:
         if self.export_to is None and getattr(choices, "write_xmp", False):
             raise InputError("--write-xmp is part of an export, so it needs -o/--output OUT too.")
         if self.export_to is not None:
-            targets = task_named(project.task).check_export(source, project, choices, self.export_to, self.overwrite)
-            for target in targets if self.opened else ():
-                check_target(target, self.overwrite, filter(None, [self.opened]))
+            task_named(project.task).check_export(source, project, choices, self.export_to, self.overwrite)
         if self.save_to is not None:
-            check_target(self.save_to, self._may_replace_project, [project.source])
+            inputs = project.source, project.truth, getattr(project.edits, "mask_file", None)
+            check_target(self.save_to, self._may_replace_project, filter(None, inputs))
         run_with_progress(task_named(project.task).prepare())
 
     def export(self, source: Any, project: "AnyProject", choices: "Settings") -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ncviewer.cli.batches import run_batch
 from ncviewer.cli.console import run_with_progress, tell
-from ncviewer.cli.flags import add_flags, expanded, settings_from
+from ncviewer.cli.flags import OVERWRITE_HELP, add_flags, expanded, settings_from
 from ncviewer.cli.process import meanwhile
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
 
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT", help="a folder; several inputs each get one under it"
     )
-    parser.add_argument("--overwrite", action="store_true", help="replace existing output")
+    parser.add_argument("--overwrite", action="store_true", help=OVERWRITE_HELP)
     parser.add_argument("--ignore", type=Path, metavar="MASK", help="a picture, white where nothing makes an event")
     for settings_type, names in _FLAGS.items():
         add_flags(parser, settings_type, only=names)
@@ -44,7 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
     def hints_for(footage: "Footage") -> "Hints":
         return hints_from(arguments.ignore and read_region(arguments.ignore, footage, settings), (), settings)
 
-    recipe = Recipe(settings, choices, arguments.overwrite, hints_for, flags, scans=True)
+    masks = (arguments.ignore,) if arguments.ignore else ()
+    recipe = Recipe(settings, choices, arguments.overwrite, hints_for, flags, scans=True, spared=masks)
     run_with_progress(compiling("separate"))
     meanwhile(load_kernels)
     if len(inputs) > 1:

@@ -61,7 +61,12 @@ def run(arguments: argparse.Namespace) -> int:
         return Marks(empty_frames=empty_frames, mask=mask, mask_file=arguments.ignore.absolute())
 
     recipe = Recipe(
-        settings, choices, arguments.overwrite, lambda footage: marks_for(footage).hints(footage, settings), flags
+        settings,
+        choices,
+        arguments.overwrite,
+        lambda footage: marks_for(footage).hints(footage, settings),
+        flags,
+        spared=(arguments.ignore,) if arguments.ignore else (),
     )
     with ExitStack() as stack:
         machines = THIS_MACHINE
@@ -104,7 +109,8 @@ def _separate_one(
     notes = warnings = tuple(blur_warnings(separation, review))
     if folder := outputs.export_to:
         order = Order(choices, settings.sensitivity, review, links=outputs.save_to is not None)
-        exported = run_with_progress(export(footage, separation, folder, order, outputs.overwrite, machines))
+        spared = [project.edits.mask_file] if project.edits.mask_file else []
+        exported = run_with_progress(export(footage, separation, folder, order, outputs.overwrite, machines, spared))
         separation, warnings = exported.separation, exported.warnings
         notes = (*exported.notes, f"{path}: done, in {folder}")
     tell_notes((*separation.warnings, *notes), (*separation.warnings, *warnings))

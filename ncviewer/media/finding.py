@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from ncviewer.errors import InputError
+from ncviewer.media.exports.listing import exports_among
 from ncviewer.media.limits import check_picture_count
 from ncviewer.media.names import natural_order, sort_naturally
 from ncviewer.media.signatures import PICTURES, RAW_SUFFIXES, Content, content_of, is_jpeg_stream
@@ -45,7 +46,9 @@ def finding_pictures(folder: Path, recursive: bool = False) -> Counting[Found]:
     """In natural order, folder by folder. Only the first bytes are read, so a picture may yet prove damaged."""
     skipped: list[Skipped] = []
     files = yield from _listing(Path(folder), recursive, skipped)
-    paths = []
+    paths, exports = [], exports_among(Path(folder), files)
+    skipped += [Skipped(each, "is from an earlier export") for each in dict.fromkeys(exports.values())]
+    files = [each for each in files if each not in exports]
     for done, path in enumerate(files):
         if reason := _objection(path):
             skipped.append(Skipped(path, reason))
@@ -97,9 +100,11 @@ def _without_companions(paths: list[Path], skipped: list[Skipped]) -> Found:
 
 
 def glance_at(folder: Path) -> list[Path]:
-    """The files of a folder's commonest type, in natural order. None is read."""
+    """The files of a folder's commonest type, in natural order, less our own output."""
     with reading(folder, "a folder"), os.scandir(folder) as entries:
         files = [folder / each.name for each in islice(entries, _GLANCE) if each.is_file()]
+    exports = exports_among(folder, files)
+    files = [each for each in files if each not in exports]
     types = Counter(each.suffix.lower() for each in files if not _is_clutter(each))
     usual = [suffix for suffix, _ in types.most_common(1)]
     return sorted((each for each in files if each.suffix.lower() in usual and not _is_clutter(each)), key=natural_order)

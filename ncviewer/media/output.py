@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _WORKSHOP = ".ncviewer-partial-"
 _PARTIAL = ".partial"
-_REPLACED = ".replaced"
+REPLACED = ".replaced"
 _ABANDONED_AFTER = 24 * 3600  # seconds without a write
 _PAUSES = 0.02, 0.1, 0.4  # seconds, before a refused rename is tried again
 _CAUSES = {
@@ -44,11 +44,14 @@ class Staging:
         self._workshops: dict[Path, Path] = {}  # by the folder that holds them
         self._made: list[Path] = []
 
+    def check(self, target: Path) -> None:
+        check_target(target, self._overwrite, self._inputs)
+
     def file(self, target: Path) -> Path:
         """Where to write what will become `target`. Nothing is there yet."""
         if target in self._staged:
             raise InputError(f"{target} would be written twice.")
-        check_target(target, self._overwrite, self._inputs)
+        self.check(target)
         with writing(target):
             self._staged[target] = self._workshop(target.parent) / (target.name + _PARTIAL)
         return self._staged[target]
@@ -68,7 +71,7 @@ class Staging:
             if error is None:
                 self._publish()
             elif isinstance(error, OSError) and self._staged and _is_write_fault(error):
-                raise _failure(Path(error.filename or next(reversed(self._staged))), error) from error
+                raise failure(Path(error.filename or next(reversed(self._staged))), error) from error
         finally:
             self._tidy()
 
@@ -84,7 +87,7 @@ class Staging:
     def _publish(self) -> None:
         for target, staged in self._staged.items():
             with writing(target):
-                _flush_tree(staged)
+                flush_tree(staged)
         for target in self._staged:
             _check_free(target, self._overwrite)
         begun: list[tuple[Path, Path]] = []
@@ -102,8 +105,11 @@ class Staging:
                 ) from error
             self._workshops = workshops
             if isinstance(error, OSError):
-                raise _failure(target, error, os.path.lexists(target)) from error
+                raise failure(target, error, os.path.lexists(target)) from error
             raise
+        self._settle()
+
+    def _settle(self) -> None:
         self._made.clear()
         for folder in self._workshops:
             with contextlib.suppress(OSError):  # Windows cannot flush a folder
@@ -123,6 +129,12 @@ def check_target(target: Path, overwrite: bool = False, inputs: Iterable[Path] =
         if target.exists():
             _check_spares(target, inputs)
         _check_free(target, overwrite)
+    check_place(target)
+
+
+def check_place(target: Path) -> None:
+    """Refuses a target whose folder cannot be made or written to."""
+    with writing(target):
         folder = next(each for each in target.absolute().parents if each.exists())
         if not folder.is_dir():
             raise InputError(f"{target} cannot be written: {folder} is a file, not a folder.")
@@ -141,7 +153,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise _failure(path, error) from error
+        raise failure(path, error) from error
 
 
 def final_path(path: Path) -> Path:
@@ -193,7 +205,7 @@ def _new_workshop(folder: Path) -> Path:
     return workshop
 
 
-def _failure(path: Path, error: OSError, was_replacing: bool = False) -> OutputError:
+def failure(path: Path, error: OSError, was_replacing: bool = False) -> OutputError:
     if was_replacing and error.errno in (errno.EACCES, errno.EBUSY):  # the folder took the new file, so it is not that
         what = "a file in it is" if path.is_dir() else "it is"
         return OutputError(
@@ -236,7 +248,7 @@ def _check_spares(target: Path, inputs: Iterable[Path]) -> None:
 
 def _move_in(staged: Path, target: Path) -> None:
     """What is there is kept beside `staged`. Wherever this stops, `_moved_back` can tell from the files."""
-    kept = staged.with_suffix(_REPLACED)
+    kept = staged.with_suffix(REPLACED)
     if target.is_dir() and staged.is_file() and any(target.iterdir()):
         raise InputError(f"{target} is a folder, so a file cannot replace it. Choose another name.")
     if target.is_file() and staged.is_file():
@@ -247,23 +259,23 @@ def _move_in(staged: Path, target: Path) -> None:
             if os.name != "nt":
                 kept.hardlink_to(target)
     if os.path.lexists(target) and not os.path.lexists(kept):
-        _rename(target, kept)
-    _rename(staged, target)
+        rename(target, kept)
+    rename(staged, target)
 
 
 def _moved_back(staged: Path, target: Path) -> bool:
-    kept = staged.with_suffix(_REPLACED)
+    kept = staged.with_suffix(REPLACED)
     try:
         if not os.path.lexists(staged) and not (kept.is_file() and target.is_file()):
-            _rename(target, staged)
+            rename(target, staged)
         if os.path.lexists(kept) and not (os.path.lexists(staged) and os.path.lexists(target)):
-            _rename(kept, target)
+            rename(kept, target)
     except OSError:
         return False
     return True
 
 
-def _rename(path: Path, new: Path) -> None:
+def rename(path: Path, new: Path) -> None:
     """On Windows, a virus scanner holds a new file for a moment."""
     for pause in _PAUSES:
         try:
@@ -275,7 +287,7 @@ def _rename(path: Path, new: Path) -> None:
     path.replace(new)
 
 
-def _flush_tree(path: Path) -> None:
+def flush_tree(path: Path) -> None:
     files = (each for each in path.rglob("*") if each.is_file()) if path.is_dir() else iter([path])
     # Flushes that wait together share one commit, which is ten times as fast for a folder of frames.
     with ThreadPoolExecutor(32) as pool:

@@ -55,7 +55,9 @@ def separate(
     check_flags(footage, flags)
     separation = run(solve(footage, chosen, hints), progress)
     separation, review = run(reviewed(footage, separation, NO_REVIEW, flags, chosen.sensitivity), progress)
-    return SeparatedVideo(footage, separation, chosen.sensitivity, review)
+    video = SeparatedVideo(footage, separation, chosen.sensitivity, review)
+    video._spared = (mask_file.absolute(),) if (mask_file := path_in(ignore)) else ()
+    return video
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +125,7 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
         super().__init__(separation)
         self.notes: tuple[str, ...] = ()  # what the last export had to tell
         self._review = review
+        self._spared: tuple[Path, ...] = ()  # inputs besides the footage
         self.frame_numbers: range = separation.selection.frame_numbers
         self._footage, self._sensitivity = footage, sensitivity
         self._keep(separation)
@@ -173,12 +176,12 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
         chosen = flags.with_edited(
             ExportSettings.from_keywords(choices), "layers" in choices, self._review.edits_anything
         )
-        check_export(self._footage, folder, chosen, overwrite)
+        check_export(self._footage, folder, chosen, overwrite, self._spared)
         separation, review = run(
             reviewed(self._footage, self._separation, self._review, flags, self._sensitivity), progress
         )
         order = Order(chosen, self._sensitivity, review)
-        exported = run(export(self._footage, separation, folder, order, overwrite), progress)
+        exported = run(export(self._footage, separation, folder, order, overwrite, spared=self._spared), progress)
         self._keep(exported.separation)
         self.notes = exported.notes
         return list(export_targets(folder, chosen).values())

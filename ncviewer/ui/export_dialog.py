@@ -22,7 +22,7 @@ class Destination(QWidget):
         self._filters = file_filters
         caption = "File" if file_filters else "Folder"
         self.line = set_up(QLineEdit(str(suggestion)), accessibleName=caption)
-        self.overwrite = QCheckBox("Replace files that are already there")
+        self.overwrite = QCheckBox("Replace an earlier export")
         self.setLayout(column(row(label(caption), (self.line, 1), button("Choose…", self._choose)), self.overwrite))
 
     @property

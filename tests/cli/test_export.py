@@ -9,6 +9,7 @@ import pytest
 
 from engine.running import finish
 from ncviewer.cli import main
+from ncviewer.media.exports.record import RECORD
 from ncviewer.media.pictures import write_picture
 from ncviewer.project.files import open_project, save_project
 from ncviewer.project.tasks import task_named
@@ -71,7 +72,7 @@ def test_a_saved_project_exports_what_its_command_did(task, tmp_path, monkeypatc
     assert command(f"export ../work --run {EXPORTING[task].format('../third')}") == 0
     first, second, third = (files_in(tmp_path / each) for each in ("first", "second", "third"))
     assert len(first) > 1 and first == second and (tmp_path / "work.ncviewer").read_bytes() == before
-    assert [name for name in first if first[name] != third[name] and name.name != "history.csv"] == []
+    assert [name for name in first if first[name] != third[name] and name.name not in ("history.csv", RECORD)] == []
 
 
 def test_a_new_run_takes_in_new_photos_and_keeps_the_names():
@@ -124,7 +125,7 @@ def test_a_missing_source_or_a_damaged_project_writes_nothing(task, capsys):
 def test_a_wrong_call_is_refused_before_any_work(capsys):
     project = saved("separate")
     finish(save_project(replace(project, runs=()), Path("unsolved.ncviewer")))
-    finish(save_project(project, Path("out/mask/inside.ncviewer")))
+    finish(save_project(project, Path("out/mask/000001.png")))
     for line, cause in {
         "export absent.ncviewer -o new": "absent.ncviewer cannot be opened",
         "export clip.mkv -o new": "is not an ncviewer project",
@@ -132,7 +133,7 @@ def test_a_wrong_call_is_refused_before_any_work(capsys):
         "export work.ncviewer -o new --no-copies": "--copies is for a People project",
         "export unsolved.ncviewer -o new": "holds no run yet",
         "export work.ncviewer -o new --save unsolved.ncviewer": "--overwrite",
-        "export out/mask/inside.ncviewer -o out --format png --overwrite": "holds the input",
+        "export out/mask/000001.png -o out --format png --overwrite": "is not from an earlier export",
         "separate clip.mkv -o new --save work.ncviewer": "--overwrite",
         "separate clip.mkv -o new.ncviewer --save new.ncviewer": "both",
         "separate clip.mkv -o new --save photos": "is a folder",

@@ -42,7 +42,7 @@ def spans(folder):
 def test_events_begin_and_end_at_the_very_frame(tmp_path, clip, flags, capsys):
     assert run("scan", clip, "-o", tmp_path, *flags) == 0
     assert spans(tmp_path) == SPANS
-    assert {path.name for path in tmp_path.iterdir()} == {"events.csv", "activity.csv"}
+    assert {path.name for path in tmp_path.glob("[!.]*")} == {"events.csv", "activity.csv"}
     assert "3 events" in capsys.readouterr().err
 
 

@@ -72,12 +72,16 @@ class _Cluster(Task[Path, ClusterSettings, Grouping, Decisions]):
     def check_export(
         self, source: Path, project: PeopleProject, choices: Any, out: Path, overwrite: bool
     ) -> list[Path]:
-        check_export(source, out, choices, overwrite)
+        check_export(source, out, choices, overwrite, _other_inputs(project))
         return export_targets(out, choices)
 
     def export(self, source: Path, project: PeopleProject, choices: Any, out: Path, overwrite: bool) -> Work[object]:
         assert project.result is not None
-        return export(source, project.result, project.edits, out, choices, overwrite)
+        return export(source, project.result, project.edits, out, choices, overwrite, _other_inputs(project))
+
+
+def _other_inputs(project: PeopleProject) -> list[Path]:
+    return [project.truth] if project.truth else []
 
 
 TASK = _Cluster()

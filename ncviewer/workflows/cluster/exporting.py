@@ -1,21 +1,24 @@
 """Writes a clustering out, with the user's decisions applied."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
 import cv2
 import numpy as np
 
 from ncviewer.errors import InputError
+from ncviewer.media.exports.record import EXPORT_MARK, Kind
+from ncviewer.media.exports.staging import ExportStaging
 from ncviewer.media.names import UniqueNames
-from ncviewer.media.output import Staging, check_target, copy_original, write_bytes, writing
+from ncviewer.media.output import Staging, copy_original, write_bytes, writing
 from ncviewer.media.pictures import write_picture
 from ncviewer.media.tables import write_table
 from ncviewer.workflows.cluster.affinity import affinity, affinity_picture, arrange
 from ncviewer.workflows.cluster.decisions import NOBODY, Decisions
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.people import People, resolve
-from ncviewer.workflows.cluster.reading import AFFINITY_PICTURE, EXPORT_MARK, TABLE_NAME
+from ncviewer.workflows.cluster.reading import AFFINITY_PICTURE, TABLE_NAME
+from ncviewer.workflows.cluster.same_photos import check_same_photos
 from ncviewer.workflows.cluster.settings import ClusterExport
 from ncviewer.workflows.cluster.sheets import contact_sheets
 from ncviewer.workflows.cluster.sidecars import stage_sidecars
@@ -38,23 +41,35 @@ def export_targets(out: Path, choices: ClusterExport) -> list[Path]:
     return [out / name for name, is_wanted in wanted.items() if is_wanted]
 
 
-def check_export(folder: Path, out: Path, choices: ClusterExport, overwrite: bool = False) -> None:
+def check_export(
+    folder: Path, out: Path, choices: ClusterExport, overwrite: bool = False, spared: Sequence[Path] = ()
+) -> None:
     """Refuses what `export` would, so that it can be done before the solve."""
+    staging = ExportStaging(out, Kind.PEOPLE, overwrite, (folder, *spared))
     for target in export_targets(out, choices):
-        check_target(target, overwrite, [folder] if target.name != AFFINITY_PICTURE else [])
+        staging.check(target)
+        # Marking it as an export would hide its photos from later runs.
         if target.is_dir() and not (target / EXPORT_MARK).exists() and any(target.iterdir()):
             raise InputError(f"{target} is not from an earlier export, so it is never replaced. Choose another place.")
 
 
 def export(
-    folder: Path, result: Grouping, decisions: Decisions, out: Path, choices: ClusterExport, overwrite: bool = False
+    folder: Path,
+    result: Grouping,
+    decisions: Decisions,
+    out: Path,
+    choices: ClusterExport,
+    overwrite: bool = False,
+    spared: Sequence[Path] = (),
 ) -> Work[list[str]]:
     """`folder` holds the photos; only copies and sidecars need them to be there. Gives what there is to tell."""
-    check_export(folder, out, choices, overwrite)
+    check_export(folder, out, choices, overwrite, spared)
+    yield from check_same_photos(folder, result.faces)
     people = resolve(result, decisions)
-    # The only input that a target can be is a picture of the same name: folders were checked above.
-    namesakes = [folder / photo for photo in result.faces.photos if photo.casefold().endswith(AFFINITY_PICTURE)]
-    with Staging(overwrite=True) as beside_photos, Staging(overwrite, namesakes) as staging:
+    inputs = folder, *spared, *(folder / photo for photo in result.faces.photos)
+    # All files of an earlier export show its own table's people, so all are stale beside a new one.
+    staging = ExportStaging(out, Kind.PEOPLE, overwrite, inputs, is_stale=lambda name, origin: True)
+    with Staging(overwrite=True) as beside_photos, staging:
         yield Progress("Writing the table")
         write_table(staging.file(out / TABLE_NAME), _HEADER, _rows(result, people))
         if choices.copies:

@@ -3,7 +3,6 @@
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,14 +14,11 @@ from ncviewer.media.faces.crops import Crops
 from ncviewer.media.faces.records import Reader
 from ncviewer.media.faces.scanning import Photo, Scan, scanning
 from ncviewer.media.finding import Found, finding_pictures
-from ncviewer.media.sources import Skipped
 from ncviewer.workflows.cluster.grouping import Faces, Grouping
 from ncviewer.workflows.progress import Progress, Work, relay
 
 T = TypeVar("T")
 
-# An export may be put inside the folder that it came from. This file, in its sub-folders, keeps them out of a new run.
-EXPORT_MARK = ".ncviewer-export"
 TABLE_NAME = "clusters.csv"
 AFFINITY_PICTURE = "affinity.png"
 
@@ -30,21 +26,7 @@ AFFINITY_PICTURE = "affinity.png"
 def list_photos(folder: Path) -> Work[Found]:
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder of photos." if folder.exists() else f"{folder} does not exist.")
-    found = yield from relay(finding_pictures(folder, recursive=True), lambda at: Progress("Listing photos", *at))
-
-    @cache
-    def export_holding(place: Path) -> Path | None:
-        if place == folder or place == place.parent:
-            return None
-        return place if (place / EXPORT_MARK).exists() else export_holding(place.parent)
-
-    def earlier_export(path: Path) -> Path | None:
-        is_ours = path.name == AFFINITY_PICTURE and path.with_name(TABLE_NAME).exists()
-        return path if is_ours else export_holding(path.parent)
-
-    exports = {path: earlier_export(path) for path in found.paths}
-    left_out = (Skipped(each, "is from an earlier export") for each in dict.fromkeys(exports.values()) if each)
-    return Found(tuple(path for path in found.paths if not exports[path]), (*found.skipped, *left_out))
+    return (yield from relay(finding_pictures(folder, recursive=True), lambda at: Progress("Listing photos", *at)))
 
 
 def read_photos(stage: str, paths: Sequence[Path], reader: Reader) -> Work[Scan]:

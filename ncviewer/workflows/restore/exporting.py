@@ -1,13 +1,15 @@
 """Writes a result: one picture to a file, a folder's pictures to a folder."""
 
+import os
 from pathlib import Path
 
 import numpy as np
 
 from ncviewer.errors import InputError
 from ncviewer.media.depth import signed_to_grey
+from ncviewer.media.exports.record import Kind
+from ncviewer.media.exports.staging import ExportStaging
 from ncviewer.media.names import UniqueNames
-from ncviewer.media.output import Staging, check_target
 from ncviewer.media.pictures import check_picture_name, write_picture
 from ncviewer.media.pictures.provenance import read_provenance
 from ncviewer.workflows.progress import Progress, Work
@@ -21,8 +23,9 @@ def check_export(
 ) -> list[Path]:
     """Refuses what `export` would, before the long work. Gives the files that it would write."""
     targets = [target for pair in _targets(source, out, choices) for target in pair if target]
+    staging = _staging(source, out, overwrite, spared)
     for target in targets:
-        check_target(target, overwrite, (*source.paths, *spared))
+        staging.check(target)
     return targets
 
 
@@ -37,7 +40,7 @@ def export(
     """Gives the files written. The source's files and `spared`, such as a mask, are never replaced."""
     check_belongs(source, result)
     targets = _targets(source, out, choices)
-    with Staging(overwrite, (*source.paths, *spared)) as staging:
+    with _staging(source, out, overwrite, spared) as staging:
         for index, (target, error_target) in enumerate(targets):
             yield Progress("Saving", index, len(targets))
             pixels, original = result.restored[index], source.pictures[index]
@@ -46,11 +49,25 @@ def export(
             write_picture(
                 staging.file(target), pixels, alpha, white=source.white, profile=original.profile, provenance=kept
             )
+            staging.label(target, _way_from(target.parent, source.paths[index]))
+            staging.outdate(target.with_stem(f"{target.stem}-error"), Kind.RESTORE_ERROR)
             if error_target:
+                staging.label(error_target, "", Kind.RESTORE_ERROR)
                 depth = np.uint8 if pixels.dtype == np.uint8 else np.uint16
                 write_picture(staging.file(error_target), signed_to_grey(error_of(source, result, index), depth))
         yield Progress("Saving", len(targets), len(targets))
     return tuple(target for pair in targets for target in pair if target)
+
+
+def _staging(source: Source, out: Path, overwrite: bool, spared: tuple[Path, ...]) -> ExportStaging:
+    return ExportStaging(out if source.is_folder else out.parent, Kind.RESTORED, overwrite, (*source.paths, *spared))
+
+
+def _way_from(folder: Path, original: Path) -> str:
+    try:
+        return Path(os.path.relpath(os.path.realpath(original), os.path.realpath(folder))).as_posix()
+    except ValueError:  # on another Windows drive
+        return ""
 
 
 def _targets(source: Source, out: Path, choices: RestoreExport) -> list[tuple[Path, Path | None]]:

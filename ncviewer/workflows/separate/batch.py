@@ -10,15 +10,15 @@ from pathlib import Path
 from ncviewer.errors import InputError
 from ncviewer.failures import explain
 from ncviewer.media.footage import Footage, opening_footage
-from ncviewer.media.output import Staging
 from ncviewer.workflows.compiling import compiling
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.decoding_once import DecodingOnce
-from ncviewer.workflows.separate.export import Order, check_export, export_targets, write_export
+from ncviewer.workflows.separate.destination import staging_for
+from ncviewer.workflows.separate.export import Order, check_export, export, export_targets
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
 from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
 from ncviewer.workflows.separate.objects.review import NO_REVIEW
-from ncviewer.workflows.separate.receipts import assign_folders, is_finished, receipt_for, stage_receipt
+from ncviewer.workflows.separate.receipts import assign_folders, check_receipt, is_finished, receipt_for, stage_receipt
 from ncviewer.workflows.separate.scan import scan_targets, write_scan
 from ncviewer.workflows.separate.separation import NO_HINTS, Hints
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
@@ -56,6 +56,7 @@ class Recipe:
     hints_for: Callable[[Footage], Hints] = lambda footage: NO_HINTS
     flags: ReviewSettings = field(default_factory=ReviewSettings)
     scans: bool = False  # finds only the events
+    spared: tuple[Path, ...] = ()  # other inputs, such as a mask, which are never replaced
 
 
 def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machines) -> Work[Item]:
@@ -66,7 +67,8 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
     receipt = receipt_for(footage, settings, recipe.choices, hints, recipe.flags)
     if not recipe.overwrite and is_finished(folder, receipt, targets.values()):
         return Item(source, folder, State.SKIPPED)
-    check_export(footage, folder, recipe.choices, recipe.overwrite)
+    check_export(footage, folder, recipe.choices, recipe.overwrite, recipe.spared)
+    check_receipt(folder, recipe.spared)
     check_flags(footage, recipe.flags)
     yield from compiling("separate")
     machines = DecodingOnce(recipe.choices.layers) if machines is THIS_MACHINE else machines
@@ -74,11 +76,8 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
     separation, review = yield from reviewed(
         footage, separation, NO_REVIEW, recipe.flags, settings.sensitivity, machines
     )
-    with Staging(recipe.overwrite, [source]) as staging:
-        stage_receipt(staging, folder, receipt, recipe.overwrite)
-        paths = {name: staging.file(target) for name, target in targets.items()}
-        order = Order(recipe.choices, settings.sensitivity, review)
-        exported = yield from write_export(footage, separation, paths, order, machines)
+    order = Order(recipe.choices, settings.sensitivity, review)
+    exported = yield from export(footage, separation, folder, order, recipe.overwrite, machines, recipe.spared, receipt)
     return Item(source, folder, State.DONE, (*exported.separation.warnings, *exported.notes))
 
 
@@ -89,11 +88,11 @@ def scan_into(source: Path, folder: Path, recipe: Recipe, with_receipt: bool = T
     if with_receipt and not recipe.overwrite and is_finished(folder, receipt, targets.values()):
         return Item(source, folder, State.SKIPPED)
     check_flags(footage, recipe.flags)
-    with Staging(recipe.overwrite, [source]) as staging:
+    with staging_for(footage, folder, targets, recipe.overwrite, recipe.spared) as staging:
         paths = {name: staging.file(target) for name, target in targets.items()}
-        scanned = yield from write_scan(footage, recipe.settings, hints, recipe.flags, recipe.choices, paths)
         if with_receipt:
-            stage_receipt(staging, folder, receipt, recipe.overwrite)
+            stage_receipt(staging, folder, receipt)
+        scanned = yield from write_scan(footage, recipe.settings, hints, recipe.flags, recipe.choices, paths)
     count = len(scanned.events)
     summary = f"{count or 'no'} event{'s' * (count != 1)}"
     return Item(source, folder, State.DONE, (*scanned.warnings, *scanned.notes), summary=summary)
@@ -108,6 +107,7 @@ def separate_batch(
 ) -> Work[tuple[Item, ...]]:
     """Each input gets a folder under `folder`. Every preview is the tuple of items as they stand."""
     items = tuple(Item(*pair) for pair in assign_folders(sources, folder))
+    recipe = replace(recipe, spared=(*recipe.spared, *sources))
     waiting = deque(range(len(items)))
     running: deque[tuple[int, Work[Item]]] = deque()
     with ExitStack() as stack:

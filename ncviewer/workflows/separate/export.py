@@ -1,5 +1,6 @@
 """Writes a separation's layers, pictures, tables and clips into a folder. They appear together or not at all."""
 
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,18 +8,19 @@ from pathlib import Path
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
 from ncviewer.media.formats import LAYER_FORMATS
-from ncviewer.media.output import Staging, check_target
 from ncviewer.media.pictures import write_picture
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.clips import write_clips, write_edited_clips
+from ncviewer.workflows.separate.destination import CLIPS, Origins, check_targets, staging_for
 from ncviewer.workflows.separate.events import find_events, watched_activity
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
 from ncviewer.workflows.separate.measuring import Measurements
-from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings, sharp_file_warnings
+from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings, earlier_sharp_warnings, sharp_file_warnings
 from ncviewer.workflows.separate.objects.maps import heat_map, paths_picture
 from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
 from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.objects.tables import write_tracks
+from ncviewer.workflows.separate.receipts import stage_receipt
 from ncviewer.workflows.separate.rendering import Request
 from ncviewer.workflows.separate.reports import (
     ACTIVITY,
@@ -34,7 +36,7 @@ from ncviewer.workflows.separate.settings import ExportSettings
 from ncviewer.workflows.separate.solving import measure_activity
 from ncviewer.workflows.separate.writing_layers import write_layers
 
-STILL, HISTORY, TRACKS, CLIPS = "clean_background.png", "history.csv", "tracks.csv", "clips"
+STILL, HISTORY, TRACKS = "clean_background.png", "history.csv", "tracks.csv"
 _MAPS = {"heat_map.png": heat_map, "paths.png": paths_picture}
 _SHARP_LAYERS = "background", "foreground", "residual"  # these show people as they are, whatever is blurred
 
@@ -79,11 +81,12 @@ def without_sharp(choices: ExportSettings) -> ExportSettings:
     return replace(choices, layers=tuple(layers), still=False, heat_map=False, paths=False)
 
 
-def check_export(footage: Footage, folder: Path, choices: ExportSettings, overwrite: bool = False) -> list[Path]:
+def check_export(
+    footage: Footage, folder: Path, choices: ExportSettings, overwrite: bool = False, spared: Sequence[Path] = ()
+) -> list[Path]:
     """Refuses what `export` would, before the long work. Gives what it would write."""
     targets = list(export_targets(folder, choices).values())
-    for target in targets:
-        check_target(target, overwrite, [footage.path])
+    check_targets(footage, folder, targets, overwrite, spared)
     return targets
 
 
@@ -94,10 +97,33 @@ def export(
     order: Order,
     overwrite: bool = False,
     machines: Machines = THIS_MACHINE,
+    spared: Sequence[Path] = (),
+    receipt: bytes | None = None,
 ) -> Work[Exported]:
-    with Staging(overwrite, [footage.path]) as staging:
-        paths = {name: staging.file(target) for name, target in export_targets(folder, order.choices).items()}
-        return (yield from write_export(footage, separation, paths, order, machines))
+    """The footage and `spared`, such as a mask, are never replaced. A batch gives its `receipt`."""
+    targets = export_targets(folder, order.choices)
+    origins = Origins(footage, separation, order.sensitivity, order.review)
+    with staging_for(footage, folder, targets, overwrite, spared, origins) as staging:
+        paths = {name: staging.file(target) for name, target in targets.items()}
+        if receipt is not None:
+            stage_receipt(staging, folder, receipt)
+        exported = yield from write_export(footage, separation, paths, order, machines)
+    if not order.review.blurs_anything:
+        return exported
+    left = earlier_sharp_warnings(_earlier_sharp_names(folder, order.choices))
+    return replace(exported, notes=(*left, *exported.notes), warnings=(*left, *exported.warnings))
+
+
+def _earlier_sharp_names(folder: Path, choices: ExportSettings) -> list[str]:
+    """What lies beside this export under a name of ours, and may have been written without the blur."""
+    everything = replace(choices, layers=(*_SHARP_LAYERS, "edited"), still=True, heat_map=True, paths=True, clips=True)
+    names = (
+        target.name
+        for format in LAYER_FORMATS
+        for target in export_targets(folder, replace(everything, format=format, tables=False, tracks=False)).values()
+        if target.exists() and target not in export_targets(folder, choices).values()
+    )
+    return list(dict.fromkeys(names))
 
 
 def write_export(

@@ -9,9 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ncviewer.media.exports.record import Kind
+from ncviewer.media.exports.staging import ExportStaging
 from ncviewer.media.footage import Footage
 from ncviewer.media.names import UniqueNames
-from ncviewer.media.output import Staging, write_bytes
+from ncviewer.media.output import write_bytes
 from ncviewer.workflows.options import Settings
 from ncviewer.workflows.separate.separation import Hints
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
@@ -41,14 +43,15 @@ def is_finished(folder: Path, receipt: bytes, targets: Iterable[Path]) -> bool:
     return _read(folder) == json.loads(receipt) and all(target.exists() for target in targets)
 
 
-def stage_receipt(staging: Staging, folder: Path, receipt: bytes, overwrite: bool) -> None:
-    """It appears together with the files that it vouches for."""
-    if overwrite or not _read(folder):
-        write_bytes(staging.file(folder / RECEIPT), receipt)
-        return
-    # Our receipt for other work is in the way. None of the new files exists yet, so it can be replaced at once.
-    with Staging(overwrite=True) as at_once:
-        write_bytes(at_once.file(folder / RECEIPT), receipt)
+def check_receipt(folder: Path, inputs: Iterable[Path]) -> None:
+    """Refuses, before the long work, a file of that name that is not ours."""
+    ExportStaging(folder, Kind.VIDEO, True, inputs).check(folder / RECEIPT)
+
+
+def stage_receipt(staging: ExportStaging, folder: Path, receipt: bytes) -> None:
+    """It is staged last, so that it appears after the files that it vouches for. One for other work gives way."""
+    staging.renew(folder / RECEIPT)
+    write_bytes(staging.file(folder / RECEIPT), receipt)
 
 
 def assign_folders(sources: Sequence[Path], parent: Path) -> list[tuple[Path, Path]]:

@@ -6,9 +6,9 @@ from pathlib import Path
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.clips import write_clips
+from ncviewer.workflows.separate.destination import CLIPS
 from ncviewer.workflows.separate.doubts import measured
 from ncviewer.workflows.separate.events import Event, find_events
-from ncviewer.workflows.separate.export import CLIPS
 from ncviewer.workflows.separate.reports import ACTIVITY, EVENTS, write_activity, write_events
 from ncviewer.workflows.separate.scanning import Scanner
 from ncviewer.workflows.separate.selection import select

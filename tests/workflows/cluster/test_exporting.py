@@ -30,7 +30,7 @@ def test_every_export_follows_the_decisions(grouping, drawn_faces, tmp_path):
     decisions = edits.assign(grouping, edits.rename(grouping, NO_DECISIONS, 1, "Ann"), [kept], 1)
     decisions = edits.reject(grouping, decisions, [rejected])
     finish(export(drawn_faces.photos, grouping, decisions, tmp_path, EVERYTHING))
-    assert sorted(export_targets(tmp_path, EVERYTHING)) == sorted(tmp_path.iterdir())
+    assert sorted(export_targets(tmp_path, EVERYTHING)) == sorted(tmp_path.glob("[!.]*"))
 
     rows = table(tmp_path)
     assert [rows[kept][column] for column in ("cluster", "name", "outlier")] == ["1", "Ann", "0"]

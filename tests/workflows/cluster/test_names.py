@@ -80,17 +80,14 @@ def test_written_names_are_read_back_and_no_photo_changes(grouping, photos, tmp_
     assert contents(photos) == after
 
 
-def test_a_broken_sidecar_and_a_changed_photo_are_left_alone(grouping, photos, tmp_path):
-    first, second, third = (
-        photos / grouping.faces.file(each) for each in resolve(grouping, NO_DECISIONS).by_id[1].faces[:3]
-    )
+def test_a_broken_sidecar_is_left_alone(grouping, photos, tmp_path):
+    first = photos / grouping.faces.file(resolve(grouping, NO_DECISIONS).by_id[1].faces[0])
     first.with_suffix(".xmp").write_text("<half")
-    shutil.copyfile(third, second)
     told = finish(
         export(photos, grouping, edits.rename(grouping, NO_DECISIONS, 1, "Ann"), tmp_path / "out", ONLY_NAMES)
     )
-    assert "22 of the photos" in told[0] and "is not well-formed XML" in told[1] and "has changed since" in told[1]
-    assert first.with_suffix(".xmp").read_text() == "<half" and len(list(photos.glob("*.xmp"))) == 23
+    assert "23 of the photos" in told[0] and "is not well-formed XML" in told[1]
+    assert first.with_suffix(".xmp").read_text() == "<half" and len(list(photos.glob("*.xmp"))) == 24
     warning = f"Skipped {first.stem}.xmp, which is not well-formed XML."
     assert finish(cluster(photos, LIGHTING)).warnings == (warning,)
 

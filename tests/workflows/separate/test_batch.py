@@ -100,7 +100,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(tmp_path, sources):
         assert ended[0].wait(timeout=10) != 0
 
     assert states(there) == states(here) == [State.DONE, State.FAILED, *[State.DONE] * 4]
-    files = [path for path in (tmp_path / "here").glob("*/*") if path.name != "history.csv"]  # which holds times
+    files = [path for path in (tmp_path / "here").glob("*/[!.]*") if path.name != "history.csv"]  # which holds times
     assert len(files) == 45
     for path in files:
         assert path.read_bytes() == (tmp_path / "there" / path.relative_to(tmp_path / "here")).read_bytes(), path

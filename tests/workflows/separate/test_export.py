@@ -13,6 +13,7 @@ from ncviewer.media.pictures import read_picture, write_picture
 from ncviewer.workflows.separate import export as exporting
 from ncviewer.workflows.separate.events import find_events
 from ncviewer.workflows.separate.export import Order, export, export_targets
+from ncviewer.workflows.separate.objects.review import Review
 from ncviewer.workflows.separate.scoring import score
 from ncviewer.workflows.separate.settings import LAYERS, ExportSettings
 from tests.workflows.separate.scenes import Run, crossing, film, texture
@@ -38,7 +39,7 @@ def rows_of(path):
 def test_every_layer_is_written_in_every_format(tmp_path, run, format):
     finish(exporting_to(tmp_path, run, layers=LAYERS, format=format))
     written = export_targets(tmp_path, ExportSettings(LAYERS, format)).values()
-    assert set(written) == set(tmp_path.iterdir()) and len(written) == 9
+    assert set(written) == set(tmp_path.glob("[!.]*")) and len(written) == 9
     masks = np.stack(list(open_footage(LAYER_FORMATS[format].target(tmp_path, "mask")).frames(grey=True)))
     assert np.mean((masks > masks.max() / 2) != CLIP.truth) < 0.005
 
@@ -81,10 +82,10 @@ def test_events_bridge_short_pauses_and_drop_blips():
 
 
 def test_existing_output_is_replaced_only_on_request(tmp_path, run):
-    (tmp_path / "mask.mp4").write_text("earlier")
+    finish(export(run.footage, run.result, tmp_path, Order(ExportSettings(), 50, Review(span=(0, 4)))))
     with pytest.raises(InputError, match="already exists"):
         finish(exporting_to(tmp_path, run))
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+    assert open_footage(tmp_path / "mask.mp4").frame_count == 5
     finish(exporting_to(tmp_path, run, overwrite=True))
     assert open_footage(tmp_path / "mask.mp4").frame_count == 20
 

@@ -41,5 +41,12 @@ def sharp_file_warnings(names: Sequence[str]) -> list[str]:
     ]
 
 
+def earlier_sharp_warnings(names: Sequence[str]) -> list[str]:
+    """`names` are those of files in the export's folder that it did not write."""
+    if not names:
+        return []
+    return [f"The folder also holds {_listed(names)} from before, which this blur has not touched."]
+
+
 def _listed(words: Sequence[str]) -> str:
     return ", ".join(words[:-1]) + " and " * (len(words) > 1) + words[-1]
