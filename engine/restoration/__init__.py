@@ -2,9 +2,10 @@
 
 - `fill_steps` and `denoise_steps` shrink groups of similar patches, which suits photos.
 - `whole_picture_steps` takes the picture as one matrix, as the paper does.
-- `stack_steps` keeps what several aligned pictures share.
+- `stack_steps` keeps what several aligned pictures share, and `aligned_steps` finds such pictures.
 """
 
+from engine.restoration.alignment import FEWEST_ALIGNED, aligned_steps
 from engine.restoration.gaps import with_hidden_surroundings
 from engine.restoration.reports import PatchStep, Report
 from engine.restoration.solver import PatchParameters
@@ -13,11 +14,13 @@ from engine.restoration.tiles import SMALLEST_SIDE, denoise_steps, fill_steps
 from engine.restoration.whole import whole_picture_steps
 
 __all__ = [
+    "FEWEST_ALIGNED",
     "SMALLEST_SIDE",
     "PatchParameters",
     "PatchStep",
     "Report",
     "StackStep",
+    "aligned_steps",
     "denoise_steps",
     "fill_steps",
     "stack_steps",

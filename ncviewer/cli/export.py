@@ -48,7 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
     if project.run is None and not arguments.run:
         raise InputError(f"{file} holds no run yet. Add --run to make one.")
     try:
-        source = run_with_progress(task.load(replace(project, runs=())))
+        source = run_with_progress(task.open_source_of(replace(project, runs=()) if arguments.run else project))
+        task.check_edits(source, project.edits)
     except InputError as error:
         raise InputError(f"{error} To point it to another source, open {file} in the window.") from error
     project = _without_unfit_runs(project, source, arguments.run)
@@ -56,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.run:
         result = run_with_progress(task.solve(source, project.settings, project.edits, project.results))
-        project = project.with_run(project.settings, result)
+        project = run_with_progress(task.with_run(source, project, result))
     elif news := run_with_progress(task.news_of_source(source, project)):
         tell(f"warning: {news} Add --run to take that in.")
     if arguments.run and (fate := task.fate_of_edits(project)):
@@ -101,6 +102,7 @@ def _without_unfit_runs(project: "AnyProject", source: Any, runs_again: bool) ->
     for each in project.runs:
         try:
             task_named(project.task).check_run(source, each)
+            run_with_progress(task_named(project.task).check_content(source, each))
         except InputError as error:
             if not runs_again:
                 raise InputError(f"{error} Add --run to work on it as it is now.") from error

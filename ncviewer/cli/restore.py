@@ -12,14 +12,14 @@ _DONE = {"fill": "filled missing pixels", "denoise": "removed sparse noise", "fo
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("image", type=Path, metavar="IMAGE", help="a picture, or a folder of aligned pictures")
+    parser.add_argument("image", type=Path, metavar="IMAGE", help="a picture, or a folder of pictures")
     add_output_arguments(parser, "a .png, .tif or .jpg; for a folder, a folder")
     parser.add_argument(
         "--missing",
         type=Path,
         metavar="MASK",
-        help="a picture that is white where pixels are missing; without it, fill what is transparent, "
-        "or else remove sparse noise",
+        help="a picture that is white where pixels are missing, in every picture of a folder; without it, "
+        "fill what is transparent, or else remove sparse noise",
     )
     parser.add_argument("--reference", type=Path, metavar="PATH", help="the undamaged picture or folder, for PSNR")
     add_flags(parser, RestoreExport)
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings, choices = settings_from(arguments, RestoreSettings), settings_from(arguments, RestoreExport)
     outputs = Outputs.from_arguments(arguments)
-    from ncviewer.project.tasks.restore import MissingPixels
+    from ncviewer.project.tasks.restore import TASK, MissingPixels
     from ncviewer.workflows.restore.masks import read_mask
     from ncviewer.workflows.restore.restoring import restore
     from ncviewer.workflows.restore.scoring import read_reference, score
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output and not source.is_folder and arguments.output.suffix.lower() in (".jpg", ".jpeg"):
         tell("warning: JPEG changes every pixel a little. PNG and TIFF keep the undamaged ones exactly.")
     tell(f"{_DONE[result.task]}, changing {result.changed_share:.2%} of the pixels")
-    project = project.with_run(settings, result)
+    project = run_with_progress(TASK.with_run(source, project, result))
     outputs.export(source, project, choices)
     outputs.save(source, project)
     if reference:

@@ -114,4 +114,6 @@ def _separate_one(
         separation, warnings = exported.separation, exported.warnings
         notes = (*exported.notes, f"{path}: done, in {folder}")
     tell_notes((*separation.warnings, *notes), (*separation.warnings, *warnings))
-    outputs.save(footage, replace(project, edits=replace(project.edits, review=review)).with_run(settings, separation))
+    if outputs.save_to is not None:
+        project = replace(project, edits=replace(project.edits, review=review))
+        outputs.save(footage, run_with_progress(TASK.with_run(footage, project, separation)))

@@ -1,5 +1,6 @@
 """What every reader shares: naming the cause of a failed read, and noticing that a source has changed."""
 
+import hashlib
 import stat
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
@@ -71,6 +72,12 @@ def stamp_of(path: Path) -> str:
     with reading(path, "a file"):
         status = path.stat()
     return f"{status.st_size}-{status.st_mtime_ns}"
+
+
+def digest_of(path: Path) -> bytes:
+    read_start(path)  # which refuses a pipe
+    with reading(path, "a file"), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
 
 
 def check_unchanged(path: Path, stamp: str) -> None:

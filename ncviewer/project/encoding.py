@@ -43,8 +43,12 @@ def decoded(content: Any, kind: type[T], arrays: dict[str, np.ndarray]) -> T:
         unused.discard(name)
         return arrays[name]
 
+    def take_one_or_several(names: str | list[str], kind: type) -> np.ndarray | tuple[np.ndarray, ...]:
+        return tuple(take(each, kind) for each in names) if isinstance(names, list) else take(names, kind)
+
     converter = cattrs.Converter(forbid_extra_keys=True)
     converter.register_structure_hook(np.ndarray, take)
+    converter.register_structure_hook(np.ndarray | tuple[np.ndarray, ...], take_one_or_several)
     for plain in (bool, int, float, str):
         converter.register_structure_hook(plain, _exactly)
     try:

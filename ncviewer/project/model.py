@@ -4,6 +4,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
+import numpy as np
+
 from ncviewer.project.revisions import Revisions
 from ncviewer.project.tasks import task_named
 from ncviewer.version import __version__
@@ -16,6 +18,14 @@ E = TypeVar("E")
 
 
 @dataclass(frozen=True, eq=False)
+class Fingerprint:
+    """What a run keeps of its source's content. `fingerprints.py` takes and checks it."""
+
+    numbers: tuple[int, ...]  # of frames, or of pictures
+    samples: np.ndarray  # for each of them: a frame's thumbnail, or a picture's digests
+
+
+@dataclass(frozen=True, eq=False)
 class Run(Generic[S, R]):
     number: int
     settings: S
@@ -23,6 +33,7 @@ class Run(Generic[S, R]):
     app_version: str  # of the ncviewer that solved it
     method: int  # its task's `method` at that time
     measured_by: int  # the method that measured what follows from the result, which is a video's activity
+    fingerprint: Fingerprint | None = None  # None before format 3, and for faces, which have their own keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +69,10 @@ class Project(Generic[S, R, E]):
     def next_number(self) -> int:
         return max((each.number for each in self.runs), default=0) + 1
 
-    def with_run(self, settings: S, result: R) -> Self:
+    def with_run(self, settings: S, result: R, fingerprint: Fingerprint | None = None) -> Self:
         """With a result that has just been solved, on show."""
         method = task_named(self.task).method
-        run = Run(self.next_number, settings, result, __version__, method, measured_by=method)
+        run = Run(self.next_number, settings, result, __version__, method, measured_by=method, fingerprint=fingerprint)
         return replace(self, runs=(*self.runs, run), shown=run.number)
 
     def with_run_replaced(self, old: Run[S, R], new: Run[S, R]) -> Self:

@@ -32,6 +32,7 @@ class Saving(QObject):
         self._keeper.failed.connect(self._report_autosave)
         self._timer = QTimer(self, singleShot=True, interval=_AUTOSAVE_AFTER_MS)
         self._timer.timeout.connect(self._keep)
+        self._kept: AnyProject | None = None
         self._use(None)
         session.changed.connect(self._schedule)
 
@@ -108,7 +109,7 @@ class Saving(QObject):
     def _use(self, recovered: Autosave | None) -> None:
         self._autosave, self._recovered = recovered or Autosave(), recovered is not None
         self._lock = hold(self._autosave)
-        self._kept: object = None
+        self._kept = None
         self._warned = False
 
     def _has_work(self) -> bool:

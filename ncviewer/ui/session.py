@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.solvers import Iteration, Spectrum
 from ncviewer.project.document import Document
-from ncviewer.project.model import AnyProject, AnyRun
+from ncviewer.project.model import AnyProject, AnyRun, Fingerprint
 from ncviewer.project.tasks.base import Task
 from ncviewer.ui.jobs import AnyWork, JobRunner
 from ncviewer.workflows.progress import Progress
@@ -99,17 +99,16 @@ class Session(QObject):
     def solve(self, queue: Sequence[Any]) -> None:
         """One run for each of the settings in `queue`. Those that finish are kept, even if a later one is cancelled."""
 
-        def keep(result: Any) -> None:
+        def keep(solved: tuple[Any, Fingerprint | None]) -> None:
             assert self.document is not None
-            self.document.project = self.project.with_run(queue[0], result)
+            self.document.project = self.project.with_run(queue[0], *solved)
             self.solved.emit()
             if queue[1:]:
                 self.solve(queue[1:])
 
         self.live_history, self.live_spectrum, self._solving_with = [], None, self.project.settings
-        self.engine.start(
-            self._prepared(self.task.solve(self.source, queue[0], self.project.edits, self.project.results)), keep
-        )
+        solving = self.task.solve(self.source, queue[0], self.project.edits, self.project.results)
+        self.engine.start(self._prepared(self._fingerprinted(self.source, solving)), keep)
 
     def show_run(self, number: int) -> None:
         """The form follows, so that Run and Copy as command mean what is on show. During a run, that is the run."""
@@ -137,6 +136,10 @@ class Session(QObject):
     def _prepared(self, work: AnyWork) -> AnyWork:
         yield from self.task.prepare()
         return (yield from work)
+
+    def _fingerprinted(self, source: Any, solving: AnyWork) -> AnyWork:
+        result = yield from solving
+        return result, (yield from self.task.fingerprint(source, result))
 
     def _announce(self) -> None:
         self._measure_if_stale()

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ncviewer.ui.separate.queue import QueueDialog
     from ncviewer.ui.workspace import Workspace
 
-_FOLDER_MEANINGS = {"separate": "frames of a video", "cluster": "photos of people", "restore": "aligned pictures"}
+_FOLDER_MEANINGS = {"separate": "frames of a video", "cluster": "photos of people", "restore": "pictures to restore"}
 _ARROWS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End)
 
 

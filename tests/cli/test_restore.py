@@ -47,14 +47,15 @@ def test_a_folder_gives_a_folder_in_which_equal_names_stay_apart():
     for name in ("a.png", "a.tif", "b.png"):
         write_picture(Path("set", name), PHOTO)
     assert run("set -o out") == 0
-    assert sorted(each.name for each in Path("out").iterdir()) == ["a (2).png", "a.png", "b.png"]
+    assert sorted(each.name for each in Path("out").glob("[!.]*")) == ["a (2).png", "a.png", "b.png"]
     assert run("set -o set --overwrite") == 2
 
 
 def test_output_is_replaced_only_on_request():
-    Path("out.png").write_bytes(b"earlier")
+    assert run("in.png -o out.png --missing mask.png") == 0
+    earlier = Path("out.png").read_bytes()
     assert run("true.png -o out.png") == 2
-    assert Path("out.png").read_bytes() == b"earlier"
+    assert Path("out.png").read_bytes() == earlier
     assert run("true.png -o out.png --overwrite") == 0
     assert read_picture(Path("out.png")).pixels.shape == PHOTO.shape
 
@@ -71,7 +72,7 @@ def test_output_is_replaced_only_on_request():
         ("in.png -o out.xyz", "out.xyz"),
         ("in.png -o in.png --overwrite", "is an input"),
         ("in.png -o mask.png --missing mask.png --overwrite", "is an input"),
-        (". -o out --missing mask.png", "mask is for one picture"),
+        (". -o out --missing small.png", "in.png is 80 × 64"),
         (". -o out.png", "is a folder"),
         ("in.png -o out.png --kappa 1", "at least"),
     ],

@@ -98,7 +98,8 @@ def solved(name, folder):
     task = task_named(task_name)
     project = task.new_project(write_source(name, folder))
     project = replace(project, settings=task.settings_type(**settings), edits=task.edits_type(**marks))
-    result = finish(task.solve(finish(task.load(project)), project.settings, project.edits))
+    source = finish(task.load(project))
+    result = finish(task.solve(source, project.settings, project.edits))
     if task_name == "cluster":
         project = replace(project, edits=edits.reject(result, edits.rename(result, project.edits, 1, "Zoë"), [19]))
     if name == "marked":
@@ -106,7 +107,7 @@ def solved(name, folder):
         review = Review((), (stroke,), True, True, (0, 0, 60, 40), 20, 0.2, (2, 25))
         review = choose(roster_of(result, review), review, [1])
         project = replace(project, edits=replace(project.edits, review=review))
-    return project.with_run(project.settings, result)
+    return project.with_run(project.settings, result, finish(task.fingerprint(source, result)))
 
 
 def drawn(project):

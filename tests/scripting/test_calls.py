@@ -55,7 +55,7 @@ def test_an_array_a_path_and_the_command_give_the_same_layers(scratch):
     by_array = ncviewer.separate(frames, ignore=ignore[6:66, 4:84], empty_frames=np.array([2]), **settings)
     by_path = ncviewer.separate("clip.npy", ignore="ignore.png", empty_frames="2", **settings)
     assert set(by_array.export("script", layers=layers, format="npy")) == set(
-        (scratch / "script").relative_to(scratch).iterdir()
+        (scratch / "script").relative_to(scratch).glob("[!.]*")
     )
     for name in layers:
         np.testing.assert_array_equal(np.load(f"script/{name}.npy"), np.load(f"command/{name}.npy"))
@@ -207,7 +207,6 @@ def test_progress_is_told_and_raising_in_it_cancels(scratch):
         ("separate", CLIP.frames, {"crop": 5}, "needs 4 values"),
         ("separate", CLIP.frames, {"sensitivity": 200}, "at most 100"),
         ("cluster", CLIP.frames[:1], {}, "^the array holds only one picture"),
-        ("restore", CLIP.frames[:2], {}, "at least 3"),
         ("restore", CLIP.frames[0], {"missing": np.ones((5, 5))}, "same size"),
         ("restore", CLIP.frames[0], {"missing": np.ones((HEIGHT, WIDTH))}, "every pixel"),
         ("restore", CLIP.frames[0], {"missing": CLIP.frames[0]}, "height × width"),

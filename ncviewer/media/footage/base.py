@@ -126,6 +126,10 @@ class Footage(ABC):
         scaled = (int(size[0]), int(size[1])) if size else (width, height)
         return self._reader(Framing((x, y, width, height), scaled, grey))
 
+    def lead_in(self, indices: np.ndarray) -> np.ndarray:
+        """For each of these frames, how many others must be decoded to reach it."""
+        return np.zeros_like(indices)
+
     def on_threads(self, count: int) -> "Footage":
         """The same, for readers that must share the cores with others."""
         return self

@@ -29,6 +29,10 @@ class VideoFootage(Footage):
     aperture: Edges  # upright
     threads: int = 0  # for decoding; 0 leaves it to FFmpeg
 
+    def lead_in(self, indices: np.ndarray) -> np.ndarray:
+        keys = self.index.key_frames
+        return indices - keys[np.searchsorted(keys, indices, "right") - 1]
+
     def on_threads(self, count: int) -> Footage:
         return replace(self, threads=count)
 

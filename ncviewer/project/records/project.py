@@ -4,13 +4,29 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
-from ncviewer.project.model import AnyProject, AnyRun, Project, Run
-from ncviewer.project.records.common import TaskRecords, all_revived, record
+import numpy as np
+
+from ncviewer.project.model import AnyProject, AnyRun, Fingerprint, Project, Run
+from ncviewer.project.records.common import TaskRecords, all_revived, record, require
 from ncviewer.project.tasks import task_named
 
 S = TypeVar("S", bound=Any)
 R = TypeVar("R", bound=Any)
 E = TypeVar("E", bound=Any)
+
+
+@record
+class FingerprintRecord:
+    numbers: tuple[int, ...]
+    samples: np.ndarray
+
+    @classmethod
+    def of(cls, fingerprint: Fingerprint) -> Self:
+        return cls(numbers=fingerprint.numbers, samples=fingerprint.samples)
+
+    def revived(self) -> Fingerprint:
+        require(self.samples.ndim > 2 and self.samples.size and len(self.samples) == len(self.numbers), "a sample each")
+        return Fingerprint(numbers=self.numbers, samples=self.samples)
 
 
 @record
@@ -21,6 +37,7 @@ class RunRecord(Generic[S, R]):
     measured_by: int
     settings: S
     result: R
+    fingerprint: FingerprintRecord | None = None
 
     @classmethod
     def of(cls, run: AnyRun, records: TaskRecords) -> Self:
@@ -31,6 +48,7 @@ class RunRecord(Generic[S, R]):
             measured_by=run.measured_by,
             settings=records.settings.of(run.settings),
             result=records.result.of(run.result),
+            fingerprint=None if run.fingerprint is None else FingerprintRecord.of(run.fingerprint),
         )
 
     def revived(self) -> AnyRun:
@@ -41,6 +59,7 @@ class RunRecord(Generic[S, R]):
             measured_by=self.measured_by,
             settings=self.settings.revived(),
             result=self.result.revived(),
+            fingerprint=None if self.fingerprint is None else self.fingerprint.revived(),
         )
 
 

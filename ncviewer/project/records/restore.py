@@ -16,7 +16,7 @@ from ncviewer.project.records.common import (
     require,
 )
 from ncviewer.project.tasks.restore import MissingPixels
-from ncviewer.workflows.restore.result import Restoration
+from ncviewer.workflows.restore.result import Pictures, Restoration
 from ncviewer.workflows.restore.settings import RestoreSettings
 
 
@@ -32,9 +32,10 @@ class RestoreSettingsRecord(SolverSettingsRecord):
 @record
 class RestorationRecord(OutcomeRecord):
     task: str
-    restored: np.ndarray
+    restored: Pictures
     changed_share: float
     keeps_alpha: bool
+    opaque: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, restoration: Restoration) -> Self:
@@ -44,16 +45,20 @@ class RestorationRecord(OutcomeRecord):
             restored=restoration.restored,
             changed_share=restoration.changed_share,
             keeps_alpha=restoration.keeps_alpha,
+            opaque=restoration.opaque,
         )
 
     def revived(self) -> Restoration:
-        require(self.task in ("fill", "denoise", "folder") and self.restored.ndim in (3, 4), "a stack of pictures")
+        require(self.task in ("fill", "denoise", "folder"), "a known task")
+        pictures = self.restored[:1] if isinstance(self.restored, np.ndarray) else self.restored
+        require(len(pictures) and all(each.ndim in (2, 3) for each in pictures), "pictures")
         return Restoration(
             **self.revived_outcome(),
             task=self.task,
             restored=self.restored,
             changed_share=self.changed_share,
             keeps_alpha=self.keeps_alpha,
+            opaque=self.opaque,
         )
 
 

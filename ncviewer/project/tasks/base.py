@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from ncviewer.project.model import E, Project, R, Run, S
+from ncviewer.project.model import E, Fingerprint, Project, R, Run, S
 from ncviewer.workflows.options import Settings
 from ncviewer.workflows.progress import Work
 
@@ -75,18 +75,36 @@ class Task(ABC, Generic[L, S, R, E]):
 
     def load(self, project: Project[S, R, E]) -> Work[L]:
         """Opens the source, and refuses one that the project's results or edits cannot belong to."""
-        source = yield from self.open_source(project.source)
+        source = yield from self.open_source_of(project)
         for run in project.runs:
             self.check_run(source, run)
+            yield from self.check_content(source, run)
         self.check_edits(source, project.edits)
         return source
+
+    def open_source_of(self, project: Project[S, R, E]) -> Work[L]:
+        """In the form that its runs had."""
+        return self.open_source(project.source)
+
+    def fingerprint(self, source: L, result: R) -> Work[Fingerprint | None]:
+        """For the run that has just given `result`."""
+        yield from ()
+        return None
+
+    def with_run(self, source: L, project: Project[S, R, E], result: R) -> Work[Project[S, R, E]]:
+        """With the `result` that its settings have just given, on show."""
+        return project.with_run(project.settings, result, (yield from self.fingerprint(source, result)))
+
+    def check_content(self, source: L, run: Run[S, R]) -> Work[None]:
+        """Refuses a source that passes `check_run`, and yet shows something else."""
+        yield from ()
 
     def prepare(self) -> Work[None]:
         """What has to be done once on a machine, before the first run."""
         yield from ()
 
     def check_run(self, source: L, run: Run[S, R]) -> None:
-        """Refuses a run that cannot have come from this source."""
+        """Refuses a run that does not fit this source's size or length."""
 
     def check_edits(self, source: L, edits: E) -> None:
         """Refuses edits that do not fit this source."""

@@ -1,5 +1,6 @@
-"""Restoring a picture, or a folder of aligned pictures."""
+"""Restoring a picture, or a folder of pictures."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,8 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ncviewer.errors import InputError
+from ncviewer.media.sources import digest_of
+from ncviewer.project.fingerprints import CHECKING, fingerprint_of_pictures, first_other_picture
 from ncviewer.project.marks import Stroke, painted
-from ncviewer.project.model import Project, Run
+from ncviewer.project.model import Fingerprint, Project, Run
+from ncviewer.project.resemblance import could_be_restored_to
 from ncviewer.project.tasks.base import Task
 from ncviewer.workflows.compiling import compiling
 from ncviewer.workflows.progress import Progress, Work
@@ -16,7 +21,7 @@ from ncviewer.workflows.restore.demo import make_demo
 from ncviewer.workflows.restore.exporting import check_export, export
 from ncviewer.workflows.restore.masks import check_mask, read_mask
 from ncviewer.workflows.restore.restoring import restore
-from ncviewer.workflows.restore.result import Restoration, check_belongs
+from ncviewer.workflows.restore.result import Restoration, changed_error, check_belongs
 from ncviewer.workflows.restore.scoring import read_reference, score
 from ncviewer.workflows.restore.settings import RestoreExport, RestoreSettings
 from ncviewer.workflows.restore.source import Source, open_source
@@ -31,22 +36,28 @@ class MissingPixels:
     strokes: tuple[Stroke, ...] = ()
 
     def missing(self, source: Source, settings: RestoreSettings) -> np.ndarray | None:
-        if source.is_folder:
-            return self.mask  # which `restore` refuses
-        base = source.transparent() if self.mask is None and settings.fill_transparent else self.mask
+        """For all of the source's pictures, so in a folder none's own transparency is part of it."""
+        fills_transparent = self.mask is None and settings.fill_transparent and not source.is_folder
+        base = source.transparent() if fills_transparent else self.mask
         if not self.strokes:
             return base
         missing = painted(self.strokes, source.shape, base)
         return missing if missing.any() else None
 
 
+@dataclass(frozen=True)
+class _Exported:
+    warnings: tuple[str, ...]
+
+
 RestoreProject = Project[RestoreSettings, Restoration, MissingPixels]
+RestoreRun = Run[RestoreSettings, Restoration]
 
 
 class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
     name, output_word = "restore", "restored"
     settings_type, edits_type, export_type = RestoreSettings, MissingPixels, RestoreExport
-    method = 1
+    method = 2
     older_method_effect = "A new run may restore it better."
 
     def demo(self, folder: Path) -> Work[RestoreProject]:
@@ -58,11 +69,28 @@ class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
     def open_source(self, path: Path) -> Work[Source]:
         return open_source(path)
 
+    def open_source_of(self, project: RestoreProject) -> Work[Source]:
+        return open_source(project.source, as_one_stack=any(map(_took_any_folder_for_aligned, project.runs)))
+
+    def older_method_notice(self, run: RestoreRun) -> str | None:
+        is_as_today = run.method == 1 and self.method == 2 and not _took_any_folder_for_aligned(run)
+        return None if is_as_today else super().older_method_notice(run)
+
     def prepare(self) -> Work[None]:
         return compiling(self.name)
 
-    def check_run(self, source: Source, run: Run[RestoreSettings, Restoration]) -> None:
+    def check_run(self, source: Source, run: RestoreRun) -> None:
         check_belongs(source, run.result)
+
+    def fingerprint(self, source: Source, result: Restoration) -> Work[Fingerprint | None]:
+        return fingerprint_of_pictures(source.pictures, source.digests)
+
+    def check_content(self, source: Source, run: RestoreRun) -> Work[None]:
+        if run.fingerprint is None:
+            if not (yield from could_be_restored_to(source.pictures, run.result)):
+                raise changed_error(source.path)
+        elif (place := (yield from first_other_picture(run.fingerprint, source.pictures, source.digests))) is not None:
+            raise changed_error(source.paths[place])
 
     def check_edits(self, source: Source, edits: MissingPixels) -> None:
         if edits.mask is not None:
@@ -86,13 +114,49 @@ class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
         return check_export(source, out, choices, overwrite, _other_inputs(project))
 
     def export(self, source: Source, project: RestoreProject, choices: Any, out: Path, overwrite: bool) -> Work[object]:
-        assert project.result is not None
-        return export(source, project.result, out, choices, overwrite, _other_inputs(project))
+        assert project.run is not None
+        yield from self._check_files(source, project)
+        warnings = _mask_warnings(source, project.edits)
+        yield from export(source, project.run.result, out, choices, overwrite, _other_inputs(project))
+        return _Exported(warnings)
+
+    def notes_of_export(self, exported: Any) -> Sequence[str]:
+        return exported.warnings
 
     def suggested_output(self, project: RestoreProject) -> Path:
         folder = super().suggested_output(project)
-        is_folder = project.result is not None and project.result.task == "folder"
-        return folder if is_folder else folder.with_suffix(".png")
+        return folder if project.source.is_dir() else folder.with_suffix(".png")
+
+    def _check_files(self, source: Source, project: RestoreProject) -> Work[None]:
+        """The window may have read them long ago, and an export takes its tags from the files as they are now."""
+        for done, (path, digest) in enumerate(zip(source.paths, source.digests, strict=True)):
+            yield Progress(CHECKING, done, len(source.paths))
+            if digest_of(path) != digest:
+                now = yield from self.open_source_of(project)
+                then = yield from fingerprint_of_pictures(source.pictures, source.digests)
+                if (
+                    now.paths != source.paths
+                    or (yield from first_other_picture(then, now.pictures, now.digests)) is not None
+                ):
+                    raise InputError(f"{source.path} has changed since it was opened. Open it again.")
+                return
+
+
+def _mask_warnings(source: Source, edits: MissingPixels) -> tuple[str, ...]:
+    """The project holds its own copy, so a mask's file may go, or be used again for another picture."""
+    if edits.mask is None or edits.mask_file is None or not edits.mask_file.is_file():
+        return ()
+    with contextlib.suppress(InputError):
+        if np.array_equal(read_mask(edits.mask_file, source), edits.mask):
+            return ()
+    return (
+        f"{edits.mask_file} has changed since it was loaded, and the project keeps the earlier mask. "
+        "To use the new one, load it and restore again.",
+    )
+
+
+def _took_any_folder_for_aligned(run: RestoreRun) -> bool:
+    return run.method == 1 and run.result.task == "folder"
 
 
 def _other_inputs(project: RestoreProject) -> tuple[Path, ...]:

@@ -11,8 +11,10 @@ import numpy as np
 from engine.video import Painted, resized_mask, working_size
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage, opening_footage
+from ncviewer.project.fingerprints import fingerprint_of_footage, first_other_frame
 from ncviewer.project.marks import Stroke, painted
-from ncviewer.project.model import Project, Run
+from ncviewer.project.model import Fingerprint, Project, Run
+from ncviewer.project.resemblance import could_show
 from ncviewer.project.tasks.base import Task
 from ncviewer.workflows.compiling import compiling
 from ncviewer.workflows.progress import Progress, Work, relay
@@ -94,6 +96,17 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
         if select(source, run.settings) != run.result.selection:
             raise InputError(f"{source.path} differs in size or length from the footage that this project separated.")
 
+    def fingerprint(self, source: Footage, result: Separation) -> Work[Fingerprint | None]:
+        return fingerprint_of_footage(source, result.selection.frame_numbers, result.activity)
+
+    def check_content(self, source: Footage, run: VideoRun) -> Work[None]:
+        differs = f"{source.path} differs from the footage that this project separated"
+        if run.fingerprint is None:
+            if not (yield from could_show(source, run.result)):
+                raise InputError(f"{differs}: it shows something else.")
+        elif (number := (yield from first_other_frame(run.fingerprint, source))) is not None:
+            raise InputError(f"{differs}: frame {number} has changed.")
+
     def check_edits(self, source: Footage, edits: Marks) -> None:
         if edits.mask is not None and edits.mask.shape != (source.height, source.width):
             raise InputError(f"{source.path} differs in size from this project's mask of what to ignore.")
@@ -118,12 +131,15 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
     def check_export(
         self, source: Footage, project: VideoProject, choices: Any, out: Path, overwrite: bool
     ) -> list[Path]:
-        return check_export(source, out, choices, overwrite)
+        return check_export(source, out, choices, overwrite, self.other_inputs(project))
 
     def export(self, source: Footage, project: VideoProject, choices: Any, out: Path, overwrite: bool) -> Work[object]:
         assert project.result is not None
         order = Order(choices, project.settings.sensitivity, project.edits.review)
-        return export(source, project.result, out, order, overwrite)
+        return export(source, project.result, out, order, overwrite, spared=self.other_inputs(project))
+
+    def other_inputs(self, project: VideoProject) -> list[Path]:
+        return list(filter(None, (project.truth, project.edits.mask_file)))
 
     def notes_of_export(self, exported: Any) -> Sequence[str]:
         return exported.notes

@@ -40,6 +40,7 @@ class RestoreView(PaneView):
         panes = LinkedPanes(_TITLES, 2, "Shown after a run")
         super().__init__(session, commands, notices, panes, MARK)
         panes.panes[1].empty = _GUIDE
+        self._laid_out: tuple[int, int] | None = None  # the shape that the panes are set to
         self._mask_reader = JobRunner(self)
         self._mask_reader.failed.connect(notices.warn)
         tools = [action_button(commands[name], True) for name in ("use_tool:paint", "use_tool:erase")]
@@ -50,26 +51,32 @@ class RestoreView(PaneView):
         bar = row((self._picture_tools, 1), (self._folder_tools, 1), *self.zoom_buttons(), spacing=2)
         self.setLayout(column(bar, (panes, 1), margin=8))
 
+    @property
+    def _shown_shape(self) -> tuple[int, int]:
+        source = self.session.source
+        return source.only(self.session.project.position % len(source.paths)).shape
+
     def facts(self) -> set[str]:
         source, damage = self.session.source, self.session.project.edits
         if source is None:
             return set()
         marked = {"marks"} if damage.strokes or damage.mask is not None else set()
-        return super().facts() | marked | {"folder" if source.is_folder else "picture"}
+        kinds = {"folder": source.is_folder, "picture": source.has_one_size}  # one mask must suit all
+        return super().facts() | marked | {name for name, holds in kinds.items() if holds}
 
     def summary(self) -> str:
         source, result = self.session.source, self.session.result
         if source is None:
             return ""
         done = f" · {_DONE[result.task]} {result.changed_share:.1%} of the pixels" if result else ""
-        return "{1} × {0} pixels".format(*source.shape) + done
+        return "{1} × {0} pixels".format(*self._shown_shape) + done
 
     def begin(self) -> None:
         source, project = self.session.source, self.session.project
-        # With one plain picture, only its owner knows whether it is scratched or noisy.
-        if source.is_folder or project.edits.mask is not None or source.pictures[0].alpha is not None:
+        # With plain pictures, only their owner knows whether they are scratched or noisy.
+        if source.aligned or project.edits.mask is not None or any(each.alpha is not None for each in source.pictures):
             super().begin()
-        else:
+        elif source.has_one_size:
             self.use_tool("paint")
 
     def reset(self) -> None:
@@ -77,15 +84,18 @@ class RestoreView(PaneView):
         super().reset()
         if (source := self.session.source) is not None:
             height, width = source.shape
-            self.panes.set_whole(width, height)
+            self._laid_out = None
             self.panes.set_columns(4 if height > 1.6 * width else 2)
             self.brush.suit(width, height)
-            self._picture_tools.setVisible(not source.is_folder)
+            self._picture_tools.setVisible(source.has_one_size)
             self._folder_tools.setVisible(source.is_folder)
 
     def drawing(self) -> tuple[Callable[..., Drawn], tuple[object, ...]]:
         session, project = self.session, self.session.project
         place = project.position % len(session.source.paths)
+        if self._laid_out != self._shown_shape:
+            height, width = self._laid_out = self._shown_shape
+            self.panes.set_whole(width, height)
         self._name.setText(f"{session.source.paths[place].name} ({place + 1} of {len(session.source.paths)})")
         state = session.source, place, project.edits, project.settings, session.result, session.preview
         return _draw, (*state, self.tool is not None, self.panes.scale)
@@ -128,23 +138,26 @@ def _draw(
     painting: bool,
     scale: float,
 ) -> Drawn:
-    values = {"before": source.pictures[place].pixels}
-    before = for_screen(values["before"], scale, source.white)
+    shown = source.only(place)
+    values = {"before": shown.pictures[0].pixels}
+    before = for_screen(values["before"], scale, shown.white)
     after = error = None
     if preview is not None and place == 0:
         after = cv2.resize(preview, before.shape[1::-1], interpolation=cv2.INTER_AREA)
     elif result is not None:
         values["after"] = result.restored[place]
-        after = for_screen(values["after"], scale, source.white)
+        after = for_screen(values["after"], scale, shown.white)
     if after is not None:
         error = cv2.convertScaleAbs(cv2.absdiff(before, after), alpha=2)
     missing = damage.missing(source, settings)
+    if missing is None and settings.fill_transparent and not source.aligned:
+        missing = shown.transparent()
     found = None if error is None else to_grey(error) > _NOTICEABLE
     marks = found if missing is None else missing
     marked = faded(before) if marks is None else tinted(faded(before), marks, MARK)
     if painting and missing is not None:
         before = tinted(before, missing, MARK)
-    return Drawn((before, after, marked, error), values, place, (0, 0, source.shape[1], source.shape[0]))
+    return Drawn((before, after, marked, error), values, place, (0, 0, shown.shape[1], shown.shape[0]))
 
 
 VIEW = RestoreView

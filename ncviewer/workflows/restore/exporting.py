@@ -13,7 +13,7 @@ from ncviewer.media.names import UniqueNames
 from ncviewer.media.pictures import check_picture_name, write_picture
 from ncviewer.media.pictures.provenance import read_provenance
 from ncviewer.workflows.progress import Progress, Work
-from ncviewer.workflows.restore.result import Restoration, check_belongs, error_of
+from ncviewer.workflows.restore.result import Restoration, alpha_of, check_belongs, error_of
 from ncviewer.workflows.restore.settings import RestoreExport
 from ncviewer.workflows.restore.source import Source
 
@@ -44,10 +44,10 @@ def export(
         for index, (target, error_target) in enumerate(targets):
             yield Progress("Saving", index, len(targets))
             pixels, original = result.restored[index], source.pictures[index]
-            alpha = original.alpha if result.keeps_alpha else None
+            alpha = alpha_of(source, result, index)
             kept = read_provenance(source.paths[index])
             write_picture(
-                staging.file(target), pixels, alpha, white=source.white, profile=original.profile, provenance=kept
+                staging.file(target), pixels, alpha, white=original.white, profile=original.profile, provenance=kept
             )
             staging.label(target, _way_from(target.parent, source.paths[index]))
             staging.outdate(target.with_stem(f"{target.stem}-error"), Kind.RESTORE_ERROR)
@@ -77,6 +77,7 @@ def _targets(source: Source, out: Path, choices: RestoreExport) -> list[tuple[Pa
         return [(out, out.with_stem(f"{out.stem}-error") if choices.save_error else None)]
     if out.suffix.lower() in (".png", ".tif", ".tiff", ".jpg", ".jpeg") and not out.is_dir():
         raise InputError(f"{source.path} is a folder, so the output is a folder too; {out} is a picture's name.")
-    names, suffix = UniqueNames(), ".tif" if source.pictures[0].pixels.dtype.kind == "f" else ".png"
-    pictures = [out / names.file(path.stem + suffix) for path in source.paths]
-    return [(each, out / names.file(f"{each.stem}-error{suffix}") if choices.save_error else None) for each in pictures]
+    names, suffixes = UniqueNames(), [".tif" if each.pixels.dtype.kind == "f" else ".png" for each in source.pictures]
+    pictures = [out / names.file(path.stem + suffix) for path, suffix in zip(source.paths, suffixes, strict=True)]
+    errors = [out / names.file(f"{each.stem}-error{each.suffix}") if choices.save_error else None for each in pictures]
+    return list(zip(pictures, errors, strict=True))

@@ -24,7 +24,7 @@ def read_mask(path: Path, source: Source) -> np.ndarray:
     missing, is_photo = brightness > white / 2, _is_photo(brightness, white)
     if mask.alpha is not None:
         painted = mask.alpha >= white_of(mask.alpha.dtype) / 2
-        if is_photo or path.samefile(source.path):
+        if is_photo or any(each.exists() and path.samefile(each) for each in source.paths):
             missing = ~painted
         else:  # on a clear layer, strokes of any colour count
             missing = missing & painted if missing[painted].any() else painted
@@ -37,9 +37,10 @@ def read_mask(path: Path, source: Source) -> np.ndarray:
 
 
 def check_mask(missing: np.ndarray, source: Source, name: str = "The mask") -> None:
-    if missing.shape != source.shape:
-        theirs, ours = (" × ".join(map(str, shape[::-1])) for shape in (missing.shape, source.shape))
-        raise InputError(f"{name} is {theirs} pixels, but {source.path.name} is {ours}. They must be the same size.")
+    for path, picture in zip(source.paths, source.pictures, strict=True):
+        if missing.shape != (shape := picture.pixels.shape[:2]):
+            theirs, ours = (" × ".join(map(str, each[::-1])) for each in (missing.shape, shape))
+            raise InputError(f"{name} is {theirs} pixels, but {path.name} is {ours}. They must be the same size.")
     if missing.all():
         raise InputError(f"{name} marks every pixel as missing, so nothing is known. White means missing.")
 

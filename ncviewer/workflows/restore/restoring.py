@@ -1,131 +1,113 @@
-"""Chooses what a source needs, and has the engine restore it."""
+"""Chooses what each picture of a source needs, and gathers the results."""
 
-from functools import reduce
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial, reduce
 
 import numpy as np
 
-from engine.restoration import (
-    SMALLEST_SIDE,
-    PatchParameters,
-    PatchStep,
-    Report,
-    StackStep,
-    denoise_steps,
-    fill_steps,
-    stack_steps,
-    whole_picture_steps,
-    with_hidden_surroundings,
-)
-from engine.solvers import ProblemError
+from engine.restoration import Report
 from ncviewer.errors import InputError
 from ncviewer.workflows.outcome import convergence_warnings
-from ncviewer.workflows.progress import Progress, Work, relay, solving
+from ncviewer.workflows.progress import Progress, Work, relay
+from ncviewer.workflows.restore.aligned import restore_aligned
 from ncviewer.workflows.restore.masks import check_mask
-from ncviewer.workflows.restore.preview import preview_of
-from ncviewer.workflows.restore.result import Restoration
+from ncviewer.workflows.restore.result import Pictures, Restoration
 from ncviewer.workflows.restore.settings import RestoreSettings
+from ncviewer.workflows.restore.single import gaps_to_fill, keeps_alpha, restore_picture
 from ncviewer.workflows.restore.source import Source
 
 WHOLE_MODEL_PIXELS = 2_100_000  # just over 1080p; that model's time grows with the cube of the side
+_MOST_NAMED = 5  # files in one warning
 
 
 def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | None = None) -> Work[Restoration]:
-    """Fills `missing`, or else what is transparent, or else removes sparse noise. A folder loses what is not shared.
+    """Fills `missing` in every picture. Without it, aligned pictures lose what they do not share, and each other
+    picture has its transparent pixels filled, or else its sparse noise removed.
 
     `Progress.preview` is from `preview_of`; for a folder it shows the first picture.
     """
-    warnings, keeps_alpha = list(source.warnings), not settings.fill_transparent
-    if source.is_folder:
-        if missing is not None:
-            raise InputError(f"A mask is for one picture, and {source.path} is a folder. Make the gaps transparent.")
-        task = "folder"
-        restored, report = yield from _restore_folder(source, settings)
-    else:
-        transparent = source.transparent()
-        if missing is not None:
-            check_mask(missing := np.array(missing, bool, order="C"), source)
-        elif transparent is not None and settings.fill_transparent:
-            check_mask(missing := transparent, source, f"The transparency of {source.path}")
-        task = "denoise" if missing is None else "fill"
-        keeps_alpha = keeps_alpha or transparent is None or missing is None or bool((transparent & ~missing).any())
-        if missing is not None and not missing.any():
-            warnings.append("The mask marks no pixel as missing, so the picture is unchanged. White means missing.")
-        restored, report = yield from _restore_picture(source, settings, missing)
-    warnings += convergence_warnings(report.converged, report.history)
+    warnings, count = list(source.warnings), len(source.pictures)
+    if missing is not None:
+        check_mask(missing := np.array(missing, bool, order="C"), source)
+        if not missing.any():
+            warnings.append("The mask marks no pixel as missing, so nothing is changed. White means missing.")
+    aligned = source.aligned if missing is None else ()
+    alone = sorted(set(range(count)) - set(aligned))
+    fills, opaque = False, set(aligned if settings.fill_transparent else ())
+    for index in alone:  # so that a refusal comes before the long work
+        _check_model(source.only(index), settings)
+        gaps = gaps_to_fill(source.only(index), settings, missing)
+        fills |= gaps is not None
+        if not keeps_alpha(source.only(index), settings, gaps):
+            opaque.add(index)
+        yield Progress("Preparing")
+    if alone and missing is None and count > 1:
+        warnings.append(_not_aligned(source, alone))
 
-    changed = 0
-    for picture, after in zip(source.pictures, restored, strict=True):
-        changed += int(
-            np.count_nonzero(reduce(np.logical_or, np.moveaxis(np.atleast_3d(picture.pixels != after), 2, 0)))
-        )
-        yield Progress("Finishing")
+    restored, reports = yield from _restore_all(source, settings, missing, aligned, alone)
+    report = max(reports, key=lambda each: not each.converged)  # else the first
     return Restoration(
         history=report.history,
         spectrum=report.spectrum,
         converged=report.converged,
-        warnings=tuple(warnings),
-        task=task,
+        warnings=(*warnings, *convergence_warnings(report.converged, report.history)),
+        task="folder" if aligned else "fill" if fills else "denoise",
         restored=restored,
-        changed_share=float(changed / np.prod(restored.shape[:3])),
-        keeps_alpha=keeps_alpha,
+        changed_share=(yield from _changed_share(source, restored)),
+        keeps_alpha=len(opaque) < count,
+        opaque=tuple(sorted(opaque)) if len(opaque) < count else (),
     )
 
 
-def _restore_folder(source: Source, settings: RestoreSettings) -> Work[tuple[np.ndarray, Report]]:
-    def describe(at: StackStep | int) -> Progress:
-        if isinstance(at, int):
-            return Progress("Restoring at full size", at, source.shape[0])
-        iteration, preview = at.step.iteration, preview_of(at.first, source.white)
-        return Progress("Comparing the pictures", iteration.number, None, iteration, at.step.spectrum, preview)
-
-    pictures = [each.pixels for each in source.pictures]
-    gaps = [source.transparent(index) if settings.fill_transparent else None for index in range(len(pictures))]
-    try:
-        return (yield from relay(stack_steps(pictures, gaps, source.white, **settings.solver_arguments()), describe))
-    except ProblemError as error:
-        raise InputError(f"{source.path} cannot be restored: {error}") from None
-
-
-def _restore_picture(
-    source: Source, settings: RestoreSettings, missing: np.ndarray | None
-) -> Work[tuple[np.ndarray, Report]]:
-    if missing is None and min(source.shape) < SMALLEST_SIDE:
-        raise InputError(f"{source.path} is too small to tell noise from detail: under {SMALLEST_SIDE} pixels a side.")
-    original, transparent, unknown = source.pictures[0].pixels, source.transparent(), missing
-    if missing is not None and transparent is not None:
-        unknown = with_hidden_surroundings(missing, transparent)
-    pixels, solve = original.copy(), _by_patches if settings.model == "patches" else _as_one_matrix
-    stage = "Removing noise" if missing is None else "Filling missing pixels"
-    report = yield from solve(source, pixels, unknown, settings, stage)
-    if missing is not None and unknown is not missing:
-        np.copyto(np.atleast_3d(pixels), np.atleast_3d(original), where=~missing[..., None])
-    return pixels[None], report
-
-
-def _by_patches(
-    source: Source, pixels: np.ndarray, missing: np.ndarray | None, settings: RestoreSettings, stage: str
-) -> Work[Report]:
-    def describe(step: PatchStep) -> Progress:
-        preview = preview_of(pixels, source.white)
-        return Progress(stage, round(100 * step.share_done), 100, step.iteration, step.spectrum, preview)
-
-    yield Progress(stage)
-    picture, parameters = np.atleast_3d(pixels), PatchParameters(**settings.solver_arguments())
-    if missing is None:
-        steps = denoise_steps(picture, np.atleast_3d(source.pictures[0].pixels), parameters)
-    else:
-        steps = fill_steps(picture, missing, parameters)
-    return (yield from relay(steps, describe))
-
-
-def _as_one_matrix(
-    source: Source, pixels: np.ndarray, missing: np.ndarray | None, settings: RestoreSettings, stage: str
-) -> Work[Report]:
+def _check_model(source: Source, settings: RestoreSettings) -> None:
     height, width = source.shape
-    if height * width > WHOLE_MODEL_PIXELS:
+    if settings.model == "whole" and height * width > WHOLE_MODEL_PIXELS:
         raise InputError(
             f"{source.path} is {width} × {height} pixels; the whole-picture model takes up to "
             f"{WHOLE_MODEL_PIXELS / 1e6:g} megapixels. The patches model takes any size, and restores photos better."
         )
-    steps = whole_picture_steps(np.atleast_3d(pixels), missing, source.white, **settings.solver_arguments())
-    return solving(stage, steps, lambda _: preview_of(pixels, source.white))
+
+
+def _restore_all(
+    source: Source, settings: RestoreSettings, mask: np.ndarray | None, aligned: Sequence[int], alone: Sequence[int]
+) -> Work[tuple[Pictures, list[Report]]]:
+    def describe(done: int, at: Progress) -> Progress:
+        percent = 100 * at.done // at.total if at.total else 0
+        overall = replace(at, stage="Restoring each picture", done=100 * done + percent, total=100 * len(alone))
+        return overall if alone[done] == 0 else replace(overall, preview=None)
+
+    pictures, reports = {}, []
+    if aligned:
+        stack, report = yield from restore_aligned(source, settings)
+        if not alone:
+            return stack, [report]
+        pictures, reports = dict(zip(aligned, stack, strict=True)), [report]
+    for done, index in enumerate(alone):
+        one = source.only(index)
+        work = restore_picture(one, settings, gaps_to_fill(one, settings, mask))
+        pictures[index], report = yield from relay(work, partial(describe, done)) if source.is_folder else work
+        reports.append(report)
+    if len({(each.shape, each.dtype) for each in pictures.values()}) > 1:
+        return tuple(pictures[index] for index in sorted(pictures)), reports
+    stack = np.empty((len(pictures), *pictures[0].shape), pictures[0].dtype)
+    for index in range(len(stack)):
+        stack[index] = pictures.pop(index)  # so that they are never all held twice
+    return stack, reports
+
+
+def _not_aligned(source: Source, alone: Sequence[int]) -> str:
+    if not source.aligned:
+        return f"The pictures of {source.path.name or source.path} are not aligned, so each is restored by itself."
+    names = ", ".join(source.paths[index].name for index in alone[:_MOST_NAMED])
+    more = f" and {len(alone) - _MOST_NAMED} more" * (len(alone) > _MOST_NAMED)
+    return f"Not aligned with the others, and so restored one by one: {names}{more}."
+
+
+def _changed_share(source: Source, restored: Pictures) -> Work[float]:
+    changed = total = 0
+    for picture, after in zip(source.pictures, restored, strict=True):
+        differs = reduce(np.logical_or, np.moveaxis(np.atleast_3d(picture.pixels != after), 2, 0))
+        changed, total = changed + int(np.count_nonzero(differs)), total + differs.size
+        yield Progress("Finishing")
+    return changed / total

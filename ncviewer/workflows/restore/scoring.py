@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import cv2
@@ -33,19 +34,22 @@ def read_reference(path: Path, source: Source) -> tuple[Picture, ...]:
         if absent := [each.name for each in source.paths if each.stem not in by_stem]:
             raise InputError(f"{path} holds no reference for {absent[0]}.")
         paths = [by_stem[each.stem] for each in source.paths]
-    pictures = {each: read_picture(each, keep_profile=not source.is_folder) for each in dict.fromkeys(paths)}
-    for each, picture in pictures.items():
-        if picture.pixels.shape[:2] != source.shape:
-            sizes = (*picture.full_size, source.path.name, *source.shape[::-1])
-            raise InputError("{} is {} × {} pixels, but {} is {} × {}.".format(each, *sizes))
-    return tuple(pictures[each] for each in paths)
+    read, references = cache(read_picture), []
+    for file, own, picture in zip(paths, source.paths, source.pictures, strict=True):
+        reference = read(file, keep_profile=not source.aligned or picture.profile is not None)
+        if reference.pixels.shape[:2] != picture.pixels.shape[:2]:
+            sizes = (*reference.full_size, own.name, *picture.full_size)
+            raise InputError("{} is {} × {} pixels, but {} is {} × {}.".format(file, *sizes))
+        references.append(reference)
+    return tuple(references)
 
 
 def score(source: Source, result: Restoration, reference: tuple[Picture, ...]) -> Psnr:
     check_belongs(source, result)
 
     def psnr(pictures: list[np.ndarray]) -> float:
-        errors = [_squared_error(each, source.white, truth) for each, truth in zip(pictures, reference, strict=True)]
+        triples = zip(pictures, source.pictures, reference, strict=True)
+        errors = [_squared_error(each, before.white, truth) for each, before, truth in triples]
         return -10 * math.log10(sum(errors) / len(errors)) if any(errors) else math.inf
 
     return Psnr(psnr([each.pixels for each in source.pictures]), psnr(list(result.restored)))

@@ -11,7 +11,7 @@ class RestoreSettings(SolverSettings):
     model: str = option(
         "patches",
         "Model",
-        "For one picture: low rank in groups of similar patches, which suits photos, or in the whole picture, "
+        "For a picture by itself: low rank in groups of similar patches, which suits photos, or in the whole picture, "
         "as in the paper.",
         choices=("patches", "whole"),
     )

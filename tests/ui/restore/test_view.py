@@ -1,4 +1,5 @@
 import numpy as np
+from skimage import data
 
 from ncviewer.media.pictures import read_picture, write_picture
 from tests import scenes
@@ -51,7 +52,53 @@ def test_a_folder_taken_for_frames_can_be_opened_as_aligned_pictures(user, tmp_p
         picture[scenes.true_mask(4 * number) > 0] = 255
         write_picture(folder / f"shot{number}.png", picture)
     user.drop(folder)
-    user.click("Aligned pictures")
+    user.click("Pictures to restore")
     user.press("Right")
     assert user.project.result.task == "folder" and user.view.drawn.position == 1
     assert np.abs(user.view.drawn.values["after"].astype(int) - scenes.texture()).mean() < 2
+
+
+def test_one_stroke_mends_every_photo_of_a_folder(user, tmp_path):
+    (folder := tmp_path / "prints").mkdir()
+    photos = [photo[100:164, 200:296] for photo in (data.astronaut(), data.coffee(), data.chelsea())]
+    for number, photo in enumerate(photos):
+        scratched = photo.copy()
+        scratched[30:32, 10:80] = (0, 255, 0)
+        write_picture(folder / f"{number}.png", scratched)
+    user.window.open_path(folder, "restore")
+    user.settle()
+    assert user.view.tool == "paint" and not user.project.runs
+    user.view.brush.size.setValue(5)
+    user.drag(user.view.panes.panes[0], (9, 31), (81, 31))
+    user.press("Ctrl+R")
+    assert "Exported" in user.export(tmp_path / "out")
+    for number, photo in enumerate(photos):
+        mended = read_picture(tmp_path / "out" / f"{number}.png").pixels
+        np.testing.assert_array_equal(mended[:25], photo[:25])
+        assert not scenes.shows(mended, (0, 255, 0))
+
+
+def test_photos_of_different_sizes_are_each_shown_whole(user, tmp_path):
+    (folder := tmp_path / "album").mkdir()
+    write_picture(folder / "a.png", data.coffee()[:64, :96])
+    write_picture(folder / "b.png", data.camera()[:90, :50])
+    user.window.open_path(folder, "restore")
+    user.settle()
+    assert not user.window.menus.actions["load_mask"].isEnabled()
+    user.press("Ctrl+R")
+    user.press("Right")
+    assert user.view.drawn.area == (0, 0, 50, 90) and user.view.drawn.values["after"].shape == (90, 50)
+    assert user.view.summary().startswith("50 × 90") and "not aligned" in user.notices
+
+
+def test_a_project_refuses_another_picture_until_its_own_is_located(user, scratched, tmp_path):
+    user.drop(scratched)
+    user.press("Ctrl+R")
+    user.press("Ctrl+S", project := tmp_path / "work.ncviewer")
+    user.choose("close_project")
+    original = scratched.rename(tmp_path / "moved.png")
+    write_picture(scratched, scenes.texture())
+    user.drop(project)
+    assert "old print.png has changed" in user.notices and not user.window.menus.actions["export"].isEnabled()
+    user.click("Locate…", original)
+    assert "Exported" in user.export(tmp_path / "mended.png")

@@ -199,13 +199,6 @@ def test_a_folder_of_black_pictures_stays_black(saved, tmp_path, monkeypatch):
     assert not restored(tmp_path / "dark")[1].restored.any()
 
 
-def test_a_folder_needs_three_pictures_of_one_size(saved, tmp_path):
-    for number, cause in enumerate(["at least 3", "at least 3", "differ in size"]):
-        saved(PHOTO[number:], f"few/{number}.png")
-        with pytest.raises(InputError, match=cause):
-            restored(tmp_path / "few")
-
-
 def test_a_cancelled_export_leaves_nothing(album, tmp_path):
     work = export(*restored(album[0]), tmp_path / "out", RestoreExport())
     for _ in range(4):
