@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ncviewer.media.exports import unrecorded
 from ncviewer.media.exports.hallmarks import bears_hallmarks
-from ncviewer.media.exports.record import EXPORT_MARK, Kind, read_record
+from ncviewer.media.exports.record import EXPORT_MARK, Entry, Kind, read_record
 
 
 def exports_among(top: Path, files: Sequence[Path]) -> dict[Path, Path]:
@@ -15,7 +15,7 @@ def exports_among(top: Path, files: Sequence[Path]) -> dict[Path, Path]:
 
     An export that `top` lies inside does not count, since whoever opens one of its sequences means to read it.
     """
-    record_of, listed = cache(read_record), set(files)
+    record_of, listed = cache(_readable_record), set(files)
     restored_in_place = unrecorded.restored_in_place([each for each in files if each.parent == top])
 
     @cache
@@ -52,3 +52,10 @@ def exports_among(top: Path, files: Sequence[Path]) -> dict[Path, Path]:
         return set(map(os.path.realpath, files))
 
     return {file: export for file in files if (export := export_of(file))}
+
+
+def _readable_record(folder: Path) -> dict[str, Entry]:
+    try:
+        return read_record(folder)
+    except OSError:
+        return {}

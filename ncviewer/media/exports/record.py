@@ -43,17 +43,17 @@ def entry_for(path: Path, kind: str, origin: str = "") -> Entry:
 
 
 def read_record(folder: Path) -> dict[str, Entry]:
-    """By path from `folder`, with / between folders. A damaged record vouches for nothing."""
+    """By path from `folder`, with / between folders. A damaged or forbidden record vouches for nothing."""
+    if not (folder / RECORD).is_file():
+        return {}
     try:
-        if not (folder / RECORD).is_file():
-            return {}
         files = json.loads((folder / RECORD).read_bytes())["files"]
         return {
             name: Entry(str(kind), str(origin), int(size), int(checksum))
             for name, (kind, origin, size, checksum, *_) in files.items()
             if _stays_inside(name)
         }
-    except (OSError, ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
+    except (PermissionError, ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
         return {}
 
 

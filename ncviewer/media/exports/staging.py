@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -96,8 +97,9 @@ class ExportStaging(Staging):
             # In this order the record is true of the folder at every moment, should the process be killed.
             with Swap(self._folder, workshop, self._workshops.clear) as swap:
                 swap.take_out(sorted(leaving))
-                swap.take_out([RECORD] * os.path.lexists(self._folder / RECORD))
-                swap.put_in(record, self._folder / RECORD)
+                if not _is_another_user_s(self._folder / RECORD):
+                    swap.take_out([RECORD] * os.path.lexists(self._folder / RECORD))
+                    swap.put_in(record, self._folder / RECORD)
                 for target, staged in self._staged.items():
                     swap.put_in(staged, target)
         self._settle()
@@ -151,6 +153,14 @@ def _is_real_folder(path: Path) -> bool:
 
 def _is_empty(folder: Path) -> bool:
     return not any(folder.iterdir())
+
+
+def _is_another_user_s(record: Path) -> bool:
+    """In a folder such as /tmp only its owner may replace it. The export then goes unrecorded rather than fail."""
+    if sys.platform == "win32" or not os.path.lexists(record):
+        return False
+    folder = record.parent.stat()
+    return bool(folder.st_mode & stat.S_ISVTX) and os.geteuid() not in (0, folder.st_uid, record.lstat().st_uid)
 
 
 def _keep_modes(staged: Path, target: Path) -> None:
