@@ -23,7 +23,8 @@ SOLVER = """--surrogate --momentum --no-momentum --momentum-rule --lam --mu --ka
 EVENTS = "--event-region --least-size --least-length --clips --no-clips --margin"
 VIDEO_EXPORT = f"""--layers --format --still --no-still --tables --no-tables --tracks --no-tracks --heat-map
     --no-heat-map --paths --no-paths --remove --keep --blur --no-blur --not-objects --join --cut --span {EVENTS}"""
-PEOPLE_EXPORT = "--copies --no-copies --sheets --no-sheets --affinity --no-affinity --write-xmp --no-write-xmp"
+PEOPLE_EXPORT = """--copies --no-copies --sheets --no-sheets --affinity --no-affinity --write-xmp --no-write-xmp
+    --confirmed-only --no-confirmed-only"""
 RESTORE_EXPORT = "--save-error --no-save-error"
 FLAGS = {
     "separate": f"""{SOLVER} {VIDEO_EXPORT} --ignore --empty-frames --scheduler --sensitivity --first-frame --last-frame

@@ -14,7 +14,9 @@ from PIL import ExifTags, Image
 
 from ncviewer.media.depth import to_depth
 from ncviewer.media.limits import check_pixels
+from ncviewer.media.pictures.heif import applied_orientation, end_of_picture_data
 from ncviewer.media.pictures.orientation import upright_size
+from ncviewer.media.pictures.xmp_packets import extended_xmp, xmp_after_pixels
 from ncviewer.media.sources import Counting, read_start
 
 # Our own limit takes its place, with a clearer message.
@@ -46,6 +48,10 @@ class Decoded:
 class Metadata:
     orientation: int  # the one that reading applies, in our code or the decoder's
     xmp: bytes | None
+    extended_xmp: bytes | None = None  # a JPEG's second packet
+    ignored_orientation: int | None = (
+        None  # a HEIF file's EXIF, which programs copy into sidecars though it turns nothing
+    )
 
 
 class PictureFile:
@@ -75,16 +81,19 @@ class PictureFile:
         return Header(size, not self._is_grey(), np.dtype(deep), pages)
 
     def metadata(self) -> Metadata:
-        info = self._image.info
-        xmp = info.get("xmp") or None
-        orientation = info.get("original_orientation") or self._orientation()  # libheif turns the picture itself
-        return Metadata(orientation, xmp.encode() if isinstance(xmp, str) else xmp)
+        image = self._image
+        xmp = image.info.get("xmp") or (xmp_after_pixels(self.path) if image.format == "PNG" else None)
+        xmp = xmp.encode() if isinstance(xmp, str) else xmp
+        if image.format == "HEIF":  # libheif turns the picture itself
+            stated = image.info.get("original_orientation") or 1
+            return Metadata(applied_orientation(self.path), xmp, ignored_orientation=stated)
+        return Metadata(self._orientation(), xmp, xmp and extended_xmp(getattr(image, "applist", ()), xmp))
 
     def looks_whole(self) -> bool:
         """False calls for decoding, to be sure."""
         length = self.path.stat().st_size
         if self._image.format in ("HEIF", "AVIF"):
-            return length >= _end_of_boxes(self.path)
+            return length >= end_of_picture_data(self.path)
         if self._image.format == "BMP":
             return length >= int.from_bytes(self._start[2:6], "little")
         if self._image.format == "PPM":
@@ -171,19 +180,6 @@ class PictureFile:
             width = 4 if layout.endswith("X") else 3
             return layout != "RGB;L" and entries[0::width] == entries[1::width] == entries[2::width]
         return self._image.mode in _GREY_MODES
-
-
-def _end_of_boxes(path: Path) -> int:
-    """Where the picture data of a HEIF file should end."""
-    end = 0
-    with path.open("rb") as file:
-        while len(box := file.read(16)) == 16:
-            size = int.from_bytes(box[:4])
-            end += int.from_bytes(box[8:]) if size == 1 else size
-            if box[4:8] == b"mdat" or size == 0 or end <= file.tell() - 16:
-                break
-            file.seek(end)
-    return end
 
 
 def _swap_red_and_blue(values: np.ndarray) -> np.ndarray:

@@ -13,6 +13,13 @@ def inverse(orientation: int) -> int:
     return {6: 8, 8: 6}.get(orientation, orientation)
 
 
+def combined(first: int, second: int) -> int:
+    """The orientation that does what the two do in turn."""
+    probe = 0.0, 0.125, 0.25, 0.5  # every orientation takes it to another place, with no rounding
+    goal = upright_area(upright_area(probe, first), second)
+    return next(each for each in range(1, 9) if upright_area(probe, each) == goal)
+
+
 def upright_size(size: tuple[int, int], orientation: int) -> tuple[int, int]:
     return (size[1], size[0]) if 5 <= orientation <= 8 else size
 

@@ -8,6 +8,7 @@ import numpy as np
 from ncviewer.media.limits import check_pixels
 from ncviewer.media.pictures.files import Decoded, Header, Metadata
 from ncviewer.media.pictures.orientation import upright_size
+from ncviewer.media.pictures.xmp_packets import xmp_in_raw_header
 from ncviewer.media.signatures import is_tiff
 from ncviewer.media.sources import Counting
 
@@ -36,12 +37,13 @@ class RawFile:
         return Header(upright_size(self._size, self._orientation), True, np.dtype(np.uint16))
 
     def metadata(self) -> Metadata:
-        xmp = None
-        if is_tiff(self.path):  # as a DNG is, into which programs write their tags
-            from ncviewer.media.pictures.tiff import TiffFile
+        if not is_tiff(self.path):
+            return Metadata(self._orientation, xmp_in_raw_header(self.path))
+        from ncviewer.media.pictures.tiff import TiffFile
 
-            with contextlib.suppress(ValueError), contextlib.closing(TiffFile(self.path)) as file:
-                xmp = file.metadata().xmp
+        xmp = None
+        with contextlib.suppress(ValueError), contextlib.closing(TiffFile(self.path)) as file:
+            xmp = file.metadata().xmp
         return Metadata(self._orientation, xmp)
 
     def looks_whole(self) -> bool:

@@ -1,5 +1,6 @@
 """The faces in Picasa's .picasa.ini."""
 
+import codecs
 import configparser
 import re
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ class PicasaFile:
         """Raises a ValueError that completes "which …"."""
         parser = configparser.ConfigParser(interpolation=None, strict=False, allow_no_value=True, delimiters="=")
         try:
-            parser.read_string(content.decode("utf-8-sig", "replace"))
+            parser.read_string("\n".join(map(_decoded, content.splitlines())))
         except configparser.Error:
             raise ValueError("is damaged") from None
         sections = {name.casefold(): parser[name] for name in parser.sections()}
@@ -35,3 +36,12 @@ class PicasaFile:
             if contacts.get(contact) and is_area(area := (left, top, right - left, bottom - top)):
                 found.append(Region(area, contacts[contact]))
         return found
+
+
+def _decoded(line: bytes) -> str:
+    """Picasa wrote UTF-8 or Windows's code page, by its version, and one file can have lines of both."""
+    line = line.removeprefix(codecs.BOM_UTF8)
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")

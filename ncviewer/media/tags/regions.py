@@ -7,14 +7,29 @@ from typing import Self
 import numpy as np
 
 from ncviewer.media.pictures.orientation import Area, upright_area
+from ncviewer.media.tags.marks import Basis, Mark, Schema
 
 _SAME = 0.5  # of the smaller area lies in the larger; programs draw a face's box tightly or round the whole head
+_ROUNDING = 0.015  # of the picture's side; a program that saves a box again rounds it to pixels, or to two decimals
+LONGEST_NAME = 500
 
 
 @dataclass(frozen=True)
 class Region:
     area: Area
-    name: str
+    name: str  # empty if it has none
+    schema: Schema = Schema.MWG
+    mark: Mark | None = None  # if the name is one that ncviewer wrote
+    broken_mark: Mark | None = None  # if ncviewer wrote a name here, which someone has since changed or removed
+
+    @property
+    def basis(self) -> Basis | None:
+        return self.mark.basis if self.mark else None
+
+    @property
+    def is_tag(self) -> bool:
+        """Whether its name may be trusted. Our own guess never is."""
+        return 0 < len(self.name) <= LONGEST_NAME and self.basis is not Basis.GUESSED
 
     def turned(self, orientation: int) -> Self:
         return replace(self, area=upright_area(self.area, orientation))
@@ -23,6 +38,11 @@ class Region:
 def is_area(area: Sequence[float]) -> bool:
     """Whether the numbers are finite, and lie on the picture at all."""
     return len(area) == 4 and all(-1 < each < 1 for each in area[:2]) and all(0 < each < 2 for each in area[2:])
+
+
+def is_same_box(first: Area, second: Area) -> bool:
+    """Whether one is the other saved again, and not a box that someone drew or dragged."""
+    return all(abs(one - other) < _ROUNDING for one, other in zip(first, second, strict=True))
 
 
 def paired(first: Sequence[Area], second: Sequence[Area]) -> dict[int, int]:

@@ -1,33 +1,45 @@
-"""Face regions in XMP: the Metadata Working Group's and Microsoft's. Both are measured in the stored picture."""
+"""A packet of XMP, whose face regions are read and changed while all else in it stays."""
 
 import contextlib
+import copy
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 from lxml import etree
 
 from ncviewer.media.pictures.orientation import Area
-from ncviewer.media.tags.regions import Region, is_area, paired, with_further
-
-Element: TypeAlias = Any
+from ncviewer.media.tags import ledger, schemas
+from ncviewer.media.tags import rdf as xml
+from ncviewer.media.tags.marks import Basis, Mark, Schema, hash_of
+from ncviewer.media.tags.rdf import RDF, RDF_NAMESPACE, Element
+from ncviewer.media.tags.regions import LONGEST_NAME, Region, is_same_box, paired, with_further
 
 MOST_BYTES = 8_000_000  # a raw developer's sidecar with many masks has a few
-_MOST_REGIONS, _LONGEST_NAME = 2000, 500
-_NAMESPACES = {
-    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
-    "mwg-rs": "http://www.metadataworkinggroup.com/schemas/regions/",
-    "stArea": "http://ns.adobe.com/xmp/sType/Area#",
-    "stDim": "http://ns.adobe.com/xap/1.0/sType/Dimensions#",
-}
-_RDF, _MWG, _AREA, _DIMENSIONS = (f"{{{each}}}" for each in _NAMESPACES.values())
-_TIFF = "{http://ns.adobe.com/tiff/1.0/}"
-_STRUCTURE = {f"{_RDF}parseType": "Resource"}
+_MOST_REGIONS = 2000
+_LONGEST_TEXT = 60_000  # characters; a longer value in extended XMP is a picture, such as a phone's depth map
+_ORIENTATION = "{http://ns.adobe.com/tiff/1.0/}Orientation"
+_HAS_EXTENSION = "{http://ns.adobe.com/xmp/note/}HasExtendedXMP"
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 EMPTY = (
     '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>\n<x:xmpmeta xmlns:x="adobe:ns:meta/">\n'
-    f'<rdf:RDF xmlns:rdf="{_NAMESPACES["rdf"]}">\n</rdf:RDF>\n</x:xmpmeta>\n<?xpacket end="w"?>'
+    f'<rdf:RDF xmlns:rdf="{RDF_NAMESPACE}">\n</rdf:RDF>\n</x:xmpmeta>\n<?xpacket end="w"?>'
 ).encode()
+
+
+def storable(name: str) -> str:
+    """The name as it would be read back."""
+    return _NOT_XML.sub(" ", name).strip()[:LONGEST_NAME].strip()
+
+
+@dataclass(eq=False)
+class Slot:
+    """A face's region, named or not, with the elements that spell it. Only its `Packet` changes it."""
+
+    region: Region
+    box: Element | None = None  # None if someone removed a region of ours, and only its mark is left
+    entry: Element | None = None  # its mark
 
 
 class Packet:
@@ -42,120 +54,127 @@ class Packet:
             self._tree = etree.fromstring(content if is_wide else content.strip(b"\0 \t\r\n"), parser).getroottree()
         except etree.XMLSyntaxError:
             raise ValueError("is not well-formed XML") from None
-        self._rdf: Element = next(self._tree.iter(f"{_RDF}RDF"), None)
+        self._rdf: Element = next(self._tree.iter(f"{RDF}RDF"), None)
         if self._tree.docinfo.doctype or self._rdf is None:
             raise ValueError("is not XMP")
-        if max(len(self._items(each)) for each in (f"{_MWG}RegionList", "{*}Regions")) > _MOST_REGIONS:
+        lists = (*schemas.LIST_TAGS.values(), ledger.LIST_TAG)
+        if max(len(xml.items_of(self._rdf, each)) for each in lists) > _MOST_REGIONS:
             raise ValueError(f"has more than {_MOST_REGIONS} regions")
+        self._read_regions()
+
+    @classmethod
+    def embedded(cls, main: bytes, extended: bytes | None) -> Self:
+        """A photo's own XMP, as a sidecar can hold it."""
+        packet = cls(main)
+        for description in packet._rdf.iterfind(f"{RDF}Description"):
+            # The photo's EXIF overrules its XMP's orientation, but a sidecar's would turn it.
+            for tag in (_ORIENTATION, _HAS_EXTENSION):
+                description.attrib.pop(tag, None)
+                for each in description.findall(tag):
+                    description.remove(each)
+        if extended:
+            with contextlib.suppress(ValueError):
+                packet._rdf.extend(map(_without_pictures, cls(extended)._rdf.findall(f"{RDF}Description")))
+                packet._read_regions()
+        return packet
 
     @property
     def orientation(self) -> int | None:
-        given = (_text(each, f"{_TIFF}Orientation") for each in self._rdf)
+        given = (xml.text_of(each, _ORIENTATION) for each in self._rdf)
         return next((int(each) for each in given if re.fullmatch("[1-8]", each)), None)
 
     @property
     def regions(self) -> list[Region]:
-        """The named faces."""
-        mwg = (Region(area, _text(item, f"{_MWG}Name")) for item, area in self._mwg_faces())
-        return with_further(
-            *([each for each in kind if 0 < len(each.name) <= _LONGEST_NAME] for kind in (mwg, self._mp()))
-        )
+        """The named faces, each once."""
+        named = [each.region for each in self.slots if 0 < len(each.region.name) <= LONGEST_NAME]
+        return with_further(*([each for each in named if each.schema is schema] for schema in Schema))
 
     def name_faces(self, regions: Sequence[Region], size: tuple[int, int]) -> bool:
-        """Renames the regions that are there, and adds the others. Gives whether anything has changed."""
-        present, has_changed = list(self._mwg_faces()), False
-        pairs = paired([each.area for each in regions], [area for _, area in present])
+        """Tags faces as any other program would, with no marks. Gives whether anything has changed."""
+        present = [each for each in self.slots if each.box is not None and each.region.schema is Schema.MWG]
+        pairs = paired([each.area for each in regions], [each.region.area for each in present])
+        before = bytes(self)
         for place, region in enumerate(regions):
-            item = present[pairs[place]][0] if place in pairs else self._add_face(region.area, size)
-            if _text(item, f"{_MWG}Name") != (name := _NOT_XML.sub(" ", region.name).strip()):
-                _set_text(item, f"{_MWG}Name", name)
-                has_changed = True
-        return has_changed
+            box = present[pairs[place]].box if place in pairs else schemas.add_face(self._rdf, region.area, size)
+            xml.set_text(box, schemas.NAME_TAGS[Schema.MWG], storable(region.name))
+        self._read_regions()
+        return bytes(self) != before
+
+    def take_regions(self, other: "Packet") -> bool:
+        """Takes over all regions of `other`, pets too, unless this has had any of its own. Gives whether it did."""
+        if self.slots or any(xml.items_of(self._rdf, each) for each in schemas.LIST_TAGS.values()):
+            return False
+        for tag in (*schemas.PROPERTY_TAGS.values(), ledger.LIST_TAG):
+            if (theirs := other._rdf.find(f"*/{tag}")) is not None:
+                for empty in self._rdf.findall(f"*/{tag}"):
+                    empty.getparent().remove(empty)
+                xml.new_description(self._rdf, {}).append(copy.deepcopy(theirs))
+        self._read_regions()
+        return True
+
+    def mark_as_copies(self) -> None:
+        for slot in self.slots:
+            if slot.region.is_tag and not slot.region.mark:
+                self.set_name(slot, slot.region.name, Mark(Basis.COPIED, owns_region=False))
+
+    def add(self, area: Area, size: tuple[int, int], name: str, mark: Mark) -> Slot:
+        """`size` is that of the picture in which `area` is measured."""
+        slot = Slot(Region(area, ""), schemas.add_face(self._rdf, area, size))
+        self.slots.append(slot)
+        self.set_name(slot, name, mark)
+        return slot
+
+    def set_name(self, slot: Slot, name: str, mark: Mark) -> None:
+        mark, old_entry = replace(mark, name_hash=hash_of(name)), slot.entry
+        xml.set_text(slot.box, schemas.NAME_TAGS[slot.region.schema], name)
+        slot.region = Region(slot.region.area, name, slot.region.schema, mark)
+        slot.entry = ledger.add_entry(self._rdf, slot.region, mark)
+        if old_entry is not None:
+            xml.remove_item(self._rdf, old_entry)
+
+    def withdraw(self, slot: Slot) -> None:
+        """Takes out a name of ours with its mark. A box that another program drew stays."""
+        region = slot.region
+        if slot.entry is not None:
+            xml.remove_item(self._rdf, slot.entry)
+        if region.mark and region.mark.owns_region:
+            xml.remove_item(self._rdf, slot.box)
+            slot.box = None
+        elif region.mark:
+            xml.remove_field(slot.box, schemas.NAME_TAGS[region.schema])
+        slot.region, slot.entry = Region(region.area, "", region.schema), None
+        if slot.box is None:
+            self.slots.remove(slot)
 
     def __bytes__(self) -> bytes:
         return etree.tostring(self._tree, encoding="utf-8") + b"\n"
 
-    def _items(self, tag: str) -> list[Element]:
-        return [item for holder in self._rdf.iter(tag) for item in holder.iterfind(f"*/{_RDF}li")]
+    def _read_regions(self) -> None:
+        mwg, microsoft = (self._slots_of(each) for each in (Schema.MWG, Schema.MICROSOFT))
+        ours = [each.region for each in mwg if each.region.mark]
+        # digiKam saves each region that it has read in both schemas.
+        for slot in (each for each in microsoft if each.entry is None):
+            twins = (each for each in ours if each.name == slot.region.name)
+            if twin := next((each for each in twins if is_same_box(each.area, slot.region.area)), None):
+                slot.region = replace(slot.region, mark=twin.mark)
+        self.slots = mwg + microsoft
 
-    def _mwg_faces(self) -> Iterator[tuple[Element, Area]]:
-        for item in self._items(f"{_MWG}RegionList"):
-            place = _fields(item).find(f"{_MWG}Area")
-            if place is not None and _text(item, f"{_MWG}Type").lower() in ("face", ""):
-                with contextlib.suppress(ValueError):
-                    x, y, width, height = (float(_text(place, _AREA + each)) for each in "xywh")
-                    if is_area(area := (x - width / 2, y - height / 2, width, height)):
-                        yield item, area
-
-    def _mp(self) -> Iterator[Region]:
-        """Programs disagree on the spelling of Microsoft's namespaces."""
-        for item in self._items("{*}Regions"):
-            with contextlib.suppress(ValueError):
-                left, top, width, height = map(float, _text(item, "{*}Rectangle").split(","))
-                if is_area(area := (left, top, width, height)):
-                    yield Region(area, _text(item, "{*}PersonDisplayName"))
-
-    def _add_face(self, area: Area, size: tuple[int, int]) -> Element:
-        item = etree.SubElement(self._region_list(size), f"{_RDF}li", _STRUCTURE)
-        item.tail = "\n"
-        place = etree.SubElement(item, f"{_MWG}Area", _STRUCTURE, _prefixes("stArea"))
-        left, top, width, height = area
-        for name, value in zip("xywh", (left + width / 2, top + height / 2, width, height), strict=True):
-            _set_text(place, _AREA + name, f"{value:.6f}")
-        _set_text(place, f"{_AREA}unit", "normalized")
-        _set_text(item, f"{_MWG}Type", "Face")
-        return item
-
-    def _region_list(self, size: tuple[int, int]) -> Element:
-        regions = next(self._rdf.iter(f"{_MWG}Regions"), None)
-        if regions is None:
-            # All descriptions must be about the same thing.
-            about = next((each.get(f"{_RDF}about", "") for each in self._rdf.iterfind(f"{_RDF}Description")), "")
-            holder = etree.SubElement(self._rdf, f"{_RDF}Description", {f"{_RDF}about": about}, _NAMESPACES)
-            holder.tail = "\n"
-            regions = etree.SubElement(holder, f"{_MWG}Regions", _STRUCTURE)
-        if _fields(regions).find(f"{_MWG}AppliedToDimensions") is None:
-            applied = _child(_opened(regions), f"{_MWG}AppliedToDimensions", _STRUCTURE, _prefixes("stDim"))
-            for name, value in (("w", size[0]), ("h", size[1]), ("unit", "pixel")):
-                _set_text(applied, _DIMENSIONS + name, str(value))
-        listed = _child(_opened(regions), f"{_MWG}RegionList")
-        return _child(listed, f"{_RDF}Bag" if listed.find(f"{_RDF}Seq") is None else f"{_RDF}Seq")
+    def _slots_of(self, schema: Schema) -> list[Slot]:
+        slots = [
+            Slot(Region(area, xml.text_of(box, schemas.NAME_TAGS[schema]), schema), box)
+            for box, area in schemas.faces_in(self._rdf, schema)
+        ]
+        entries = ledger.entries_in(self._rdf, schema)
+        own_entries = ledger.entries_of([each.region for each in slots], entries) if entries else {}
+        for place, entry in own_entries.items():
+            slots[place].region, slots[place].entry = ledger.marked(slots[place].region, entry), entry.item
+        orphans = (each for each in entries if each not in own_entries.values())
+        return slots + [Slot(Region(each.area, "", schema, broken_mark=each.mark), None, each.item) for each in orphans]
 
 
-def _prefixes(name: str) -> dict[str, str]:
-    return {name: _NAMESPACES[name]}
-
-
-def _fields(structure: Element) -> Element:
-    """RDF has three spellings of a structure: attributes, children, and a description that has either."""
-    inner = structure.find(f"{_RDF}Description")
-    return structure if inner is None else inner
-
-
-def _opened(structure: Element) -> Element:
-    """Its `_fields`, spelled so that they may have children."""
-    fields = _fields(structure)
-    if fields.tag != f"{_RDF}Description" and f"{_RDF}parseType" not in fields.attrib:
-        for name in [each for each in fields.attrib if not each.startswith(_RDF)]:
-            etree.SubElement(fields, name).text = fields.attrib.pop(name)
-        fields.attrib.update(_STRUCTURE)
-    return fields
-
-
-def _child(parent: Element, tag: str, *details: dict[str, str]) -> Element:
-    found = parent.find(tag)
-    return etree.SubElement(parent, tag, *details) if found is None else found
-
-
-def _text(structure: Element, tag: str) -> str:
-    fields, ending = _fields(structure), tag.removeprefix("{*")
-    attribute = next((value for name, value in fields.items() if name.endswith(ending)), None)
-    return (attribute or fields.findtext(tag) or "").strip()
-
-
-def _set_text(structure: Element, tag: str, text: str) -> None:
-    fields = _opened(structure)
-    if tag in fields.attrib:
-        fields.set(tag, text)
-    else:
-        _child(fields, tag).text = text
+def _without_pictures(description: Element) -> Element:
+    for name in [name for name, text in description.items() if len(text) > _LONGEST_TEXT]:
+        del description.attrib[name]
+    for each in [each for each in description if len(each.text or "") > _LONGEST_TEXT]:
+        description.remove(each)
+    return description

@@ -182,6 +182,7 @@ class IdentityRecord:
     other_names: tuple[str, ...]
     merged_into: int | None = None
     former_name: str = ""
+    renamed_tags: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, identity: Identity) -> Self:
@@ -191,6 +192,7 @@ class IdentityRecord:
             other_names=identity.other_names,
             merged_into=identity.merged_into,
             former_name=identity.former_name,
+            renamed_tags=identity.renamed_tags,
         )
 
     def revived(self) -> Identity:
@@ -200,6 +202,7 @@ class IdentityRecord:
             other_names=self.other_names,
             merged_into=self.merged_into,
             former_name=self.former_name,
+            renamed_tags=self.renamed_tags,
         )
 
 

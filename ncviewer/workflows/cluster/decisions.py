@@ -19,6 +19,7 @@ class Verdict(IntEnum):
     MEMBER = 1  # was in a person whom the user named or changed; it may still prove an outlier
     CONFIRMED = 2  # was kept or assigned by hand
     REJECTED = 3
+    CUT_OFF = 4  # was confirmed, and then moved by an automatic split: no outlier, but its person is a guess
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Identity:
     other_names: tuple[str, ...] = ()  # of people merged into this one
     merged_into: int | None = None
     former_name: str = ""  # which a split gives back
+    renamed_tags: tuple[str, ...] = ()  # names from the photos, for which the user gave this person another
 
     @property
     def names(self) -> tuple[str, ...]:

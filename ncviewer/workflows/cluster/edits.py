@@ -23,7 +23,10 @@ def rename(result: Grouping, decisions: Decisions, person: int, name: str) -> De
     decisions = _adopt(result, decisions, now, [person])
     identity = decisions.identity(person)
     others = tuple(each for each in identity.other_names if each != name)
-    return decisions.with_identities(replace(identity, name=name, other_names=others))
+    tags = {result.faces.names[face].casefold() for face in now.by_id[person].faces} if person in now.by_id else set()
+    was_tag = bool(identity.name) and identity.name.casefold() in tags and identity.name not in identity.renamed_tags
+    renamed = (*identity.renamed_tags, *[identity.name] * was_tag)
+    return decisions.with_identities(replace(identity, name=name, other_names=others, renamed_tags=renamed))
 
 
 def merge(result: Grouping, decisions: Decisions, people: Iterable[int], into: int) -> Decisions:
@@ -36,8 +39,8 @@ def merge(result: Grouping, decisions: Decisions, people: Iterable[int], into: i
     names = [each.name for each in identities] + [name for each in identities for name in each.other_names]
     name, *others = list(dict.fromkeys(filter(None, names))) or [""]
     moved = np.where(np.isin(decisions.people, sources), into, decisions.people).astype(np.int32)
-    emptied = (Identity(each.id, merged_into=into, former_name=each.name) for each in identities[1:])
-    return replace(decisions, people=moved).with_identities(Identity(into, name, tuple(others)), *emptied)
+    emptied = (replace(_called(each, ""), merged_into=into, former_name=each.name) for each in identities[1:])
+    return replace(decisions, people=moved).with_identities(_called(identities[0], name, *others), *emptied)
 
 
 def tell_apart(result: Grouping, decisions: Decisions, first: int, second: int) -> Decisions:
@@ -64,21 +67,25 @@ def reject(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisions
 
 
 def split_off(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisions:
-    """Makes the faces a new person. If that undoes a merge, each half is who it was."""
+    """Makes the faces a new person, and confirms them. If that undoes a merge, each half is who it was."""
     now, chosen = resolve(result, decisions), np.asarray(faces, int)
     owners = np.unique(now.person_of[chosen]).tolist()
     if len(owners) == 1 and owners[0] != NOBODY:
         own = now.by_id[owners[0]].faces
         is_chosen = np.isin(own, chosen)
         for former, was in _merged_parts(result, decisions, now.by_id[owners[0]]).items():
-            for half in (is_chosen, ~is_chosen):
+            for half, person in ((is_chosen, former), (~is_chosen, owners[0])):
                 if 2 * np.sum(half & was) > max(half.sum(), was.sum()) and not half.all():
-                    return _unmerge(result, decisions, now, former, own[half])
+                    parted = _unmerge(result, decisions, now, former, own[half])
+                    return parted.with_faces(result.faces.portraits, chosen, person, Verdict.CONFIRMED)
     return _confirm(result, decisions, now, chosen, np.full(len(chosen), _new_id(result, decisions, now)))
 
 
 def split_in_two(result: Grouping, decisions: Decisions, person: int) -> Decisions:
-    """A merged person comes apart where the likeness is least. Others get a normalised cut, whose larger part stays."""
+    """A merged person comes apart where the likeness is least. Others get a normalised cut, whose larger part stays.
+
+    Nobody has looked at the halves, so this confirms no face.
+    """
     now = resolve(result, decisions)
     faces = now.by_id[person].faces
     if len(faces) < 2:
@@ -91,7 +98,8 @@ def split_in_two(result: Grouping, decisions: Decisions, person: int) -> Decisio
         half = np.where(is_decided, parts[former], points @ np.subtract(*means[former]) > 0)
         return _unmerge(result, decisions, now, former, faces[half])
     sides = bisect(points)
-    return split_off(result, decisions, faces[sides if 2 * sides.sum() <= len(faces) else ~sides])
+    smaller = faces[sides if 2 * sides.sum() <= len(faces) else ~sides]
+    return _move_unseen(result, decisions, now, smaller, _new_id(result, decisions, now))
 
 
 def prepare_splitting() -> None:
@@ -127,19 +135,36 @@ def _unmerge(result: Grouping, decisions: Decisions, now: People, former: int, f
         decisions.keys, np.setdiff1d(result.faces.keys[now.by_id[whole.id].faces], result.faces.keys[faces])
     )
     decisions = replace(decisions, people=np.where(goes, former, decisions.people).astype(np.int32))
-    halves = Identity(former, name, tuple(others)), Identity(whole.id, kept, tuple(kept_others))
-    decisions = _confirm(result, decisions, now, faces, np.full(len(faces), former)).with_identities(*halves)
+    halves = _called(decisions.identity(former), name, *others), _called(whole, kept, *kept_others)
+    decisions = _move_unseen(result, decisions, now, faces, former).with_identities(*halves)
     return replace(decisions, apart=(*decisions.apart, (whole.id, former)))
 
 
+def _called(identity: Identity, name: str, *other_names: str) -> Identity:
+    """A person of their own, with these names."""
+    return Identity(identity.id, name, other_names, renamed_tags=identity.renamed_tags)
+
+
+def _move_unseen(result: Grouping, decisions: Decisions, now: People, faces: np.ndarray, person: int) -> Decisions:
+    was_kept = np.isin(decisions.about(result.faces.keys[faces])[1], (Verdict.CONFIRMED, Verdict.CUT_OFF))
+    decisions = _move(result, decisions, now, faces, np.full(len(faces), person), Verdict.MEMBER)
+    return decisions.with_faces(result.faces.portraits, faces[was_kept], person, Verdict.CUT_OFF)
+
+
 def _confirm(result: Grouping, decisions: Decisions, now: People, faces: FaceList, people: np.ndarray) -> Decisions:
+    return _move(result, decisions, now, faces, people, Verdict.CONFIRMED)
+
+
+def _move(
+    result: Grouping, decisions: Decisions, now: People, faces: FaceList, people: np.ndarray, verdict: Verdict
+) -> Decisions:
     chosen = np.asarray(faces, int)
     # The people that the faces leave are adopted too, or a new run would bring the rest of them along.
     clustered = chosen[result.labels[chosen] >= 0]
     sharing_a_cluster = now.nearest[np.isin(result.labels, result.labels[clustered])]
     touched = np.unique(np.concatenate([people, now.nearest[chosen], sharing_a_cluster]))
     decisions = _adopt(result, decisions, now, touched[touched != NOBODY].tolist())
-    return decisions.with_faces(result.faces.portraits, chosen, people, Verdict.CONFIRMED)
+    return decisions.with_faces(result.faces.portraits, chosen, people, verdict)
 
 
 def _adopt(result: Grouping, decisions: Decisions, now: People, people: Sequence[int]) -> Decisions:

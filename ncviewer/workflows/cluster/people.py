@@ -1,7 +1,7 @@
 """The people as the user sees them: a result with the user's decisions laid over it."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +38,7 @@ class People:
     rejected: np.ndarray
     faceless: np.ndarray  # undecided photos in which there is no face
     threshold: float
+    decisions: Decisions = field(default_factory=Decisions)  # that were laid over the result
 
     @cached_property
     def by_id(self) -> dict[int, Person]:
@@ -64,7 +65,8 @@ def resolve(result: Grouping, decisions: Decisions) -> People:
 
     confirmed, rejected = verdicts == Verdict.CONFIRMED, verdicts == Verdict.REJECTED
     faceless = (nearest == NOBODY) & ~rejected
-    doubtful = (result.scores > threshold) & ~(confirmed | rejected | faceless | result.faces.tagged)
+    settled = confirmed | rejected | (verdicts == Verdict.CUT_OFF)
+    doubtful = (result.scores > threshold) & ~(settled | faceless | result.faces.tagged)
     person_of = np.where(doubtful | rejected, NOBODY, nearest)
 
     identities = {each.id: each for each in decisions.identities}
@@ -88,6 +90,7 @@ def resolve(result: Grouping, decisions: Decisions) -> People:
         rejected=np.flatnonzero(rejected),
         faceless=np.flatnonzero(faceless),
         threshold=threshold,
+        decisions=decisions,
     )
 
 

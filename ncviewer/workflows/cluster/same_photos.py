@@ -1,7 +1,7 @@
 """Refuses to export a run's names for photos that have since been replaced by others."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path, PurePosixPath
 
@@ -15,7 +15,6 @@ from ncviewer.media.depth import to_rgb, to_uint8
 from ncviewer.media.faces.cache import FeatureCache
 from ncviewer.media.faces.crops import CROP_SIDE, crop_square
 from ncviewer.media.faces.scanning import digest_of
-from ncviewer.media.pictures import read_picture
 from ncviewer.media.pictures.orientation import turned_upright
 from ncviewer.media.tags.library import PhotoFile
 from ncviewer.workflows.cluster.grouping import Faces
@@ -40,8 +39,7 @@ def check_same_photos(folder: Path, faces: Faces) -> Work[None]:
             path, own = folder / name, range(starts[number], starts[number + 1])
             if name.is_absolute() or ".." in name.parts or not own or not path.exists():
                 continue
-            has_same_bytes = is_file_of(digest_of(PhotoFile(path), cache), int(faces.file_keys[own[0]]), _MOST_COPIES)
-            if not has_same_bytes and not _shows(path, faces, own):
+            if not _is_same(PhotoFile(path), faces, own, cache, _ORIENTATIONS):
                 replaced.append(str(path))
     if replaced:
         more = f" and {len(replaced) - _MOST_NAMED:,} more" * (len(replaced) > _MOST_NAMED)
@@ -51,13 +49,24 @@ def check_same_photos(folder: Path, faces: Faces) -> Work[None]:
         )
 
 
-def _shows(path: Path, faces: Faces, own: range) -> bool:
-    """Whether each of the photo's crops is still at its place, with the photo any way up."""
+def has_boxes_in_place(file: PhotoFile, faces: Faces, photo: int, cache: FeatureCache) -> bool:
+    """Whether it is the same photo, and still the same way up."""
+    own = range(*np.searchsorted(faces.photo_numbers, [photo, photo + 1]).tolist())
+    return _is_same(file, faces, own, cache, [1])
+
+
+def _is_same(file: PhotoFile, faces: Faces, own: range, cache: FeatureCache, orientations: Iterable[int]) -> bool:
+    has_same_bytes = is_file_of(digest_of(file, cache), int(faces.file_keys[own[0]]), _MOST_COPIES)
+    return has_same_bytes or _shows(file, faces, own, orientations)
+
+
+def _shows(file: PhotoFile, faces: Faces, own: range, orientations: Iterable[int]) -> bool:
+    """Whether each of the photo's crops is still at its place, with the photo turned in one of these ways."""
     size = faces.photo_sizes[faces.photo_numbers[own[0]]]
     smallest = min(int(faces.boxes[face, 2:].max()) or int(size.max()) for face in own)
-    picture = read_picture(path, at_least=math.ceil(2 * CROP_SIDE * size.max() / smallest))
+    picture = file.read(at_least=math.ceil(2 * CROP_SIDE * size.max() / smallest))
     grey = cv2.cvtColor(to_rgb(to_uint8(picture.pixels, picture.white)), cv2.COLOR_RGB2GRAY)
-    turned = (turned_upright(grey, orientation) for orientation in _ORIENTATIONS)
+    turned = (turned_upright(grey, orientation) for orientation in orientations)
     shaped = (each for each in turned if math.isclose(len(each.T) / len(each), size[0] / size[1], rel_tol=_SAME_SHAPE))
     return any(all(_has_crop(each, size, faces, face) for face in own) for each in shaped)
 

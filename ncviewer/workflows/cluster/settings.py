@@ -46,3 +46,9 @@ class ClusterExport(Settings):
         "Write the names as face regions into XMP sidecars next to the photos, for other programs to read. "
         "The photos themselves are never changed.",
     )
+    confirmed_only: bool = option(
+        False,
+        "Only confirmed names beside the photos",
+        "Write a name into a sidecar only for a face that you kept or assigned, or that was tagged. "
+        "Guesses that ncviewer wrote earlier are withdrawn.",
+    )

@@ -1,86 +1,96 @@
 """Writes the names as face regions into XMP sidecars. A photo itself is never written to."""
 
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path, PurePosixPath
 
-import numpy as np
-
 from ncviewer.errors import InputError
 from ncviewer.media.faces.cache import FeatureCache
-from ncviewer.media.faces.scanning import digest_of
 from ncviewer.media.output import Staging, write_bytes
-from ncviewer.media.pictures.orientation import inverse, upright_size
-from ncviewer.media.tags.library import Library, PhotoFile, Sidecar, read_packet
-from ncviewer.media.tags.regions import Region, with_further
-from ncviewer.media.tags.xmp import EMPTY, Packet
+from ncviewer.media.tags.drafts import Draft, ShotFiles, open_shot
+from ncviewer.media.tags.library import Library, PhotoFile
+from ncviewer.workflows.cluster.face_names import Author, FaceName, face_names
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.people import People
-from ncviewer.workflows.cluster.reading import is_file_of
+from ncviewer.workflows.cluster.reconciling import Reconciler
+from ncviewer.workflows.cluster.same_photos import has_boxes_in_place
 from ncviewer.workflows.cluster.settings import ClusterExport
-from ncviewer.workflows.cluster.tagged import area_of
+from ncviewer.workflows.cluster.sidecar_report import SidecarReport, changes_between, labels_in
 from ncviewer.workflows.progress import Progress, Work
-
-_MOST_COPIES = 1000  # of one file
-_MOST_NAMED = 3  # photos that a warning names
 
 
 def stage_sidecars(
-    folder: Path, result: Grouping, people: People, staging: Staging, choices: ClusterExport
+    folder: Path, result: Grouping, people: People, staging: Staging, choices: ClusterExport | None = None
 ) -> Work[list[str]]:
-    """Gives what there is to tell. `staging` may overwrite, which loses nothing: an existing sidecar is added to."""
-    faces, library, written, left = result.faces, Library(), 0, []
-    regions: dict[int, list[Region]] = {}
-    for person in (each for each in people.people if each.name):
-        for face in person.faces[faces.boxes[person.faces].any(axis=1)]:
-            photo = int(faces.photo_numbers[face])
-            regions.setdefault(photo, []).append(
-                Region(area_of(faces.boxes[face], faces.photo_sizes[photo]), person.name)
-            )
+    """Gives what there is to tell. `staging` may overwrite, since each sidecar is written with all that it held."""
+
+    def stage(draft: Draft) -> None:
+        write_bytes(staging.file(draft.path.resolve()), bytes(draft))
+
+    report = yield from _draft_all("Writing names", folder, result, people, choices or ClusterExport(), stage)
+    return report.notes()
+
+
+def preview_sidecars(folder: Path, result: Grouping, people: People, choices: ClusterExport) -> Work[SidecarReport]:
+    """What `stage_sidecars` would change."""
+    return _draft_all("Comparing names", folder, result, people, choices, lambda _: None)
+
+
+def _draft_all(
+    stage: str, folder: Path, result: Grouping, people: People, choices: ClusterExport, take: Callable[[Draft], None]
+) -> Work[SidecarReport]:
+    """`take` gets each sidecar that changes."""
+    yield Progress(stage)
+    faces, library, report = result.faces, Library(), SidecarReport(folder)
+    author, taken = Author.of(result, people, choices.confirmed_only), set[Path]()
     with closing(FeatureCache()) as cache:
-        for done, (photo, named) in enumerate(sorted(regions.items())):
-            yield Progress("Writing names", done, len(regions))
-            name = PurePosixPath(faces.photos[photo])
+        for photo, names in enumerate(face_names(result, people)):
+            yield Progress(stage, photo, len(faces.photos))
             try:
-                if name.is_absolute() or ".." in name.parts:
-                    raise InputError(f"{name} is not inside {folder}.")
-                file = library.photo(folder / name)
-                file_key = int(faces.file_keys[np.searchsorted(faces.photo_numbers, photo)])
-                if not is_file_of(digest_of(file, cache), file_key, min(len(faces.photos), _MOST_COPIES)):
-                    raise InputError(f"{name} has changed since this run. Run again first.")
-                contents = _contents(file, library, named, faces.photo_sizes[photo].tolist())
+                file = library.photo(_path_of(folder, faces.photos[photo]))
+                if not (any(each.name or each.tag for each in names) or _has_our_names(file)):
+                    continue
+                if not has_boxes_in_place(file, faces, photo, cache):
+                    raise InputError(f"{faces.photos[photo]} has changed since this run. Run again first.")
+                width, height = faces.photo_sizes[photo].tolist()
+                files = open_shot(file, library, (width, height), [each.area for each in names])
             except InputError as error:
-                left.append(str(error))
+                report.left.append(str(error))
                 continue
-            for path, content in contents.items():
-                write_bytes(staging.file(path), content)
-            written += bool(contents)
-    told = [
-        f"Names were written beside {written:,} of the photos."
-        if regions
-        else "Nobody has a name, so none was written."
-    ]
-    told += [f"{len(regions) - written - len(left):,} had them already."] * (len(regions) > written + len(left))
-    return told + [f"{len(left):,} got none: {' '.join(left[:_MOST_NAMED])}"] * bool(left)
+            # Two photos share a sidecar if one is a link to the other, or if both come from one raw file.
+            files.drafts[:] = [each for each in files.drafts if each.path.resolve() not in taken]
+            for draft in _reconcile(files, names, author, report) if files.drafts else ():
+                taken.add(draft.path.resolve())
+                take(draft)
+    return report
 
 
-def _contents(file: PhotoFile, library: Library, named: list[Region], size: list[int]) -> dict[Path, bytes]:
-    """Of the sidecars that change."""
-    tags, contents = file.tags(), {}
-    if broken := next((each for each in file.troubles if each.path.suffix.lower() == ".xmp"), None):
-        raise InputError(f"{broken.path.name} {broken.reason}, so it is left as it is.")
-    for sidecar in file.sidecars or [Sidecar(library.new_sidecar(file.path), [], None, False)]:
-        # A new sidecar hides the photo's own regions from other programs, so it takes them over.
-        try:
-            packet = read_packet(sidecar.path) if file.sidecars else Packet(EMPTY)
-        except ValueError as error:
-            raise InputError(f"{sidecar.path.name} {error}, so it is left as it is.") from None
-        if not file.sidecars and sidecar.path.exists():
-            raise InputError(f"{sidecar.path.name} is in the way.")
-        orientation = tags.orientation_of(sidecar)
-        regions = [
-            each.turned(inverse(orientation))
-            for each in (named if file.sidecars else with_further(named, tags.regions))
-        ]
-        if packet.name_faces(regions, upright_size((size[0], size[1]), orientation)):
-            contents[sidecar.path.resolve()] = bytes(packet)
-    return contents
+def _reconcile(files: ShotFiles, names: Sequence[FaceName], author: Author, report: SidecarReport) -> list[Draft]:
+    """Gives the sidecars that change, and adds to the `report`."""
+    before = [{} if each.is_new else labels_in(each) for each in files.drafts]
+    outcome, changed, has_gained = Reconciler(files, names, author), [], False
+    for draft, labels in zip(files.drafts, before, strict=True):
+        changes = list(changes_between(draft.path, labels, labels_in(draft)))
+        if changes and (outcome.named or not draft.is_new):
+            changed.append(draft)
+            report.changes += changes
+            report.new_files.update([draft.path] * draft.is_new)
+            has_gained |= any(each.new for each in changes)
+    report.conflicts += outcome.conflicts
+    report.held_back += outcome.held_back
+    report.written += has_gained
+    report.unchanged += bool(outcome.named) and not has_gained
+    if outcome.named:
+        report.left += [f"{each.name} has another shape than the photo made from it." for each in files.cropped_from]
+    return changed
+
+
+def _path_of(folder: Path, photo: str) -> Path:
+    name = PurePosixPath(photo)
+    if name.is_absolute() or ".." in name.parts:
+        raise InputError(f"{name} is not inside {folder}.")
+    return folder / name
+
+
+def _has_our_names(file: PhotoFile) -> bool:
+    return any(region.mark for sidecar in file.sidecars for region in sidecar.all_regions)

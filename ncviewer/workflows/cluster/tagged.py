@@ -9,10 +9,9 @@ import numpy as np
 
 from ncviewer.errors import InputError
 from ncviewer.media.faces.scanning import Photo
-from ncviewer.media.pictures.orientation import Area, inverse
+from ncviewer.media.pictures.orientation import Area
 from ncviewer.media.sources import Skipped
 from ncviewer.media.tags.library import Tags
-from ncviewer.media.tags.regions import paired
 from ncviewer.workflows.cluster.decisions import NOBODY, Decisions, Verdict
 from ncviewer.workflows.progress import Progress, Work
 
@@ -35,11 +34,12 @@ def read_names(folder: Path, photos: Sequence[Photo], are_whole: bool) -> Work[T
         except InputError:  # it has gone since it was read
             tags = Tags([], 1, ())
         areas = [area_of(box, photo.record.size) for box in photo.record.boxes]
-        pairs = _paired_faces(areas, tags) if len(tags.regions) == 1 or not are_whole else {}
-        own = (tags.regions[pairs[face]].name if face in pairs else "" for face in range(len(photo.record.crops)))
+        tagged = len(tags.regions)
+        found = tags.names_of(areas) if tagged == 1 or not are_whole else {}
+        own = (found.get(face, "") for face in range(len(photo.record.crops)))
         names += [spellings.setdefault(each.casefold(), each) for each in own]
         troubles |= {each.path: each for each in tags.troubles}
-        unplaced += [photo.path.relative_to(folder)] * (len(tags.regions) - len(pairs))
+        unplaced += [photo.path.relative_to(folder)] * (tagged - len(found))
     lost = f"No face was found in {len(unplaced)} of the named regions, such as one in {next(iter(unplaced), '')}."
     return Tagged(tuple(names), tuple(troubles.values()), (lost,) if unplaced else ())
 
@@ -68,11 +68,3 @@ def linked_by_names(names: Sequence[str], keys: np.ndarray, decisions: Decisions
         clashes += people[face] not in (owner, NOBODY)
     clash = f"{clashes} of the faces are tagged with another name than they have here. Your decisions here hold."
     return links, [clash] if clashes else []
-
-
-def _paired_faces(areas: Sequence[Area], tags: Tags) -> dict[int, int]:
-    """Some programs measure a region in the upright picture, against the standard."""
-    if not tags.regions:
-        return {}
-    readings = tags.regions, [each.turned(inverse(tags.orientation)) for each in tags.regions]
-    return max((paired(areas, [each.area for each in regions]) for regions in readings), key=len)

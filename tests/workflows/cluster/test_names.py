@@ -71,6 +71,7 @@ def test_a_tagged_name_stays_through_edits(grouping, photos):
 
 def test_written_names_are_read_back_and_no_photo_changes(grouping, photos, tmp_path):
     before, decisions = contents(photos), edits.rename(grouping, NO_DECISIONS, 1, "Zoë\0<b>")
+    decisions = edits.keep(grouping, decisions, resolve(grouping, decisions).by_id[1].faces[:1])
     told = finish(export(photos, grouping, decisions, tmp_path / "out", ONLY_NAMES))
     after = contents(photos)
     assert told == ["Names were written beside 24 of the photos."]
