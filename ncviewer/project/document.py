@@ -28,7 +28,7 @@ class Document:
         now, then = self.project, self._saved
         if then is None or now.edits is not then.edits:
             return True
-        kept = ("runs", "source", "truth", "settings") if self.file else ("runs",)
+        kept = ("runs", "source", "truth", "settings", "export_ticks") if self.file else ("runs",)
         return any(getattr(now, name) != getattr(then, name) for name in kept)
 
     def change(self, **fields: Any) -> None:

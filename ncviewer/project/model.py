@@ -46,6 +46,7 @@ class Project(Generic[S, R, E]):
     shown: int = 0  # a run's number
     truth: Path | None = None  # what runs are scored against
     position: int = 0  # the frame or picture on show
+    export_ticks: tuple[tuple[str, bool], ...] = ()  # by name, the window's choices that hold for this project alone
     revisions: Revisions = field(default_factory=Revisions)  # of its files; not saved
 
     def __post_init__(self) -> None:

@@ -60,6 +60,7 @@ class ExportDialog(QDialog):
         self.setLayout(column(self.heading, self._inputs, self.message, buttons, margin=14, spacing=8))
         for changed in (self.runner.changed, self._session.changed, self.form.changed):
             changed.connect(self._refresh)
+        self.form.changed.connect(view.keep_choices)
         self.runner.failed.connect(lambda text: self._say(text, "problem"))
         self._say("")
         self._refresh()
@@ -86,9 +87,11 @@ class ExportDialog(QDialog):
             self._say("")
             overwrite, what = self.destination.overwrite.isChecked(), f"Exported run {session.project.shown} to {path}"
             work = session.task.export(session.source, session.project, self.form.settings, path, overwrite)
-            self.runner.start(
-                work, lambda done: self._say("\n".join([what, *session.task.notes_of_export(done)]), finished=True)
-            )
+
+            def tell(done: object) -> None:
+                self._say("\n".join([what, *session.task.notes_of_export(done)]), finished=True)
+
+            self._view.confirm_export(self, self.runner, self.form.settings, lambda: self.runner.start(work, tell))
 
     def _say(self, text: str, role: str = "", finished: bool = False) -> None:
         self.message.setText(text)

@@ -1,6 +1,6 @@
 """The middle of a workspace: the part that differs between them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -8,6 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from ncviewer.ui.jobs import JobRunner
 from ncviewer.ui.session import Session
 from ncviewer.ui.widgets.basic import action_button
 from ncviewer.ui.widgets.notices import Notices
@@ -54,6 +55,16 @@ class View(QWidget):
     def suited(self, choices: Any) -> tuple[Any, str]:
         """What the export dialog should start with, and what it should say of the edits."""
         return choices, ""
+
+    def keep_choices(self, choices: Any) -> None:
+        """Notes in the project those choices for an export that must not pass on to the next one."""
+
+    def choices_for_command(self, choices: Any) -> Any:
+        return choices
+
+    def confirm_export(self, dialog: QWidget, runner: JobRunner, choices: Any, proceed: Callable[[], None]) -> None:
+        """Calls `proceed` unless the user thinks again. `runner` is the dialog's, for finding out what to ask."""
+        proceed()
 
     def suggest_run(self, topic: str) -> None:
         def run_now() -> None:

@@ -177,7 +177,7 @@ class Workspace(QStackedWidget):
         project, (extra, caveat) = self.session.project, self.view.extra_flags()
         choices = self.export_dialog.form.settings if self.export_dialog else self._export_choices
         words = ["ncviewer", project.task, str(project.source), "-o", str(self._suggested_output())]
-        words += [*project.settings.flags(), *choices.flags(), *extra]
+        words += [*project.settings.flags(), *self.view.choices_for_command(choices).flags(), *extra]
         command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
         QGuiApplication.clipboard().setText(command)
         self.notices.tell("command", f"Copied: {command}\n{caveat}".strip())

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QPushButton
 
 from ncviewer.failures import log_path
 from ncviewer.ui import dialogs
+from ncviewer.ui.cluster.names_preview import NamesPreview
 from ncviewer.ui.window import MainWindow
 from tests import scenes
 
@@ -109,6 +110,8 @@ class User:
         dialog.form.set_settings(type(dialog.form.settings)(**choices))
         dialog.destination.line.setText(str(destination))
         self.click("Export")
+        if dialog.findChild(NamesPreview):
+            self.click("Write and export")
         said = dialog.message.text()
         self.click("Close")
         self.focus()

@@ -73,6 +73,7 @@ class ProjectRecord(Generic[S, R, E]):
     shown: int
     truth: Path | None
     position: int
+    export_ticks: tuple[tuple[str, bool], ...] = ()
 
     @classmethod
     def of(cls, project: AnyProject) -> Self:
@@ -86,6 +87,7 @@ class ProjectRecord(Generic[S, R, E]):
             shown=project.shown,
             truth=project.truth,
             position=project.position,
+            export_ticks=project.export_ticks,
         )
 
     def revived(self) -> AnyProject:
@@ -99,6 +101,7 @@ class ProjectRecord(Generic[S, R, E]):
             shown=self.shown,
             truth=self.truth,
             position=self.position,
+            export_ticks=self.export_ticks,
         )
 
 

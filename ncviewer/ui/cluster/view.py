@@ -1,17 +1,19 @@
 """The four tabs of the People workspace, and the commands on their selection."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from ncviewer.ui import dialogs
 from ncviewer.ui.cluster.affinity_tab import AffinityTab
 from ncviewer.ui.cluster.lists import count_of
+from ncviewer.ui.cluster.names_preview import NamesPreview, Wording, word_changes
 from ncviewer.ui.cluster.outliers_tab import OutliersTab
 from ncviewer.ui.cluster.pairs_tab import PairsTab
 from ncviewer.ui.cluster.people_tab import PeopleTab
@@ -27,10 +29,13 @@ from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS, Decisions
 from ncviewer.workflows.cluster.grouping import FEATURE_NAMES
 from ncviewer.workflows.cluster.models import DOWNLOAD_OFFER, download_models
+from ncviewer.workflows.cluster.settings import ClusterExport
 
 _WAITING = "Sorting the photos…\nEach is analysed once and remembered, so the next run is quick."
 _PAIRS = "Same person?"
 _NOT_RUN = "Press Run to sort the photos."
+# These write beside the photos, so each project starts with them like this, whatever the last one chose.
+_FIRST_TICKS = {"write_xmp": False, "confirmed_only": True}
 
 
 class PeopleView(View):
@@ -195,6 +200,38 @@ class PeopleView(View):
 
     def extra_flags(self) -> tuple[list[str], str]:
         return [], "" if self.session.project.edits == NO_DECISIONS else "Names and decisions are not part of it."
+
+    def suited(self, choices: ClusterExport) -> tuple[ClusterExport, str]:
+        return replace(choices, **self._ticks()), ""
+
+    def keep_choices(self, choices: ClusterExport) -> None:
+        ticks = {name: getattr(choices, name) for name in _FIRST_TICKS}
+        if self.session.document is not None and ticks != self._ticks():
+            self.session.change(export_ticks=tuple(ticks.items()))
+
+    def choices_for_command(self, choices: ClusterExport) -> ClusterExport:
+        choices = self.suited(choices)[0]
+        return replace(choices, confirmed_only=choices.confirmed_only and choices.write_xmp)
+
+    def confirm_export(
+        self, dialog: QWidget, runner: JobRunner, choices: ClusterExport, proceed: Callable[[], None]
+    ) -> None:
+        def ask(wording: Wording) -> None:
+            if wording.lines:
+                NamesPreview(dialog, wording, proceed).open()
+            else:
+                proceed()
+
+        session = self.session
+        self.keep_choices(choices)
+        if choices.write_xmp:
+            runner.start(word_changes(session.source, session.result, session.project.edits, choices), ask)
+        else:
+            proceed()
+
+    def _ticks(self) -> dict[str, bool]:
+        kept = dict(self.session.project.export_ticks)
+        return {name: kept.get(name, first) for name, first in _FIRST_TICKS.items()}
 
     def _selected_people(self) -> list[int]:
         return self.people.selected_people() if self._tab in (self.people, self.affinity) else []
