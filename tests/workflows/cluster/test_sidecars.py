@@ -357,6 +357,9 @@ def test_a_split_by_hand_confirms_only_the_chosen_faces(album):
 
 
 def test_a_photo_whose_tags_were_rewritten_gets_its_name_but_not_one_that_was_turned(album):
+    for path in album.folder.iterdir():  # turning a square would leave its box in place
+        with Image.open(path) as image:
+            image.resize((64, 80)).save(path)
     album.tag(0, "Ann")
     album.run().embed(1, packet("", 'xmp:Rating="4"'))
     album.sidecar(2).write_bytes(packet("", 'tiff:Orientation="6"'))
