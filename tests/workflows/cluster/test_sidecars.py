@@ -1,5 +1,6 @@
 """Writing names never loses or falsifies one. Each photo here is one face, which fills it."""
 
+import random
 import re
 import shutil
 
@@ -366,6 +367,38 @@ def test_a_photo_whose_tags_were_rewritten_gets_its_name_but_not_one_that_was_tu
     album.write()
     assert (album.says(1), album.says(2)) == ([("Ann", "guessed")], [])
     assert album.notes.warnings == ("1 got none: p0-2.png has changed since this run. Run again first.",)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_history_of_edits_and_retagging_loses_another_program_s_name(album, seed):
+    chance, theirs, names = random.Random(seed), {}, ["Ann", "Bo", "Cy"]
+    album.run()
+    for _ in range(25):
+        number, name = chance.choice([0, 1, 2, 6, 7]), chance.choice(names)
+        person = chance.choice(list(album.people.by_id))
+        match chance.choice(["tag", "embed", "name", "assign", "reject", "halve", "run", "write", "write"]):
+            case "tag":
+                album.tag(number, name)
+                theirs[number] = name
+            case "embed":
+                album.embed(number, packet(mwg(region(name))))
+            case "name":
+                album.edit(edits.rename, person, name)
+            case "assign":
+                album.edit(edits.assign, [album.face(number)], person)
+            case "reject":
+                album.edit(edits.reject, [album.face(number)])
+            case "halve":
+                album.edit(edits.split_in_two, person)
+            case "run":
+                album.run()
+            case _:
+                album.write(confirmed_only=chance.random() < 0.3)
+        renamed = {tag for each in album.decisions.identities for tag in each.renamed_tags}
+        for tagged, tag in theirs.items():
+            ((said, basis),) = album.says(tagged)
+            assert (said, basis) == (tag, None) or (basis == "renamed" and tag in renamed)
+        assert all(len(album.says(each)) <= 1 for each in range(2 * EACH))
 
 
 def test_a_sidecar_that_two_photos_share_is_written_once(album):
