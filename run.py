@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
-NO_WINDOW = ("separate", "scan", "cluster", "restore", "export", "-h", "--help", "--version")
+NO_WINDOW = ("separate", "scan", "cluster", "restore", "decompose", "export", "-h", "--help", "--version")
 COMPILE = ("-P", "-m", "ncviewer", "--compile-kernels")
 CHECKS = (
     COMPILE,  # beside the others, since each takes only one core

@@ -1,4 +1,4 @@
-"""Separate footage, sort faces and restore pictures from a script. docs/python-api.md has examples.
+"""Separate footage, sort faces, restore pictures and decompose matrices from a script. docs/python-api.md has examples.
 
 The names in `__all__` are the public interface. Every module below this one is private.
 """
@@ -10,12 +10,14 @@ from ncviewer.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ncviewer.errors import InputError, OutputError
+    from ncviewer.scripting.matrices import DecomposedMatrix, decompose
     from ncviewer.scripting.people import SortedFaces, cluster
     from ncviewer.scripting.pictures import RestoredPicture, restore
     from ncviewer.scripting.video import FrameLayers, SeparatedVideo, separate
     from ncviewer.workflows.progress import Progress
 
 __all__ = [
+    "DecomposedMatrix",
     "FrameLayers",
     "InputError",
     "OutputError",
@@ -24,6 +26,7 @@ __all__ = [
     "SeparatedVideo",
     "SortedFaces",
     "cluster",
+    "decompose",
     "restore",
     "separate",
 ]
@@ -31,6 +34,7 @@ __all__ = [
 # Each is imported when it is first used, since `ncviewer --help` passes through here too.
 _HOMES = {
     "errors": ("InputError", "OutputError"),
+    "scripting.matrices": ("DecomposedMatrix", "decompose"),
     "scripting.people": ("SortedFaces", "cluster"),
     "scripting.pictures": ("RestoredPicture", "restore"),
     "scripting.video": ("FrameLayers", "SeparatedVideo", "separate"),

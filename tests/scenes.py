@@ -88,3 +88,29 @@ def write_scratched(path):
     picture[30:32, 10:80] = 255
     write_picture(path, picture)
     return path
+
+
+def corrupted_matrix(shape=(60, 30), rank=3):
+    """D and its low-rank part. One entry in 25 is wrong."""
+    random = np.random.default_rng(0)
+    truth = random.normal(size=(shape[0], rank)) @ random.normal(size=(rank, shape[1]))
+    return truth + (random.random(shape) < 0.04) * random.choice([-1, 1], shape) * random.uniform(5, 10, shape), truth
+
+
+def subspaces(sizes=(24, 16, 12), strangers=2, length=40):
+    """Columns from a few planes, group by group, and then some from none."""
+    random = np.random.default_rng(0)
+    groups = [random.normal(size=(length, 3)) @ random.normal(size=(3, size)) for size in sizes]
+    return np.hstack([*groups, 2 * random.normal(size=(length, strangers))])
+
+
+def write_table(path, values=None):
+    """As a German spreadsheet saves it, with a title, labels, and the first entry missing."""
+    values = corrupted_matrix()[0] if values is None else values
+    rows = [
+        [f"Tag {place + 1}", *(f"{each:.12f}".replace(".", ",") for each in row)] for place, row in enumerate(values)
+    ]
+    rows[0][1] = ""
+    header = ["Zeit", *(f"Fühler {place + 1}" for place in range(values.shape[1]))]
+    path.write_text("\n".join(["Messwerte", *map(";".join, [header, *rows])]), encoding="utf-8-sig")
+    return path

@@ -33,6 +33,8 @@ def examples(tmp_path, monkeypatch):
     scenes.write_people(tmp_path / "photos")
     scenes.write_people(tmp_path / "shots", people=1, strangers=0)
     scenes.write_scratched(tmp_path / "scratched.png")
+    scenes.write_table(tmp_path / "table.csv")
+    np.savez(tmp_path / "trial.npz", M=scenes.subspaces(), X=scenes.corrupted_matrix()[0])
     write_picture(tmp_path / "original.png", scenes.texture())
     write_picture(tmp_path / "mask.png", np.uint8(255) * (np.indices((scenes.HEIGHT, scenes.WIDTH))[0] // 2 == 15))
 

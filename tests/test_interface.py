@@ -15,7 +15,8 @@ from tests import scenes
 
 ENGINE = """ETP MCP SCAD CappedL1 ConvergenceWarning Lp Nuclear Piecewise ProblemError Surrogate complete_matrix
     low_rank_representation robust_pca"""
-APP = "FrameLayers InputError OutputError Progress RestoredPicture SeparatedVideo SortedFaces cluster restore separate"
+APP = """DecomposedMatrix FrameLayers InputError OutputError Progress RestoredPicture SeparatedVideo SortedFaces cluster
+    decompose restore separate"""
 
 EVERY_COMMAND = "-h --help -o --output --overwrite"
 SOLVER = """--surrogate --momentum --no-momentum --momentum-rule --lam --mu --kappa --tol --max-iter --thresholds
@@ -34,6 +35,9 @@ FLAGS = {
         --error-norm --save""",
     "restore": f"""{SOLVER} {RESTORE_EXPORT} --missing --reference --model --fill-transparent --no-fill-transparent
         --save""",
+    "decompose": f"""{SOLVER} --format --tables --no-tables --reference --variable --delimiter --decimal --header
+        --row-labels --encoding --method --noisy --no-noisy --rescale --samples --groups --noise --max-rank --error-norm
+        --save""",
     "export": f"{VIDEO_EXPORT} {PEOPLE_EXPORT} {RESTORE_EXPORT} --run --save",
 }
 CHOICES = {
@@ -44,7 +48,9 @@ CHOICES = {
     "--features": "auto|pixels|lighting|shapes|faces",
     "--error-norm": "l21|l1",
     "--model": "patches|whole",
+    "--method": "rpca|completion|lrr",
 }
+OWN_CHOICES = {"decompose": {"--format": "npy|csv|mat"}}
 COLUMNS = {
     "activity.csv": "frame seconds activity",
     "events.csv": "first_frame last_frame start_seconds end_seconds peak_frame peak_activity",
@@ -55,6 +61,7 @@ KEYWORDS = {
     "separate": "source ignore empty_frames progress settings",
     "cluster": "source progress settings",
     "restore": "source missing progress settings",
+    "decompose": "source progress settings",
 }
 EVERY_RESULT = "warnings converged history export"
 
@@ -71,7 +78,8 @@ def test_the_flags(command):
     import_module(f"ncviewer.cli.{command}").add_arguments(parser)
     metavars = {flag: action.metavar for action in parser._actions for flag in action.option_strings}
     assert set(metavars) == {*EVERY_COMMAND.split(), *FLAGS[command].split()}
-    assert [flag for flag in CHOICES if metavars.get(flag, CHOICES[flag]) != CHOICES[flag]] == []
+    choices = CHOICES | OWN_CHOICES.get(command, {})
+    assert [flag for flag in choices if metavars.get(flag, choices[flag]) != choices[flag]] == []
 
 
 def test_the_version_flag(capsys):
@@ -96,7 +104,9 @@ def test_the_calls_and_their_results(tmp_path):
     video = ncviewer.separate(scenes.write_clip(tmp_path / "clip.mkv"))
     people = ncviewer.cluster(scenes.write_people(tmp_path / "photos"), features="pixels")
     mended = ncviewer.restore(scenes.texture(), model="whole")
-    assert all(hasattr(result, name) for result in (video, people, mended) for name in EVERY_RESULT.split())
+    split = ncviewer.decompose(scenes.corrupted_matrix()[0])
+    assert public(split) == {"low_rank", "sparse", "rank", "groups"}
+    assert all(hasattr(result, name) for result in (video, people, mended, split) for name in EVERY_RESULT.split())
     assert public(video) == {
         "frame_numbers",
         "activity",

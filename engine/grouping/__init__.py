@@ -4,9 +4,10 @@
 - `light_varies` and `share_fine_detail` say whether pixel features would serve.
 - `affinity_between`, `bisect` and `unshadowed` answer questions about a finished grouping.
 - `same_pictures` finds a face again in a later one.
+- `affinity_points` and `spectral_groups` group samples that are not pictures.
 """
 
-from engine.grouping.affinity import affinity_between, strong_affinity
+from engine.grouping.affinity import affinity_between, affinity_points, strong_affinity
 from engine.grouping.groups import Groups, group_samples
 from engine.grouping.likeness import OUTLIER_THRESHOLD
 from engine.grouping.pixels import (
@@ -20,6 +21,7 @@ from engine.grouping.pixels import (
 )
 from engine.grouping.sameness import LOOK_SIDE, same_pictures
 from engine.grouping.samples import Samples
+from engine.grouping.spectral import spectral_groups
 from engine.grouping.splitting import bisect
 from engine.grouping.unshadowing import unshadowed
 
@@ -29,6 +31,7 @@ __all__ = [
     "Groups",
     "Samples",
     "affinity_between",
+    "affinity_points",
     "bisect",
     "group_samples",
     "has_contrast",
@@ -38,6 +41,7 @@ __all__ = [
     "shape_samples",
     "share_a_backdrop",
     "share_fine_detail",
+    "spectral_groups",
     "stack_greys",
     "strong_affinity",
     "unshadowed",

@@ -11,6 +11,7 @@ from ncviewer.cli.outputs import Outputs, add_output_arguments
 from ncviewer.errors import InputError
 from ncviewer.project.tasks import task_named
 from ncviewer.workflows.cluster.settings import ClusterExport
+from ncviewer.workflows.decompose.settings import MatrixExport
 from ncviewer.workflows.options import Settings
 from ncviewer.workflows.restore.settings import RestoreExport
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for choices_type, kind in _KINDS.items():
         add_flags(parser, choices_type, f"for a {kind} project")
     add_flags(parser, ReviewSettings, "for a Video project's objects and events")
+    parser.epilog = "A Matrix project takes --format npy|csv|mat and --no-tables."
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -90,10 +92,12 @@ def _reviewed(footage: Any, project: "AnyProject", flags: ReviewSettings, warns:
 
 
 def _choices(arguments: argparse.Namespace, wanted: type[Settings], file: Path) -> Settings:
+    own, own_kind = {each.name for each in wanted.options()}, (_KINDS | {MatrixExport: "Matrix"})[wanted]
     for choices_type, kind in (_KINDS | {ReviewSettings: _KINDS[ExportSettings]}).items():
-        given = [each.flag for each in choices_type.options() if getattr(arguments, each.name) is not None]
-        if given and kind != _KINDS[wanted]:
-            raise InputError(f"{given[0]} is for a {kind} project, and {file} is a {_KINDS[wanted]} project.")
+        others = (each for each in choices_type.options() if each.name not in own)
+        given = [each.flag for each in others if getattr(arguments, each.name) is not None]
+        if given and kind != own_kind:
+            raise InputError(f"{given[0]} is for a {kind} project, and {file} is a {own_kind} project.")
     return settings_from(arguments, wanted)
 
 

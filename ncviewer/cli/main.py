@@ -20,6 +20,7 @@ COMMANDS = {
     "scan": "find the events in long footage, or in many files",
     "cluster": "sort a folder of photos by person and flag outliers",
     "restore": "fill missing pixels, or remove sparse noise, shadows and glare",
+    "decompose": "split any matrix into a low-rank part and its errors",
     "export": "write the result of a saved project, with its edits",
 }
 
@@ -47,15 +48,17 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _window_parser() -> argparse.ArgumentParser:
-    listing = "\n".join(f"  {name:<10}{summary}" for name, summary in COMMANDS.items())
+    listing = "\n".join(f"  {name:<11}{summary}" for name, summary in COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="ncviewer",
         usage="ncviewer [PATH]\n       ncviewer COMMAND ...",
-        description="Take videos and photo sets apart. With no command, open the window.",
+        description="Take videos, photo sets and matrices apart. With no command, open the window.",
         epilog=f"commands:\n{listing}\n\nSee `ncviewer COMMAND --help` for a command's options.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("path", nargs="?", type=Path, metavar="PATH", help="a video, folder, image or saved project")
+    parser.add_argument(
+        "path", nargs="?", type=Path, metavar="PATH", help="a video, folder, image, matrix or saved project"
+    )
     parser.add_argument("--version", action="version", version=f"ncviewer {__version__}")
     return parser
 

@@ -12,6 +12,8 @@ MAX_PROJECT_BYTES = 8 * 2**30
 # For what cannot be read piece by piece: compressed or column-major arrays, and tables.
 MAX_ARRAY_BYTES = 4 * 2**30
 MAX_TABLE_BYTES = 256 * 2**20
+MAX_MATRIX_ENTRIES = 100_000_000
+MAX_MATRIX_TEXT_BYTES = 2 * 2**30
 _SURELY_FREE_BYTES = 256 * 2**20  # about what the app itself takes
 
 
@@ -43,6 +45,17 @@ def check_array_size(path: Path, unpacked_bytes: int) -> None:
 
 def check_table_size(path: Path, size: int) -> None:
     _check_bytes(path, size, MAX_TABLE_BYTES, "a table")
+
+
+def check_matrix_size(path: Path, shape: tuple[int, ...]) -> None:
+    if shape[0] * shape[1] > MAX_MATRIX_ENTRIES:
+        raise InputError(
+            f"{path} is {shape[0]:,} × {shape[1]:,}; the limit for a matrix is {MAX_MATRIX_ENTRIES:,} entries."
+        )
+
+
+def check_matrix_text_size(path: Path, size: int) -> None:
+    _check_bytes(path, size, MAX_MATRIX_TEXT_BYTES, "a matrix as text", " Save it as a .npy or .mat file.")
 
 
 def _check_bytes(path: Path, size: int, limit: int, what: str, advice: str = "") -> None:

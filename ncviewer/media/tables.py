@@ -46,7 +46,7 @@ def read_labels(path: Path) -> dict[str, str]:
         labels: dict[str, str] = {}
         spellings: dict[str, str] = {}
         for line, row in rows:
-            cells = [_uncell(each) for each in row] + [""] * (width - len(row))
+            cells = [from_cell(each) for each in row] + [""] * (width - len(row))
             if any(cells[width:]):
                 raise InputError(f"{path}, line {line}, has more cells than its header. Put such names in quotes.")
             file, person = cells[file_column].replace("\\", "/"), " ".join(cells[person_column].split())
@@ -96,9 +96,18 @@ def as_cell(value: object) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def _uncell(text: str) -> str:
+def from_cell(text: str) -> str:
+    """Without the guard that `as_cell` puts before a formula."""
     text = unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\x1a\0")
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def unicode_encoding(start: bytes) -> str:
+    """Of a file with these first bytes, if it is in Unicode at all."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and start.count(0) > len(start) / 4:
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    return encoding
 
 
 def _read_text(path: Path) -> str:
@@ -106,10 +115,7 @@ def _read_text(path: Path) -> str:
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook. Save it as “CSV UTF-8”.")
     check_table_size(path, path.stat().st_size)
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and start.count(0) > len(start) / 4:
-        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
-    data = path.read_bytes()
+    encoding, data = unicode_encoding(start), path.read_bytes()
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -1,12 +1,14 @@
 """Turns whatever was dropped, chosen or recovered into a document with its source open."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ncviewer.errors import InputError
 from ncviewer.folders import cache_folder
 from ncviewer.media.finding import Kind, kind_of
+from ncviewer.media.matrices.matrix import AmbiguousMatrixError
+from ncviewer.media.matrices.reading import holds_matrix
 from ncviewer.project.document import Document
 from ncviewer.project.files import SUFFIX, open_project
 from ncviewer.project.recovery import Autosave
@@ -22,16 +24,22 @@ class Opened:
     is_new: bool = False
     is_guess: bool = False  # a folder, which the other tasks could take too
     autosave: Autosave | None = None
+    doubt: AmbiguousMatrixError | None = None  # what must be answered before a new source can be opened
 
 
-def open_path(path: Path, task_name: str | None = None) -> Work[Opened]:
+def open_path(path: Path, task_name: str | None = None, edits: Any = None) -> Work[Opened]:
+    """`edits` are those that a new project starts with."""
     yield Progress(f"Opening {path.name}")
     path = path.absolute()
     if path.suffix.lower() == SUFFIX:
         return (yield from _with_source(Document((yield from open_project(path)), path)))
     task = task_named(task_name or _task_for(path))
     project = task.new_project(path)
-    source = yield from task.load(project)
+    project = project if edits is None else replace(project, edits=edits)
+    try:
+        source = yield from task.load(project)
+    except AmbiguousMatrixError as doubt:
+        return Opened(Document(project), None, doubt=doubt)
     return Opened(Document(project), source, is_new=True, is_guess=task_name is None and path.is_dir())
 
 
@@ -51,6 +59,8 @@ def demo_folder() -> Path:
 
 
 def _task_for(path: Path) -> str:
+    if holds_matrix(path):
+        return "decompose"
     kind = kind_of(path)
     if kind is Kind.PHOTO_FOLDER:
         from ncviewer.workflows.separate.one_scene import shows_one_scene

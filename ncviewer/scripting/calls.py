@@ -1,4 +1,4 @@
-"""What the three calls share: their arguments, running to the end, and what every result tells."""
+"""What the calls share: their arguments, running to the end, and what every result tells."""
 
 import os
 from collections.abc import Callable

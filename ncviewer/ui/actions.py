@@ -29,12 +29,13 @@ class Menu:
     page: str = ""  # shown only on this page
 
 
-PAGES = {"start": "Start", "separate": "Video", "cluster": "People", "restore": "Restore"}
+PAGES = {"start": "Start", "separate": "Video", "cluster": "People", "restore": "Restore", "decompose": "Matrix"}
 PAGE_ICONS = {
     "start": "home-outline",
     "separate": "filmstrip",
     "cluster": "account-group-outline",
     "restore": "auto-fix",
+    "decompose": "grid",
 }
 
 
@@ -204,6 +205,7 @@ _RESTORE = (
         _step("turn", 1, "Next picture", "Right", icon="skip-next", needs="folder"),
     ),
 )
+_MATRIX = ((Command("read_as", "&Read as…", icon="table-cog", needs="document"),),)
 _HELP = (
     (
         Command("show_shortcuts", "&Keyboard shortcuts", ("F1",), "keyboard-outline"),
@@ -221,6 +223,7 @@ MENUS = (
     Menu("&Objects", _OBJECTS, "separate"),
     Menu("&People", _PEOPLE, "cluster"),
     Menu("Res&tore", _RESTORE, "restore"),
+    Menu("&Matrix", _MATRIX, "decompose"),
     Menu("&Help", _HELP),
 )
 # Groups of commands; None is free space. Names in LABELLED show their title beside the icon.

@@ -4,12 +4,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QDropEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QListWidget, QMessageBox, QPlainTextEdit, QWidget
 
 from ncviewer.ui import preferences
-from ncviewer.ui.widgets.basic import button, column, row, set_up
+from ncviewer.ui.widgets.basic import button, column, label, row, set_up
 
 _FRAME = QSize(8, 40)  # room for the system's title bar
+_MOST_BUTTONS = 4  # more choices come as a list
 
 
 def ask_file(parent: QWidget, title: str, filters: str = "") -> Path | None:
@@ -46,6 +47,8 @@ def ask_text(parent: QWidget, title: str, prompt: str, text: str) -> str | None:
 
 def ask_choice(parent: QWidget, title: str, question: str, *choices: str) -> str | None:
     """The first choice is the default. None means Cancel."""
+    if len(choices) > _MOST_BUTTONS:
+        return _ask_from_list(parent, title, question, choices)
     box = QMessageBox(QMessageBox.Icon.Question, title, question, QMessageBox.StandardButton.Cancel, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     buttons = {box.addButton(text, QMessageBox.ButtonRole.AcceptRole): text for text in choices}
@@ -83,6 +86,18 @@ def dropped_paths(event: QDropEvent) -> list[Path]:
 def reveal(path: Path) -> bool:
     """Opens a file or folder with the desktop's own program, if it has one."""
     return QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+
+
+def _ask_from_list(parent: QWidget, title: str, question: str, choices: tuple[str, ...]) -> str | None:
+    dialog, listed = set_up(QDialog(parent), windowTitle=title), set_up(QListWidget(), accessibleName=title)
+    listed.addItems(choices)
+    listed.setCurrentRow(0)
+    listed.itemActivated.connect(dialog.accept)
+    buttons = row(None, button("Cancel", dialog.reject), button("Choose", dialog.accept, role="primary"))
+    dialog.setLayout(column(label(question, wrap=True), (listed, 1), buttons, margin=14, spacing=10))
+    answer = choices[listed.currentRow()] if dialog.exec() else None
+    dialog.deleteLater()
+    return answer
 
 
 def _last_folder() -> str:

@@ -26,14 +26,14 @@ def warming_up() -> AnyWork:
         yield Progress("Starting")
 
 
-def opening(what: "Path | Autosave | None", task_name: str | None = None) -> AnyWork:
+def opening(what: "Path | Autosave | None", task_name: str | None = None, edits: Any = None) -> AnyWork:
     """Opens a path, an autosave or, given neither, a task's demo."""
     from ncviewer.project import opening as ways
 
     if what is None:
         opened: Any = yield from ways.open_demo(str(task_name))
     elif isinstance(what, Path):
-        opened = yield from ways.open_path(what, task_name)
+        opened = yield from ways.open_path(what, task_name, edits)
     else:
         opened = yield from ways.recover(what)
     view_type(opened.document.project.task)

@@ -43,6 +43,12 @@ _OFFERS = {
         "Picture…",
         "Folder…",
     ),
+    "decompose": (
+        "Decompose a matrix",
+        "Find the low-rank part, wrong entries and groups of a table, and fill its gaps.",
+        "Matrix…",
+        "",
+    ),
 }
 
 
@@ -65,12 +71,13 @@ class StartPage(QWidget):
             "drop",
             None,
             row(None, emblem("tray-arrow-down", 44), None),
-            _centred("Drop a video, a folder or a picture here", "title"),
+            _centred("Drop a video, a folder, a picture or a matrix here", "title"),
             _centred("Saved projects open too. Nothing leaves this machine, and originals are never changed.", "muted"),
             buttons,
             None,
         )
-        cards = row(*((_card(name, ways), 1) for name in _OFFERS), spacing=14)
+        made = [(_card(name, ways), 1) for name in _OFFERS]
+        cards = column(row(*made[:2], spacing=14), row(*made[2:], spacing=14), spacing=14)
         content = holder(column((drop, 5), cards, (self._recent_part, 4), margin=24, spacing=16))
         content.setMaximumWidth(1120)
         self.setLayout(row(None, (content, 100), None))
@@ -96,8 +103,8 @@ def invitation(name: str, ways: Ways) -> QWidget:
 
 def _card(name: str, ways: Ways) -> QFrame:
     heading, purpose, *_ = _OFFERS[name]
-    top = row(emblem(PAGE_ICONS[name], 26), label(heading, "heading"), None, spacing=2)
-    return _framed("card", top, (label(purpose, "muted", wrap=True), 1), row(*_buttons(name, ways), None))
+    top = row(emblem(PAGE_ICONS[name], 26), label(heading, "heading"), None, row(*_buttons(name, ways)), spacing=2)
+    return _framed("card", top, (label(purpose, "muted", wrap=True), 1), margin=10)
 
 
 def _buttons(name: str, ways: Ways) -> list[QWidget]:
@@ -111,10 +118,10 @@ def _buttons(name: str, ways: Ways) -> list[QWidget]:
     return made
 
 
-def _framed(role: str, *parts: Part) -> QFrame:
+def _framed(role: str, *parts: Part, margin: int = 14) -> QFrame:
     frame = QFrame()
     frame.setProperty("role", role)
-    frame.setLayout(column(*parts, margin=14, spacing=10))
+    frame.setLayout(column(*parts, margin=margin, spacing=margin - 4))
     return frame
 
 

@@ -23,6 +23,7 @@ class View(QWidget):
     read_out = Signal(str)
     export_plot = Signal(object)
     tab_wanted = Signal(object)  # one of `side_tabs`
+    reopen_wanted = Signal(object, object)  # a source, and the edits that its new project starts with
 
     def __init__(self, session: Session, commands: Mapping[str, QAction], notices: Notices) -> None:
         super().__init__()
@@ -65,6 +66,10 @@ class View(QWidget):
     def confirm_export(self, dialog: QWidget, runner: JobRunner, choices: Any, proceed: Callable[[], None]) -> None:
         """Calls `proceed` unless the user thinks again. `runner` is the dialog's, for finding out what to ask."""
         proceed()
+
+    def offers_for(self, warnings: tuple[str, ...]) -> list[tuple[str, dict[str, object]]]:
+        """Buttons beside a run's warnings: each one's text, and the settings with which it runs again."""
+        return []
 
     def suggest_run(self, topic: str) -> None:
         def run_now() -> None:

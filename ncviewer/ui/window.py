@@ -1,6 +1,7 @@
 """The main window: pages, opening and closing, and the dispatch of commands."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -88,7 +89,7 @@ class MainWindow(QMainWindow):
         self._open(None, task_name)
 
     def choose_file(self, task_name: str | None = None) -> None:
-        if (path := dialogs.ask_file(self, "Open a video, picture or project")) is not None:
+        if (path := dialogs.ask_file(self, "Open a video, picture, matrix or project")) is not None:
             self.open_path(path, task_name)
 
     def choose_folder(self, task_name: str | None = None) -> None:
@@ -206,13 +207,17 @@ class MainWindow(QMainWindow):
             return isinstance(focus, QAbstractButton)
         return event.key() in _ARROWS and not event.modifiers() and isinstance(focus, QAbstractSlider | QTabBar)
 
-    def _open(self, what: Path | Autosave | None, task_name: str | None = None) -> None:
+    def _open(self, what: Path | Autosave | None, task_name: str | None = None, edits: object = None) -> None:
         self.notices.dismiss("failure")
 
         def adopt(opened: "Opened") -> None:
-            self._shelf.fetch(opened.document.project.task, partial(self._adopt, what, opened))
+            project, doubt = opened.document.project, opened.doubt
+            if doubt is None:
+                self._shelf.fetch(project.task, partial(self._adopt, what, opened))
+            elif answer := dialogs.ask_choice(self, f"Open {project.source.name}", doubt.question, *doubt.answers):
+                self._open(what, project.task, replace(project.edits, **{doubt.hint: doubt.answers[answer]}))
 
-        self.opener.start(loading.opening(what, task_name), adopt)
+        self.opener.start(loading.opening(what, task_name, edits), adopt)
 
     def _adopt(self, what: Path | Autosave | None, opened: "Opened", workspace: "Workspace") -> None:
         project, present = opened.document.project, workspace.session.document
@@ -255,6 +260,7 @@ class MainWindow(QMainWindow):
         self.progress.watch(workspace.session.engine, workspace.session.measurer, workspace.saving.runner)
         workspace.changed.connect(self.refresh)
         workspace.view.read_out.connect(self.read_out.setText)
+        workspace.view.reopen_wanted.connect(lambda path, edits: self._open(path, workspace.session.task.name, edits))
 
     def _load(self, name: str, then: "Callable[[Workspace], object]") -> None:
         self._loader.start(at_once(loading.view_type, name), lambda _: self._shelf.fetch(name, then))

@@ -1,9 +1,11 @@
-"""What the three workspaces share: a view, with settings, runs and plots beside it, and the commands on a project."""
+"""What the workspaces share: a view, with settings, runs and plots beside it, and the commands on a project."""
 
 import os
 import shlex
 import subprocess
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
@@ -218,6 +220,11 @@ class Workspace(QStackedWidget):
             self.notices.dismiss("failure", "stale", "method")
             self.session.solve(queue_for(self.session.project.settings))
 
+    def _run_with(self, changes: dict[str, object]) -> None:
+        self.session.engine.cancel()
+        self.session.change_settings(replace(self.session.project.settings, **changes))
+        self.view.commands["run"].trigger()
+
     def _suggested_output(self) -> Path:
         suggestion = self.session.task.suggested_output(self.session.project)
         return Path.home() / suggestion.name if suggestion.is_relative_to(demo_folder()) else suggestion
@@ -261,7 +268,9 @@ class Workspace(QStackedWidget):
             self.notices.tell("edits", fate[0], alert=fate[1])
 
     def _warn_of(self, run: AnyRun | None) -> None:
-        self.notices.tell_all("warnings", run.result.warnings if run else ())
+        warnings = run.result.warnings if run else ()
+        offers = [(text, partial(self._run_with, changes)) for text, changes in self.view.offers_for(warnings)]
+        self.notices.tell_all("warnings", warnings, *offers)
         self.notices.dismiss("method")
         if run and self.session.source is not None and (notice := self.session.task.older_method_notice(run)):
             self.notices.tell("method", notice, ("Run again", self.view.commands["run"].trigger), alert=True)

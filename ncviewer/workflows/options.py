@@ -164,6 +164,10 @@ class Settings:
                 raise TypeError(f"{name!r} is not a keyword here. The settings are {', '.join(sorted(options))}.")
         return cls(**{name: options[name].accept(value) for name, value in keywords.items()})
 
+    def unused_options(self) -> set[str]:
+        """The names of those that have no effect, given the others."""
+        return set()
+
     def changed_options(self) -> list[Option]:
         """Those that are not at their defaults."""
         return [each for each in self.options() if getattr(self, each.name) != each.default]

@@ -30,6 +30,8 @@ def compile_kernels(workflow: str | None = None) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         robust_pca(np.ones((8, 4)))
+        if workflow == "decompose":
+            return
         write_array(folder / "frames.npy", frames)
         if workflow != "restore":
             # Only frames that are reduced are searched for specks.

@@ -30,6 +30,7 @@ def make_projects(folder):
         ),
         "cluster": replace(people, edits=edits.reject(people.result, named, [len(people.result.faces) - 1])),
         "restore": solved("restore", scenes.write_scratched(folder / "print.png"), MissingPixels(strokes=(stroke,))),
+        "decompose": solved("decompose", scenes.write_table(folder / "table.csv")),
     }
 
 

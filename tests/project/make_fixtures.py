@@ -84,6 +84,8 @@ CASES = {
     "lighting": ("cluster", "photos", _people, {"features": "lighting", "thresholds": (0.5, 1.0, 2.0)}, {}),
     "marked": ("separate", "clip.mkv", scenes.write_clip, {}, {"ignored": STROKES, "empty_frames": (0,)} | _corner()),
     "mended": ("restore", "print.png", scenes.write_scratched, {}, {"strokes": STROKES} | _corner()),
+    "table": ("decompose", "table.csv", scenes.write_table, {"rescale": "columns"}, {"decimal": "comma"}),
+    "subspaces": ("decompose", "planes.npy", lambda path: np.save(path, scenes.subspaces()), {"method": "lrr"}, {}),
 }
 
 

@@ -25,9 +25,11 @@ COMMANDS = {
     "scans": ("scan a.mkv b.mkv --clips", "scan a.mkv b.mkv --last-frame 5"),
     "cluster": ("cluster photos --features pixels", "cluster photos --features pixels --clusters 1 --no-sheets"),
     "restore": ("restore shots --model whole --save-error", "restore shots --model whole"),
+    "decompose": ("decompose table.csv --method lrr", "decompose table.csv"),
     "export": (f"separate a.mkv {VIDEO} --save a.ncviewer", "export a.ncviewer --format png --layers mask --span 0,5"),
 }
 EARLIER = {"script": "separate", "window": "separate", "people's window": "cluster", "restoring window": "restore"}
+EARLIER["matrix window"] = "decompose"
 
 
 def state(folder):
@@ -72,6 +74,7 @@ def inputs(tmp_path, monkeypatch):
     scenes.write_clip(Path("a.mkv"), 12)
     scenes.write_clip(Path("b.mkv"), 8)
     scenes.write_people(Path("photos"), each=4, strangers=0)
+    scenes.write_table(Path("table.csv"))
     Path("shots").mkdir()
     for name in ("print", "copy", "proof"):
         write_picture(Path(f"shots/{name}.png"), scenes.texture(32, 24))
@@ -110,6 +113,7 @@ def exporter(way, inputs, request, capsys):
         "separate": ("separate b.mkv", {"format": "png", "layers": ("mask",)}),
         "cluster": ("cluster photos --features pixels --clusters 1", {"sheets": False}),
         "restore": ("restore shots --model whole", {}),
+        "decompose": ("decompose table.csv", {"tables": False}),
     }[task]
     assert main([*source.split(), "--save", "opened.ncviewer"]) == 0
     user.drop(Path("opened.ncviewer").absolute())

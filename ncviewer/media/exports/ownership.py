@@ -22,7 +22,8 @@ class Ownership:
     @cached_property
     def unrecorded(self) -> set[str]:
         """What an earlier release exported. Once there is a record of the kind, it lists those files too."""
-        if self._kind is Kind.RESTORED or any(each.kind == self._kind for each in self.recorded.values()):
+        is_recorded = any(each.kind == self._kind for each in self.recorded.values())
+        if is_recorded or self._kind in (Kind.RESTORED, Kind.MATRIX):
             return set()
         if self._kind is Kind.VIDEO:
             return set(unrecorded.video_files(self._folder)) - self.recorded.keys()

@@ -21,6 +21,7 @@ class Kind(StrEnum):
     PEOPLE = "people"
     RESTORED = "restored"
     RESTORE_ERROR = "restore error"
+    MATRIX = "matrix"
 
 
 @dataclass(frozen=True)

@@ -67,13 +67,18 @@ class ArraySlices:
         return values.reshape(shape, order="F" if stored.is_column_major else "C")
 
 
+def list_arrays(path: Path, content: Content) -> list[StoredArray]:
+    """From the headers alone."""
+    return {Content.NPY: _list_npy, Content.ZIP: _list_npz, Content.MAT: _list_mat}[content](path)
+
+
 def find_stack(path: Path, content: Content) -> StoredArray:
     if content is Content.HDF5:
         raise InputError(
             f"{path} is an HDF5 or version 7.3 MAT file, which is not supported. "
             "Save it again with save(..., '-v7') in MATLAB, or as a .npy file."
         )
-    arrays = {Content.NPY: _list_npy, Content.ZIP: _list_npz, Content.MAT: _list_mat}[content](path)
+    arrays = list_arrays(path, content)
     if not arrays:
         raise InputError(f"{path} holds no arrays.")
     stacks = [each for each in arrays if each.dtype.kind in "buif" and len(each.shape) in (3, 4) and each.byte_count]

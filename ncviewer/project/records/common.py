@@ -1,4 +1,4 @@
-"""The records that the three kinds of project share."""
+"""The records that all kinds of project share."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

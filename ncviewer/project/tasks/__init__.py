@@ -1,4 +1,4 @@
-"""The three kinds of project. Each says how its workflow is loaded, run, scored and exported."""
+"""The four kinds of project. Each says how its workflow is loaded, run, scored and exported."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ncviewer.project.tasks.base import Task
 
-TASK_NAMES = ("separate", "cluster", "restore")  # as in project files, and on the command line
+TASK_NAMES = ("separate", "cluster", "restore", "decompose")  # as in project files, and on the command line
 
 
 def task_named(name: str) -> "Task[Any, Any, Any, Any]":

@@ -62,12 +62,12 @@ class Notices(QWidget):
         self._notices[topic] = _Notice(frame, more, text, alert)
         self._arrange()
 
-    def tell_all(self, topic: str, warnings: Sequence[str]) -> None:
+    def tell_all(self, topic: str, warnings: Sequence[str], *offers: Offer) -> None:
         """The first few, with the rest a click away."""
         self.dismiss(topic)
         if warnings:
             more = (f"All {len(warnings)}…", lambda: show_text(self, "Warnings", "\n".join(warnings)))
-            offers = [more] if len(warnings) > _MOST_LINES else []
+            offers += (more,) if len(warnings) > _MOST_LINES else ()
             self.tell(topic, "\n".join(warnings[:_MOST_LINES]), *offers, alert=True)
 
     def warn(self, text: str) -> None:

@@ -36,6 +36,7 @@ class SettingsForm(QWidget):
         super().__init__()
         self._settings, self._wording, self._filling = settings, wording or {}, False
         self._controls: dict[str, _Control] = {}
+        self._dimmed: set[str] = set()
         self._problem = label(role="problem", wrap=True)
         plain, advanced = _form_layout(), _form_layout()
         for each in settings.options():
@@ -60,6 +61,7 @@ class SettingsForm(QWidget):
             control.write(getattr(settings, name))
         self._filling = False
         self._show_problem(None, "")
+        self._dim_unused()
 
     def commit(self) -> str:
         """Takes in what was typed. Gives what is wrong with it, if anything."""
@@ -77,6 +79,7 @@ class SettingsForm(QWidget):
         self._show_problem(None, "")
         if settings != self._settings:
             self._settings = settings
+            self._dim_unused()
             self.changed.emit(settings)
         return ""
 
@@ -164,6 +167,13 @@ class SettingsForm(QWidget):
     def _reset(self) -> None:
         self.set_settings(type(self._settings)())
         self.changed.emit(self._settings)
+
+    def _dim_unused(self) -> None:
+        unused = self._settings.unused_options()
+        for name, control in self._controls.items():
+            if (name in unused) != (name in self._dimmed):
+                control.widget.setEnabled(name not in unused)
+        self._dimmed = unused
 
     def _show_problem(self, culprit: str | None, text: str) -> None:
         self._problem.setText(text)

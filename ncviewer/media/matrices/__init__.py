@@ -1,0 +1,1 @@
+"""Matrices in files: NumPy's, MATLAB's, and tables of text."""

@@ -1,0 +1,1 @@
+"""The Matrix workspace, and the same view of the data matrix of footage or photos."""

@@ -1,0 +1,1 @@
+"""Decomposing any matrix, and laying out footage or photos as one."""
