@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     matrix = run_with_progress(open_matrix(arguments.matrix, reading))
     tell(f"read {describe_matrix(matrix)}")
     for note in matrix.notes:
-        tell(f"warning: {note}")
+        tell(f"warning: {note} If that is wrong, see “reading the file” in --help.")
     truth = run_with_progress(open_truth(arguments.reference, matrix)) if arguments.reference else None
     project = new_project(
         "decompose", arguments.matrix, settings=settings, edits=reading, truth=truth and truth.path.absolute()

@@ -82,6 +82,7 @@ _VIEW = (
         _step("zoom", 0.7, "Zoom &out", "Ctrl+-", icon="magnify-minus-outline", needs="zoom"),
         Command("fit", "&Fit", ("Ctrl+0",), "fit-to-screen-outline", "zoom"),
         Command("enlarge_next", "&Enlarge the next pane", ("Z",), "arrow-expand", "panes"),
+        Command("enlarge_plots", "Enlarge the solver's p&lots", ("Ctrl+L",), "chart-line", "document"),
         Command("show_side", "Side &panel", ("F9",), "dock-right", "document", toggle=True),
     ),
     tuple(_step("pan", way, f"Pan {way}", f"Alt+{way}", needs="zoom") for way in ("left", "right", "up", "down")),
@@ -106,6 +107,7 @@ _BRUSH_SIZE = (
     _step("resize_brush", 0.8, "Smaller brush", "[", needs="brush"),
     _step("resize_brush", 1.25, "Larger brush", "]", needs="brush"),
 )
+_DATA_MATRIX = (Command("show_data_matrix", "Data matri&x…", ("Ctrl+D",), "table-eye", "source result"),)
 _VIDEO = (
     (
         Command("play", "&Play", ("Space",), "play", "source", toggle=True),
@@ -128,6 +130,7 @@ _VIDEO = (
         Command("show_panorama", "Show the p&anorama", ("P",), "panorama-outline", "panorama", toggle=True),
     ),
     _BRUSH_SIZE,
+    _DATA_MATRIX,
 )
 _OBJECTS = (
     (
@@ -191,6 +194,7 @@ _PEOPLE = (
         )
         for n in (1, 2, 3)
     ),
+    _DATA_MATRIX,
 )
 _RESTORE = (
     (
@@ -233,6 +237,6 @@ TOOLBAR = (
     ("choose_file", "choose_folder", "save"),
     ("undo", "redo"),
     ("run", "pause", "cancel"),
-    ("export", "show_side"),
+    ("export", "show_data_matrix", "show_side"),
 )
 LABELLED = {*(TOOLBAR[0] or ()), "run", "export"}

@@ -64,6 +64,12 @@ def open_at(window: QWidget, width: int, height: int) -> None:
     window.resize(QSize(width, height).boundedTo(window.screen().availableSize() - _FRAME))
 
 
+def bring_up(window: QWidget) -> None:
+    window.show()
+    window.raise_()
+    window.activateWindow()
+
+
 def show_sheet(parent: QWidget, title: str, content: QWidget, *buttons: QWidget) -> QDialog:
     """Something to look at, beside the window."""
     dialog = set_up(QDialog(parent), windowTitle=title)

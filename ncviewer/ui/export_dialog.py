@@ -1,5 +1,6 @@
 """Asks what to export and where, then shows the export's progress."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QLayout, QLineEdit, QWidget
@@ -39,16 +40,15 @@ class Destination(QWidget):
             self.line.setText(str(chosen))
 
 
-class ExportDialog(QDialog):
-    """It stays beside the window, and offers the run on show. An export that has started keeps its own."""
+class ExportForm(QDialog):
+    """It stays beside the window. A subclass says in `begin` what is exported."""
 
-    def __init__(self, parent: QWidget, view: View, choices: Settings, destination: Destination) -> None:
+    def __init__(
+        self, parent: QWidget, choices: Settings, wording: Mapping[str, str], destination: Destination
+    ) -> None:
         super().__init__(parent)
         set_up(self, windowTitle="Export")
-        self._view, self._session, self.destination = view, view.session, destination
-        self.form = SettingsForm(view.suited(choices)[0], view.wording)
-        self._suited_defaults = view.suited(type(choices)())[0]
-        self.runner = JobRunner(self)
+        self.destination, self.form, self.runner = destination, SettingsForm(choices, wording), JobRunner(self)
         self.heading, self.message = label(role="heading", wrap=True), label(wrap=True)
         self.start_button = button("Export", self._start, role="primary")
         self.start_button.setDefault(True)
@@ -58,14 +58,15 @@ class ExportDialog(QDialog):
         self._inputs.setMinimumWidth(560)
         buttons = row(self._show_button, (ProgressLine(self.runner), 1), self.close_button, self.start_button)
         self.setLayout(column(self.heading, self._inputs, self.message, buttons, margin=14, spacing=8))
-        for changed in (self.runner.changed, self._session.changed, self.form.changed):
-            changed.connect(self._refresh)
-        self.form.changed.connect(view.keep_choices)
-        self.runner.failed.connect(lambda text: self._say(text, "problem"))
-        self._say("")
-        self._refresh()
+        self.runner.changed.connect(self._refresh)
+        self.runner.failed.connect(lambda text: self.say(text, "problem"))
+        self.say("")
         if (layout := self.layout()) is not None:
             layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+
+    def begin(self, path: Path, overwrite: bool) -> None:
+        """Starts the work on `runner`."""
+        raise NotImplementedError
 
     def may_stop(self) -> bool:
         question = "The export is not finished. Stop it? Nothing of it will be kept."
@@ -77,31 +78,55 @@ class ExportDialog(QDialog):
             super().reject()
         elif self.may_stop() and self.runner.busy:
             self.runner.cancel()
-            self._say("The export was cancelled.")
+            self.say("The export was cancelled.")
 
-    def _start(self) -> None:
-        path, session = self.destination.path, self._session
-        if path is None:
-            self._say("Choose where to export to.", "problem")
-        elif not self.form.commit():
-            self._say("")
-            overwrite, what = self.destination.overwrite.isChecked(), f"Exported run {session.project.shown} to {path}"
-            work = session.task.export(session.source, session.project, self.form.settings, path, overwrite)
-
-            def tell(done: object) -> None:
-                self._say("\n".join([what, *session.task.notes_of_export(done)]), finished=True)
-
-            self._view.confirm_export(self, self.runner, self.form.settings, lambda: self.runner.start(work, tell))
-
-    def _say(self, text: str, role: str = "", finished: bool = False) -> None:
+    def say(self, text: str, role: str = "", finished: bool = False) -> None:
         self.message.setText(text)
         self.message.setVisible(bool(text))
         self.message.setProperty("role", role)
         self.message.style().polish(self.message)
         self._show_button.setVisible(finished)
 
+    def _start(self) -> None:
+        if (path := self.destination.path) is None:
+            self.say("Choose where to export to.", "problem")
+        elif not self.form.commit():
+            self.say("")
+            self.begin(path, self.destination.overwrite.isChecked())
+
     def _refresh(self) -> None:
         self._inputs.setEnabled(not self.runner.busy)
+        self.start_button.setEnabled(not self.runner.busy)
+        self.close_button.setText("Cancel" if self.runner.busy else "Close")
+
+    def _reveal(self) -> None:
+        if (path := self.destination.path) is not None:
+            dialogs.reveal(path if path.is_dir() else path.parent)
+
+
+class ExportDialog(ExportForm):
+    """It offers the run on show. An export that has started keeps its own."""
+
+    def __init__(self, parent: QWidget, view: View, choices: Settings, destination: Destination) -> None:
+        super().__init__(parent, view.suited(choices)[0], view.wording, destination)
+        self._view, self._session = view, view.session
+        self._suited_defaults = view.suited(type(choices)())[0]
+        for changed in (self._session.changed, self.form.changed):
+            changed.connect(self._refresh)
+        self.form.changed.connect(view.keep_choices)
+        self._refresh()
+
+    def begin(self, path: Path, overwrite: bool) -> None:
+        session, what = self._session, f"Exported run {self._session.project.shown} to {path}"
+        work = session.task.export(session.source, session.project, self.form.settings, path, overwrite)
+
+        def tell(done: object) -> None:
+            self.say("\n".join([what, *session.task.notes_of_export(done)]), finished=True)
+
+        self._view.confirm_export(self, self.runner, self.form.settings, lambda: self.runner.start(work, tell))
+
+    def _refresh(self) -> None:
+        super()._refresh()
         session = self._session
         is_ready = session.result is not None and session.source is not None
         self.start_button.setEnabled(is_ready and not self.runner.busy)
@@ -110,7 +135,6 @@ class ExportDialog(QDialog):
             project, remarks = session.project, [self._view.suited(self.form.settings)[1]]
             remarks += [f"Run {project.next_number} is still being solved."] * session.engine.busy
             self.heading.setText(" ".join([f"Run {project.shown} of {project.source.name}.", *filter(None, remarks)]))
-        self.close_button.setText("Cancel" if self.runner.busy else "Close")
 
     def _suit_new_edits(self) -> None:
         """An edit made while the dialog is open, such as a blur, changes the ticks as it would have before."""
@@ -118,7 +142,3 @@ class ExportDialog(QDialog):
         if suited != self._suited_defaults:
             self._suited_defaults = suited
             self.form.set_settings(self._view.suited(self.form.settings)[0])
-
-    def _reveal(self) -> None:
-        if (path := self.destination.path) is not None:
-            dialogs.reveal(path if path.is_dir() else path.parent)

@@ -13,6 +13,7 @@ _MOUSE = (
     ("Zoom", "Wheel"),
     ("Pan", "Drag; the middle button while painting"),
     ("Enlarge a pane, and back", "Double-click"),
+    ("Enlarge the solver's plots", "Double-click"),
     ("Move faces to a person, or merge people", "Drag onto the person"),
 )
 

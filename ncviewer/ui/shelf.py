@@ -46,11 +46,11 @@ class Shelf(QStackedWidget):
     def release(self) -> None:
         self._timer.stop()
         self._orders.clear()
+        for workspace in self.workspaces.values():
+            workspace.release()
         for each in self.findChildren(QSplitter):
             if each.objectName() and all(each.sizes()):
                 preferences.remember(f"sizes/{each.objectName()}", each.saveState())
-        for workspace in self.workspaces.values():
-            workspace.release()
 
     def _build_a_part(self) -> None:
         parts, then = order = self._orders.popleft()

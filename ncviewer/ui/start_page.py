@@ -23,17 +23,18 @@ class Ways:
     demo: Callable[[str], None]
 
 
+_ONE_RECENT = 26  # pixels; on a small screen the list gives way
 # A heading, what it does, and the words for opening a file and a folder.
 _OFFERS = {
     "separate": (
         "Separate a video",
-        "Split footage into background and masks, and find, remove or count what moves.",
+        "Split off the background, and find, remove or count what moves.",
         "Video…",
         "Frames…",
     ),
     "cluster": (
         "Sort photos by person",
-        "Group the faces in a folder, name the people, and review the doubtful ones.",
+        "Group a folder's faces, name the people, and review the doubtful ones.",
         "",
         "Photo folder…",
     ),
@@ -45,7 +46,7 @@ _OFFERS = {
     ),
     "decompose": (
         "Decompose a matrix",
-        "Find the low-rank part, wrong entries and groups of a table, and fill its gaps.",
+        "Find a table's low-rank part and wrong entries, and fill its gaps.",
         "Matrix…",
         "",
     ),
@@ -59,6 +60,7 @@ class StartPage(QWidget):
             QListWidget(), accessibleName="Recent files", textElideMode=Qt.TextElideMode.ElideMiddle, spacing=1
         )
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.recent.setMinimumHeight(_ONE_RECENT)
         self.recent.itemActivated.connect(lambda item: open_path(Path(item.data(Qt.ItemDataRole.UserRole))))
         self._recent_part = holder(column(label("Recent", "heading"), (self.recent, 1)))
         buttons = row(
@@ -78,7 +80,7 @@ class StartPage(QWidget):
         )
         made = [(_card(name, ways), 1) for name in _OFFERS]
         cards = column(row(*made[:2], spacing=14), row(*made[2:], spacing=14), spacing=14)
-        content = holder(column((drop, 5), cards, (self._recent_part, 4), margin=24, spacing=16))
+        content = holder(column((drop, 5), cards, (self._recent_part, 4), margin=16, spacing=14))
         content.setMaximumWidth(1120)
         self.setLayout(row(None, (content, 100), None))
 

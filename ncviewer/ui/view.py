@@ -67,6 +67,10 @@ class View(QWidget):
         """Calls `proceed` unless the user thinks again. `runner` is the dialog's, for finding out what to ask."""
         proceed()
 
+    def show_sample(self, sample: int) -> None:
+        """Leads to the frame or the face of a column of the data matrix."""
+        raise NotImplementedError
+
     def offers_for(self, warnings: tuple[str, ...]) -> list[tuple[str, dict[str, object]]]:
         """Buttons beside a run's warnings: each one's text, and the settings with which it runs again."""
         return []

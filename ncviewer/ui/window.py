@@ -182,7 +182,7 @@ class MainWindow(QMainWindow):
     def _settle(self, names: list[str]) -> None:
         """Asks about each workspace's unsaved work in turn, and then closes."""
         if not names:
-            working = (self.queue, *(each.export_dialog for each in self.workspaces.values()))
+            working = (self.queue, *(dialog for each in self.workspaces.values() for dialog in each.export_dialogs))
             if all(each is None or each.may_stop() for each in working):
                 self._may_close = True
                 QTimer.singleShot(0, self, self.close)
@@ -259,6 +259,7 @@ class MainWindow(QMainWindow):
     def _connect(self, workspace: "Workspace") -> None:
         self.progress.watch(workspace.session.engine, workspace.session.measurer, workspace.saving.runner)
         workspace.changed.connect(self.refresh)
+        workspace.sample_shown.connect(lambda: self._switch_to(workspace.session.task.name))
         workspace.view.read_out.connect(self.read_out.setText)
         workspace.view.reopen_wanted.connect(lambda path, edits: self._open(path, workspace.session.task.name, edits))
 

@@ -6,17 +6,19 @@ import subprocess
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QWidget
 
 from ncviewer.project.model import AnyRun
 from ncviewer.project.opening import Opened, demo_folder
 from ncviewer.ui import dialogs
-from ncviewer.ui.export_dialog import Destination, ExportDialog
-from ncviewer.ui.jobs import JobRunner
+from ncviewer.ui.export_dialog import Destination, ExportDialog, ExportForm
+from ncviewer.ui.jobs import JobRunner, at_once
 from ncviewer.ui.saving import Saving
 from ncviewer.ui.view import View
 from ncviewer.ui.widgets.basic import column, holder, set_up, splitter
@@ -25,11 +27,16 @@ from ncviewer.ui.widgets.runs_panel import RunsPanel
 from ncviewer.ui.widgets.settings_form import SettingsForm
 from ncviewer.ui.widgets.solver_plots import Curve, SolverPlots
 
+if TYPE_CHECKING:
+    from ncviewer.ui.decompose.data_sheet import DataSheet
+
+_ONE_PLOT = 170  # pixels of height in which a plot still has its ticks
 _PICTURE_FILTERS = "PNG picture (*.png);;TIFF picture (*.tif);;JPEG picture (*.jpg)"
 
 
 class Workspace(QStackedWidget):
     changed = Signal()
+    sample_shown = Signal()  # from the data matrix, while another page may be on show
 
     def __init__(self, view: View, plots: SolverPlots, invitation: QWidget) -> None:
         """`invitation` shows while nothing is open."""
@@ -39,7 +46,10 @@ class Workspace(QStackedWidget):
         self.saving, self.runs = Saving(session, self), RunsPanel(session, view.commands)
         self.form = SettingsForm(session.task.settings_type(), view.wording)
         self.export_dialog: ExportDialog | None = None
+        self.data_sheet: DataSheet | None = None
         self._export_choices = session.task.export_type()
+        self._sheet_loader = JobRunner(self)
+        self._usual_sizes: list[int] = []  # of the side panel's parts, while Advanced has the room
         self._plot_writer, self.news_finder = JobRunner(self), JobRunner(self)
         self._drawn: object = None
         self._settings_waited = False
@@ -53,7 +63,7 @@ class Workspace(QStackedWidget):
             put_right.connect(lambda: self.notices.dismiss("failure"))
         for wanted in (self.plots.export_wanted, self.view.export_plot):
             wanted.connect(self._export_plot)
-        for failed in (session.failed, self._plot_writer.failed):
+        for failed in (session.failed, self._plot_writer.failed, self._sheet_loader.failed):
             failed.connect(self.notices.warn)
         for changed in (self.view.facts_changed, self.saving.saved, self.saving.runner.changed):
             changed.connect(self.changed)
@@ -62,6 +72,15 @@ class Workspace(QStackedWidget):
         session.solved.connect(self._tell_fate_of_edits)
         session.changed.connect(self._refresh)
         session.advanced.connect(self._draw_plots)
+
+    @property
+    def _top_of_advanced(self) -> int:
+        return self.form.y() + self.form.advanced.y()
+
+    @property
+    def export_dialogs(self) -> list[ExportForm]:
+        of_matrix = self.data_sheet.export_dialog if self.data_sheet else None
+        return [each for each in (self.export_dialog, of_matrix) if each is not None]
 
     def facts(self) -> set[str]:
         session, document = self.session, self.session.document
@@ -99,6 +118,7 @@ class Workspace(QStackedWidget):
         self.view.setFocus()
 
     def release(self) -> None:
+        self.form.advanced.setChecked(False)  # or else the plots would be remembered as small
         self.view.release()
         self.saving.release()
 
@@ -111,6 +131,23 @@ class Workspace(QStackedWidget):
 
     def show_side(self) -> None:
         self._side.setVisible(self._side.isHidden())
+
+    def enlarge_plots(self) -> None:
+        self.plots.enlarge()
+
+    def show_data_matrix(self) -> None:
+        def build(_: object) -> None:
+            from ncviewer.ui.decompose.data_sheet import DataSheet
+
+            self.data_sheet = DataSheet(self, self.session, self._suggested_matrix_output)
+            self.data_sheet.sample_wanted.connect(self._show_sample)
+            self.data_sheet.browser.export_plot.connect(self._export_plot)
+            self.show_data_matrix()
+
+        if self.data_sheet is None:
+            self._sheet_loader.start(at_once(import_module, "ncviewer.ui.decompose.data_sheet"), build)
+        elif self.session.result is not None:
+            dialogs.bring_up(self.data_sheet)
 
     def pause(self) -> None:
         self.session.engine.set_paused(not self.session.engine.paused)
@@ -170,9 +207,7 @@ class Workspace(QStackedWidget):
             suggestion = self._suggested_output()
             destination = Destination(suggestion, _PICTURE_FILTERS if suggestion.suffix else "")
             dialog = self.export_dialog = ExportDialog(self, self.view, self._export_choices, destination)
-        dialog.show()
-        dialog.raise_()
-        dialog.activateWindow()
+        dialogs.bring_up(dialog)
 
     def copy_command(self) -> None:
         self.form.commit()
@@ -185,7 +220,7 @@ class Workspace(QStackedWidget):
         self.notices.tell("command", f"Copied: {command}\n{caveat}".strip())
 
     def _lay_out(self, name: str) -> QWidget:
-        scroller = set_up(
+        scroller = self._scroller = set_up(
             QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Settings"
         )
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -205,8 +240,23 @@ class Workspace(QStackedWidget):
             f"{name}-side", Qt.Orientation.Vertical, (self._tabs, 350, 1), (self.plots, 360, 1)
         )
         side.setMinimumWidth(300)
+        self.form.advanced.toggled.connect(self._make_room)
         self.notices.float_over(self.view, at_bottom=True)
         return splitter(f"{name}-main", Qt.Orientation.Horizontal, (self.view, 960, 1), (side, 320, 0))
+
+    def _make_room(self, for_advanced: bool) -> None:
+        """The plots shrink to the convergence alone, and the advanced settings move up into view."""
+        if for_advanced:
+            self._usual_sizes = self._side.sizes()
+            self._side.setSizes([self._side.height() - _ONE_PLOT, _ONE_PLOT])
+            # Once the form has grown.
+            QTimer.singleShot(0, self, lambda: self._scroller.verticalScrollBar().setValue(self._top_of_advanced))
+        elif all(self._usual_sizes):
+            self._side.setSizes(self._usual_sizes)
+
+    def _show_sample(self, sample: int) -> None:
+        self.sample_shown.emit()
+        self.view.show_sample(sample)
 
     def _show_tab(self, tab: QWidget) -> None:
         self._tabs.setCurrentWidget(tab)
@@ -228,6 +278,10 @@ class Workspace(QStackedWidget):
     def _suggested_output(self) -> Path:
         suggestion = self.session.task.suggested_output(self.session.project)
         return Path.home() / suggestion.name if suggestion.is_relative_to(demo_folder()) else suggestion
+
+    def _suggested_matrix_output(self) -> Path:
+        usual = self._suggested_output()
+        return usual.with_name(f"{usual.name.removesuffix(self.session.task.output_word)}matrix")
 
     def _refresh(self) -> None:
         session = self.session

@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractScrollArea, QDialog, QPushButton
 
 from ncviewer.ui import dialogs
+from tests import scenes
 
 SKIPPED = ("close", "run_variants", "set_theme:system", "set_theme:light")  # the first ends it; the others are slow
 
@@ -15,7 +16,7 @@ SKIPPED = ("close", "run_variants", "set_theme:system", "set_theme:light")  # th
 @pytest.mark.parametrize("seed", range(3))
 def test_random_actions_leave_the_window_working(user, clip, photos, scratched, tmp_path, monkeypatch, seed):
     chance, project = random.Random(seed), tmp_path / "saved.ncviewer"
-    paths = [clip, photos, scratched, project, tmp_path / "missing.mp4"]
+    paths = [clip, photos, scratched, scenes.write_table(tmp_path / "table.csv"), project, tmp_path / "missing.mp4"]
     monkeypatch.setenv("HOME", str(tmp_path))
     for name in ("ask_file", "ask_folder"):
         monkeypatch.setattr(dialogs, name, lambda *_: chance.choice([*paths, None]))
@@ -24,7 +25,7 @@ def test_random_actions_leave_the_window_working(user, clip, photos, scratched, 
     monkeypatch.setattr(dialogs, "ask_text", lambda *_: chance.choice(["Ann", "../x", "<b>", "", None]))
     monkeypatch.setattr(dialogs, "ask_choice", lambda _, title, text, *choices: chance.choice([*choices, None]))
     monkeypatch.setattr(dialogs, "reveal", lambda path: True)
-    for path in paths[:3]:
+    for path in paths[:4]:
         user.drop(path)
 
     def trigger_command():

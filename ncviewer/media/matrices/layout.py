@@ -46,7 +46,16 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, Row]
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    return ((reader.line_num, row) for row in reader if len(row) > 1 or "".join(row).strip("\x1a \t"))
+    for row in reader:
+        if delimiter == " " and row[:1] == ["#"]:
+            yield reader.line_num, [f"# {''.join(row[1:2])}", *row[2:]]
+        elif len(row) > 1 or "".join(row).strip("\x1a \t"):
+            yield reader.line_num, row
+
+
+def is_comment(row: Row, width: int, text_places: Sequence[int]) -> bool:
+    """A label such as “# of visits” begins in the same way."""
+    return row[0].startswith("# ") and not (len(row) == width and 0 in text_places)
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
@@ -70,8 +79,10 @@ def find_delimiter(lines: Sequence[str]) -> str:
 def find_layout(path: Path, rows: Sequence[Row], hints: ReadingHints) -> Layout:
     width, text_places = _find_columns(path, rows, hints)
     places = [place for place in range(width) if place not in text_places]
-    first, header = _find_text_header(rows, width, places)
+    first, header = _find_text_header(rows, width, text_places)
     notes = []
+    if later := [str(place + 1) for at, place in enumerate(text_places) if place != at]:
+        notes.append(f"Text among the columns was kept as labels, and is not decomposed: column {', '.join(later)}.")
     if hints.header == "no" and header:
         first, header = first - len(header), []
     elif not header and hints.header != "no":
@@ -92,6 +103,7 @@ def find_layout(path: Path, rows: Sequence[Row], hints: ReadingHints) -> Layout:
 def _find_columns(path: Path, rows: Sequence[Row], hints: ReadingHints) -> tuple[int, list[int]]:
     """How many there are, and which hold text."""
     numeric = [row for row in rows if any(map(is_number, row))]
+    numeric = [row for row in numeric if not row[0].startswith("# ")] or numeric
     if not numeric:
         raise InputError(f"{path} holds no table of numbers in its first {len(rows)} rows.")
     width = Counter(map(len, reversed(numeric))).most_common(1)[0][0]
@@ -109,20 +121,23 @@ def _find_columns(path: Path, rows: Sequence[Row], hints: ReadingHints) -> tuple
     return width, text_places
 
 
-def _find_text_header(rows: Sequence[Row], width: int, places: Sequence[int]) -> tuple[int, list[Row]]:
+def _find_text_header(rows: Sequence[Row], width: int, text_places: Sequence[int]) -> tuple[int, list[Row]]:
     """Where the numbers begin, and the rows of text just above. Anything above those is a title."""
     first, header = 0, list[Row]()
+    places = [place for place in range(width) if place not in text_places]
     used = [place for place in places if any(len(row) > place and row[place].strip() for row in rows)]
     for at, row in enumerate(rows[:_TITLE_ROWS]):
-        is_comment = row[0].startswith("# ")
-        cells = _as_header(row, width, used)
+        is_remark, cells = is_comment(row, width, text_places), _as_header(row, width, used)
         numbers, texts = (sum(test(cells[place]) for place in used) for test in (is_number, is_text))
-        if (2 * numbers >= len(used) or (header and numbers)) and not is_comment:
+        if (2 * numbers >= len(used) or (header and numbers)) and not is_remark:
             break
-        if 2 * texts > len(used) and not any(cells[width:]):
-            is_continued = first == at and not is_comment
+        if is_remark and first == at:
+            is_header = len(row) == width and 2 * texts > len(used)
+            first, header = at + 1, [cells] if is_header else [] if rows[at - 1][0].startswith("# ") else header
+        elif 2 * texts > len(used) and not any(cells[width:]) and not is_remark:
+            is_continued = first == at and not rows[at - 1][0].startswith("# ")
             first, header = at + 1, [*(header if is_continued else ()), cells[:width]]
-        elif first == at and (is_comment or (not header and _is_title(row, width, places))):
+        elif first == at and not header and _is_title(row, width, places):
             first = at + 1
     while first < len(rows) and not any(rows[first]):
         first += 1
@@ -138,7 +153,7 @@ def _is_title(row: Row, width: int, places: Sequence[int]) -> bool:
 
 def _as_header(row: Row, width: int, used: Sequence[int]) -> Row:
     """NumPy writes a header as a comment, and R leaves out the cell above the rows' labels."""
-    cells = [row[0].removeprefix("# "), *row[1:]] if row[0] != "#" or len(row) <= width else row[1:]
+    cells = [row[0].removeprefix("# "), *row[1:]]
     lacks_corner = len(cells) == width - 1 > 1 and width - 1 in used and not any(map(is_number, cells))
     return _padded([""] * lacks_corner + cells, width)
 

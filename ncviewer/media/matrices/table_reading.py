@@ -13,7 +13,7 @@ from ncviewer.errors import InputError
 from ncviewer.media.limits import check_matrix_size, check_matrix_text_size
 from ncviewer.media.matrices.cells import is_missing, is_number, number_in, numbers_in
 from ncviewer.media.matrices.encoding import finding_encoding
-from ncviewer.media.matrices.layout import DELIMITERS, Layout, Row, find_delimiter, find_layout, split_rows
+from ncviewer.media.matrices.layout import DELIMITERS, Layout, Row, find_delimiter, find_layout, is_comment, split_rows
 from ncviewer.media.matrices.matrix import AmbiguousMatrixError, Labels, Matrix, ReadingHints
 from ncviewer.media.sources import Counting
 from ncviewer.media.tables import from_cell
@@ -102,19 +102,20 @@ class _Table:
     def reading(self, decimal: str) -> Counting[tuple[np.ndarray, Labels, list[str]]]:
         values = np.empty((self.line_count, len(self.places)))
         texts: list[list[str]] = [[] for _ in self.layout.text_places]
-        count = 0
+        count, blank = 0, set(self.places)
         # Rows without a number are missing rows if more numbers follow, and otherwise perhaps a footnote.
         waiting: list[tuple[int, Row]] = []
 
         def keep(line: int, row: Row) -> None:
-            nonlocal count
+            nonlocal count, blank
             values[count] = self._numbers(line, row, decimal)
+            blank = {place for place in blank if not row[place].strip()}
             for column, place in zip(texts, self.layout.text_places, strict=True):
                 column.append(from_cell(row[place]))
             count += 1
 
         for done, (line, row) in enumerate(self._rows()):
-            if not row[0].startswith("# "):
+            if not is_comment(row, self.layout.width, self.layout.text_places):
                 waiting.append((line, row))
                 if any(map(is_number, self._number_cells(row))):
                     for each in waiting:
@@ -126,7 +127,7 @@ class _Table:
         while waiting and self._is_missing_row(waiting[0][1]):
             keep(*waiting.pop(0))
         notes = [f"The text from line {line} on was left out." for line, row in waiting if any(row)][:1]
-        return *self._without_margins(values[:count], texts), notes
+        return *self._without_margins(values[:count], texts, blank), notes
 
     @property
     def _rows_at_once(self) -> int:
@@ -158,12 +159,14 @@ class _Table:
             advice += " If that column holds labels, say so with --row-labels yes."
         raise InputError(f"{self.path}, line {line}, column {place + 1}: “{row[place][:40]}” is not a number. {advice}")
 
-    def _without_margins(self, values: np.ndarray, texts: list[list[str]]) -> tuple[np.ndarray, Labels]:
+    def _without_margins(
+        self, values: np.ndarray, texts: list[list[str]], blank: set[int]
+    ) -> tuple[np.ndarray, Labels]:
         """A spreadsheet also saves the empty columns on either side of a table."""
         header, text_places = self.layout.header, self.layout.text_places
 
         def is_used(column: int) -> bool:
-            return any(row[self.places[column]] for row in header) or not np.isnan(values[:, column]).all()
+            return any(row[self.places[column]] for row in header) or self.places[column] not in blank
 
         columns = range(len(self.places))
         first, last = (next(filter(is_used, order), 0) for order in (columns, reversed(columns)))

@@ -184,6 +184,9 @@ class PeopleView(View):
     def show_photo(self) -> None:
         self.photo.show_face(self.session.source, self.session.result.faces, self._tab.current_face())
 
+    def show_sample(self, sample: int) -> None:
+        self.photo.show_face(self.session.source, self.session.result.faces, sample)
+
     def zoom(self, factor: float) -> None:
         self.affinity.pane.zoom(factor)
 

@@ -55,13 +55,11 @@ class MatrixBrowser(QWidget):
         self.contrast = set_up(QSlider(Qt.Orientation.Horizontal), accessibleName="Contrast")
         self.contrast.setRange(-2 * _CONTRAST_STEPS, 6 * _CONTRAST_STEPS)
         self.contrast.setFixedWidth(90)
-        self._groups, self._ranks = label(role="muted", wrap=True), label(role="muted", wrap=True)
+        self._groups, units = label(role="muted", wrap=True), label("Of D and of L, in the data's units.", "muted")
         save_values = icon_button("download", "Export the values", lambda: self.export_plot.emit(self.values))
         self.tabs = set_up(QTabWidget(), accessibleName="Views of the matrix")
         self.tabs.addTab(holder(column(self.maps, margin=8)), "Heat maps")
-        self.tabs.addTab(
-            holder(column(row((self._ranks, 1), save_values), (self.values, 1), margin=8)), "Singular values"
-        )
+        self.tabs.addTab(holder(column(row((units, 1), save_values), (self.values, 1), margin=8)), "Singular values")
         self.tabs.addTab(holder(column((self.affinity, 1), self._groups, margin=8)), "Affinity and groups")
         self.tabs.setTabVisible(_AFFINITY, False)
         self.tabs.setCornerWidget(holder(row(label("Contrast", "muted"), self.contrast, *tools, margin=1, spacing=4)))
@@ -118,7 +116,6 @@ class MatrixBrowser(QWidget):
                 if len(values)
             ]
         )
-        self._ranks.setText(f"In the data's units. L has rank {len(spectra['L'])}." if parts else "")
         groups = parts.groups if parts else None
         self.tabs.setTabVisible(_AFFINITY, groups is not None)
         if groups is None:

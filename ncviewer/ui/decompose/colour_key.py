@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, qRgb
 from PySide6.QtWidgets import QWidget
 
 from ncviewer.ui.decompose.tiles import MISSING, ColourScale
@@ -14,18 +14,19 @@ from ncviewer.ui.theme import DARK, colours
 # From negative to positive. Zero is the theme's own ground, so that what is sparse looks empty.
 _SIGNED_ON_LIGHT = "#08407f", "#4b9bd0", "#ffffff", "#ee7f4b", "#8f1408"
 _SIGNED_ON_DARK = "#a6dcff", "#2b7fc4", "#101215", "#cf5a22", "#ffd08a"
-_MISSING = "#8a8f98"  # neither scale has a mid grey
+_MISSING = 138, 143, 152  # neither scale has a mid grey
 _BAR, _GAP = 9, 3  # pixels
 
 
-def colour_table(is_signed: bool) -> list[int]:
-    return _colour_table(is_signed, colours() is DARK)
+def in_colour(colour_numbers: np.ndarray, is_signed: bool) -> np.ndarray:
+    """As RGB."""
+    return _colour_table(is_signed, colours() is DARK)[colour_numbers]
 
 
 def as_image(colour_numbers: np.ndarray, is_signed: bool) -> QImage:
     height, width = colour_numbers.shape
     image = QImage(colour_numbers.data, width, height, width, QImage.Format.Format_Indexed8)
-    image.setColorTable(colour_table(is_signed))
+    image.setColorTable(_qt_colour_table(is_signed, colours() is DARK))
     return image.convertToFormat(QImage.Format.Format_RGB32)
 
 
@@ -34,10 +35,15 @@ def number_text(value: float, digits: int = 6) -> str:
 
 
 @cache
-def _colour_table(is_signed: bool, is_dark: bool) -> list[int]:
+def _colour_table(is_signed: bool, is_dark: bool) -> np.ndarray:
     stops = _SIGNED_ON_DARK if is_dark else _SIGNED_ON_LIGHT
     shades = pg.ColorMap(None, stops) if is_signed else pg.colormap.get("viridis")
-    return [*(QColor(*each).rgb() for each in shades.getLookupTable(nPts=MISSING).tolist()), QColor(_MISSING).rgb()]
+    return np.vstack([shades.getLookupTable(nPts=MISSING, alpha=False), _MISSING]).astype(np.uint8)
+
+
+@cache
+def _qt_colour_table(is_signed: bool, is_dark: bool) -> list[int]:
+    return [qRgb(*each) for each in _colour_table(is_signed, is_dark).tolist()]
 
 
 class ColourKey(QWidget):
@@ -70,5 +76,5 @@ class ColourKey(QWidget):
             ):
                 painter.drawText(below, side, number_text(value, digits))
             if self._has_missing:
-                painter.fillRect(bar.width() + 4 * _GAP, 0, beside, _BAR, QColor(_MISSING))
+                painter.fillRect(bar.width() + 4 * _GAP, 0, beside, _BAR, QColor(*_MISSING))
                 painter.drawText(below.adjusted(0, 0, beside, 0), align.AlignRight, "missing")

@@ -96,7 +96,9 @@ class HeatMap(QWidget):
                 painter.setPen(QColor(colours().muted))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.empty)
                 return
-            for picture in self._pictures:
+            for picture in (
+                self._pictures[-1:] if self._pictures[-1].tile.part.covers(self.viewport) else self._pictures
+            ):
                 self._draw_picture(painter, self.viewport, picture)
             if (self.viewport.cell >= _NUMBERED_CELL).all():
                 self._draw_numbers(painter, self.viewport, self._pictures[-1])
@@ -116,12 +118,13 @@ class HeatMap(QWidget):
         part, font = picture.tile.part, self.font()
         font.setPointSizeF(8)
         painter.setFont(font)
-        for offset in np.ndindex(*np.ceil(view.span).astype(int) + 1):
-            place = view.start.astype(int) + offset
-            if (row := int(place[0])) in part.rows and (column := int(place[1])) in part.columns:
+        first, (height, width) = view.start.astype(int), view.cell.tolist()
+        corner = _rectangle(view.pixel_of(first), view.pixel_of(first + 1))
+        for down, across in np.ndindex(*np.ceil(view.start + view.span).astype(int) - first):
+            if (row := int(first[0]) + down) in part.rows and (column := int(first[1]) + across) in part.columns:
                 y, x = part.rows.index(row), part.columns.index(column)
                 painter.setPen(QColor("black" if qGray(picture.image.pixel(x, y)) > _LIGHT else "white"))
-                area = _rectangle(view.pixel_of(place), view.pixel_of(place + 1))
+                area = corner.translated(across * width, down * height)
                 painter.drawText(area, Qt.AlignmentFlag.AlignCenter, number_text(picture.tile.values[y, x], 4))
 
     def _draw_outlines(self, painter: QPainter, view: Viewport) -> None:

@@ -56,6 +56,10 @@ class Part:
             ranges.append(range(max(first, 0) * unit, min(last * unit, int(length)), step))
         return cls(*ranges)
 
+    def covers(self, viewport: Viewport) -> bool:
+        ends = zip((self.rows, self.columns), viewport.start, viewport.span, strict=True)
+        return all(own.start <= start and start + span <= own.stop for own, start, span in ends)
+
     @property
     def slices(self) -> tuple[slice, slice]:
         rows, columns = (slice(each.start, each.stop, each.step) for each in (self.rows, self.columns))

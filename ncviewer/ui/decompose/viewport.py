@@ -3,6 +3,7 @@
 import numpy as np
 
 _LARGEST_CELL = 72  # pixels; room for a number
+_SHARED_PIXEL = 0.5  # pixels; a thinner line cannot be told from its neighbours
 
 
 class Viewport:
@@ -46,8 +47,8 @@ class Viewport:
         self._centre = held + (self.pixels / 2 - pixel) / self.cell
 
     def reveal(self, axis: int, index: int, least_cell: float = 0.0) -> None:
-        """Brings a row or a column into view, at least `least_cell` pixels thick."""
-        if self.cell[axis] < least_cell:
+        """Brings a row or a column into view. If it shares its pixel with others, it becomes `least_cell` thick."""
+        if least_cell and self.cell[axis] < _SHARED_PIXEL:
             self._zoom = least_cell * self._whole_density
         elif self.start[axis] <= index and index + 1 <= self.start[axis] + self.span[axis]:
             return

@@ -173,6 +173,9 @@ class VideoView(PaneView):
     def step(self, by: int) -> None:
         self.timeline.step(by)
 
+    def show_sample(self, sample: int) -> None:
+        self.timeline.seek(sample)
+
     def jump(self, end: str) -> None:
         self.timeline.seek(0 if end == "first" else self.session.source.frame_count)
 

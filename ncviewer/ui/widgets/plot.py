@@ -64,6 +64,8 @@ def _multiples(step: float, low: float, high: float) -> list[float]:
 
 
 class Plot(pg.PlotWidget):
+    double_clicked = Signal()
+
     def __init__(self, name: str, x_label: str, y_label: str, empty: str = "", **look: object) -> None:
         """`empty` is shown while there are no series. `look` goes to each curve."""
         self._built = False
@@ -147,6 +149,10 @@ class Plot(pg.PlotWidget):
             drawing.setTitle(self.accessibleName())
             self._draw_on(drawing)
         return at_once(_save_bytes, path, bytes(buffer.data().data()))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        super().mouseDoubleClickEvent(event)
+        self.double_clicked.emit()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -7,15 +7,20 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QWidget
 
 from engine.solvers import Iteration, Spectrum
+from ncviewer.ui import dialogs
 from ncviewer.ui.theme import colours
-from ncviewer.ui.widgets.basic import column, holder, icon_button, label, row, set_up
+from ncviewer.ui.widgets.basic import button, column, holder, icon_button, label, row, set_up, tooltip
 from ncviewer.ui.widgets.plot import Plot, Series
 
-# The field of Iteration, its axis label, and whether the axis is logarithmic.
 _FOR_BOTH = 270  # pixels of height; with fewer, only the convergence shows
+_SOLVERS_UNITS = (
+    "The singular values are those that the solver last shrank, in its own units. "
+    "The Matrix workspace and the data matrix give those of D and L in the data's units."
+)
+# The field of Iteration, its axis label, and whether the axis is logarithmic.
 _MEASURES = (
     ("residual", "Residual", True),
     ("objective", "Objective", False),
@@ -61,32 +66,55 @@ class _SpectrumPlot(Plot):
 class SolverPlots(QWidget):
     export_wanted = Signal(object)  # a Plot
 
-    def __init__(self) -> None:
+    def __init__(self, is_enlarged: bool = False) -> None:
         super().__init__()
         self._curves: Sequence[Curve] = ()
+        self._spectrum: Spectrum | None = None
+        self._is_enlarged = is_enlarged
+        self.enlarged: SolverPlots | None = None  # a twin, in a window of its own
         self.convergence = Plot("Convergence", "Iteration", "", "Shown during a run")
         self.spectrum = _SpectrumPlot()
         self.measure = set_up(QComboBox(), accessibleName="Quantity to plot")
         self.measure.addItems([title for _, title, _ in _MEASURES])
+        self.measure.setMinimumWidth(90)
+        self.measure.setMaximumWidth(self.measure.sizeHint().width())
         self.measure.currentIndexChanged.connect(self._change_measure)
         save_curves = icon_button("download", "Export the curves", lambda: self.export_wanted.emit(self.convergence))
         save_values = icon_button("download", "Export the values", lambda: self.export_wanted.emit(self.spectrum))
+        self.spectrum.setToolTip(tooltip(_SOLVERS_UNITS))
+        enlarging = [] if is_enlarged else [icon_button("arrow-expand", "Enlarge the plots", self.enlarge)]
+        for plot in () if is_enlarged else (self.convergence, self.spectrum):
+            plot.double_clicked.connect(self.enlarge)
         heading = row(label("Singular values", "heading"), None, label("- - thresholds", "problem"), save_values)
         self._lower = holder(column(heading, (self.spectrum, 1), spacing=0))
-        upper = column(
-            row(label("Convergence", "heading"), None, self.measure, save_curves), (self.convergence, 1), spacing=0
-        )
-        self.setLayout(column((upper, 1), (self._lower, 1), margin=8, spacing=0))
+        top = row(label("Convergence", "heading"), None, (self.measure, 3), save_curves, *enlarging, spacing=2)
+        both = (holder(column(top, (self.convergence, 1), spacing=0)), 1), (self._lower, 1)
+        self.setLayout(row(*both, spacing=16) if is_enlarged else column(*both, margin=8, spacing=0))
         self.setMinimumHeight(_FOR_BOTH // 2 + 10)
         self._change_measure()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._lower.setVisible(self.height() >= _FOR_BOTH)
+        self._lower.setVisible(self._is_enlarged or self.height() >= _FOR_BOTH)
+
+    def enlarge(self) -> None:
+        if self.enlarged is None:
+            twin = self.enlarged = SolverPlots(is_enlarged=True)
+            twin.export_wanted.connect(self.export_wanted)
+            dialog = set_up(QDialog(self), windowTitle="The solver's plots")
+            foot = row((label(_SOLVERS_UNITS, "muted", wrap=True), 1), button("Close", dialog.close), spacing=12)
+            dialog.setLayout(column((twin, 1), foot, margin=12))
+            dialogs.open_at(dialog, 1100, 560)
+        self.enlarged.measure.setCurrentIndex(self.measure.currentIndex())
+        self.enlarged.show_solves(self._curves, self._spectrum)
+        dialogs.bring_up(self.enlarged.window())
 
     def show_solves(self, curves: Sequence[Curve], spectrum: Spectrum | None) -> None:
         self._curves = [each for each in curves if each.history]
         self._draw_curves()
+        self._spectrum = spectrum
         self.spectrum.set_spectrum(spectrum)
+        if self.enlarged is not None and self.enlarged.isVisible():
+            self.enlarged.show_solves(curves, spectrum)
 
     def _change_measure(self) -> None:
         self.convergence.set_y_axis(*_MEASURES[self.measure.currentIndex()][1:])

@@ -107,7 +107,8 @@ def decompose(matrix: Matrix, settings: DecomposeSettings) -> Work[MatrixSplit]:
 def _robust_pca(problem: _Problem) -> Work[_Solved]:
     settings = problem.settings
     noise: Any = "auto" if settings.noisy and settings.noise is None else settings.noise
-    arguments = dict(settings.solver_arguments(), observed=problem.observed, max_rank=settings.max_rank)
+    arguments = settings.solver_arguments()
+    arguments.update(observed=problem.observed, max_rank=settings.max_rank)
     result = yield from problem.watched("Solving", robust_pca_steps(problem.data, noise=noise, **arguments))
     is_clean = _is_clean(problem, result)
     if is_clean and result.stopped == "tolerance" and settings.tol is None and problem.data.dtype == np.float64:
@@ -139,7 +140,8 @@ def _is_clean(problem: _Problem, result: Any) -> bool:
 def _completion(problem: _Problem) -> Work[_Solved]:
     settings, data = problem.settings, problem.data
     observed = np.ones(data.shape, bool) if problem.observed is None else problem.observed
-    arguments, noise = dict(settings.solver_arguments(), max_rank=settings.max_rank), settings.noise or 0.0
+    arguments, noise = settings.solver_arguments(), settings.noise or 0.0
+    arguments.update(max_rank=settings.max_rank)
     if settings.noisy and settings.noise is None:
         steps = robust_pca_steps(data, observed=problem.observed, noise="auto")
         noise = (yield from during(Progress("Measuring the noise"), steps)).noise
