@@ -26,7 +26,7 @@ VIDEO_EXPORT = f"""--layers --format --still --no-still --tables --no-tables --t
     --no-heat-map --paths --no-paths --remove --keep --blur --no-blur --not-objects --join --cut --span {EVENTS}"""
 PEOPLE_EXPORT = """--copies --no-copies --sheets --no-sheets --affinity --no-affinity --write-xmp --no-write-xmp
     --confirmed-only --no-confirmed-only"""
-RESTORE_EXPORT = "--save-error --no-save-error"
+RESTORE_EXPORT = "--save-error --no-save-error --save-mask --no-save-mask"
 FLAGS = {
     "separate": f"""{SOLVER} {VIDEO_EXPORT} --ignore --empty-frames --scheduler --sensitivity --first-frame --last-frame
         --step --crop --grey --no-grey --window --whole-matrix --camera --save""",
@@ -34,7 +34,7 @@ FLAGS = {
     "cluster": f"""{SOLVER} {PEOPLE_EXPORT} --download-models --clusters --outliers --no-outliers --features --models
         --error-norm --save""",
     "restore": f"""{SOLVER} {RESTORE_EXPORT} --missing --reference --model --fill-transparent --no-fill-transparent
-        --save""",
+        --dust-size --dust-strength --texture --no-texture --save""",
     "decompose": f"""{SOLVER} --format --tables --no-tables --reference --variable --delimiter --decimal --header
         --row-labels --encoding --method --noisy --no-noisy --rescale --samples --groups --noise --max-rank --error-norm
         --save""",
@@ -120,4 +120,4 @@ def test_the_calls_and_their_results(tmp_path):
     }
     assert public(video[0]) == {"input", "background", "foreground", "mask", "alpha", "residual", "edited"}
     assert public(people) == {"labels", "scores", "boxes", "photo_numbers", "photos", "names", "notes"}
-    assert public(mended) == {"restored", "error"}
+    assert public(mended) == {"restored", "error", "mask"}

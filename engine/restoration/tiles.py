@@ -7,15 +7,17 @@ import math
 from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from itertools import pairwise, product, zip_longest
+from itertools import zip_longest
 
 import cv2
 import numpy as np
 
+from engine.restoration.areas import Area, doubled, half_size, surroundings, tightened, tiles_of
+from engine.restoration.gaps import are_clumped
 from engine.restoration.levels import Levels
 from engine.restoration.noise import LIKELY_NOISE, Noise, find_noise
 from engine.restoration.reports import PatchStep, Report
-from engine.restoration.smooth import halved, smooth_fill
+from engine.restoration.smooth import smooth_fill
 from engine.restoration.solver import (
     HOLES,
     NOISE,
@@ -31,16 +33,10 @@ from engine.running import core_count
 from engine.solvers import Iteration, ProblemError, Spectrum, as_surrogate
 
 SMALLEST_SIDE = 8  # pixels; a smaller picture holds too few patches for a group
-_TILE = 384  # pixels a side; bounds the memory and the time between two pauses, yet leaves the margins a small part
 _MARGIN = 20  # pixels that a tile sees of its neighbours; over half the widest search
 _DEEP = np.ones((7, 7), np.uint8)  # pixels; a hole that holds this square can hide a patch, so is first halved
 _HALF_SIZE_SHARE = 0.25  # of the progress, as of the pixels
-_STRIP = 128  # rows halved at once, so that no float copy of the whole picture is made
 _DOUBTED = 0.1  # a probability; a pixel less suspect than this would hardly move, and keeps its exact value
-_CLUMPED = 0.3  # of the way from chance to certainty that a missing pixel's neighbour is missing too
-
-Area = tuple[slice, slice]
-
 
 Steps = Generator[PatchStep, None, Report]
 
@@ -80,11 +76,11 @@ def fill_steps(picture: np.ndarray, missing: np.ndarray, parameters: PatchParame
         raise ProblemError("No pixel of the picture is known.")
     levels = Levels.of(picture, ~missing[..., None])
     deep = cv2.morphologyEx(missing.view(np.uint8), cv2.MORPH_OPEN, _DEEP).view(bool)
-    areas = [area for area in _tiles(missing.shape) if missing[area].any()]
+    areas = [area for area in tiles_of(missing.shape) if missing[area].any()]
     coarse, share = None, 0.0
     if deep.any():
         share = _HALF_SIZE_SHARE
-        coarse, unknown = _half_size(picture, missing, levels)
+        coarse, unknown = half_size(picture, missing, levels)
         with closing(fill_steps(coarse, unknown, parameters)) as steps:
             for step in steps:
                 yield PatchStep(share * step.share_done, step.iteration, step.spectrum)
@@ -92,12 +88,12 @@ def fill_steps(picture: np.ndarray, missing: np.ndarray, parameters: PatchParame
     # A finished tile counts as known to the next, which therefore joins it without a seam.
     waiting, log = missing.copy(), _Log(parameters, share, len(areas))
     with ThreadPoolExecutor(core_count()) as pool:
-        for area in (_tightened(area, missing) for area in areas):
-            view, inner = _surroundings(area, missing.shape)
+        for area in (tightened(area, missing) for area in areas):
+            view, inner = surroundings(area, missing.shape, _MARGIN)
             gaps = waiting[view][..., None]
             data = np.where(gaps, np.float32(0), levels.to_unit(picture[view]))
             seeded = gaps & deep[view][..., None]
-            start = data if coarse is None else np.where(seeded, _doubled(coarse, view), data)
+            start = data if coarse is None else np.where(seeded, doubled(coarse, view), data)
             start = smooth_fill(start, gaps & ~seeded)
             np.copyto(picture[area], levels.from_unit(start[inner]), where=gaps[inner])
             if min(missing.shape) >= SMALLEST_SIDE:
@@ -139,11 +135,11 @@ def denoise_steps(picture: np.ndarray, noisy: np.ndarray, parameters: PatchParam
     """
     if min(noisy.shape[:2]) < SMALLEST_SIDE:
         raise ProblemError(f"Noise cannot be told from detail in a picture under {SMALLEST_SIDE} pixels a side.")
-    levels, areas = Levels.of(noisy, True), list(_tiles(noisy.shape))
+    levels, areas = Levels.of(noisy, True), list(tiles_of(noisy.shape))
     log = _Log(parameters, 0.0, len(areas))
 
     def examine(area: Area) -> tuple[Area, Noise, np.ndarray]:
-        view, inner = _surroundings(area, noisy.shape)
+        view, inner = surroundings(area, noisy.shape, _MARGIN)
         return inner, *find_noise(levels.to_unit(noisy[view]), parameters.lam or 1.0)
 
     with ThreadPoolExecutor(core_count()) as pool:
@@ -199,41 +195,4 @@ class _Log:
 
 
 def _schedule_for(gaps: np.ndarray) -> Schedule:
-    """HOLES if missing pixels lie together more than chance would have it."""
-    together = max(np.mean(gaps[1:] & gaps[:-1]), np.mean(gaps[:, 1:] & gaps[:, :-1])) / gaps.mean()
-    return SCATTERED if together < _CLUMPED + (1 - _CLUMPED) * gaps.mean() else HOLES
-
-
-def _tiles(shape: tuple[int, ...]) -> Iterator[Area]:
-    cuts = (np.linspace(0, length, math.ceil(length / _TILE) + 1).astype(int).tolist() for length in shape[:2])
-    rows, columns = ([slice(*ends) for ends in pairwise(each)] for each in cuts)
-    return product(rows, columns)
-
-
-def _tightened(area: Area, missing: np.ndarray) -> Area:
-    x, y, width, height = cv2.boundingRect(missing[area].astype(np.uint8))
-    top, left = area[0].start + y, area[1].start + x
-    return slice(top, top + height), slice(left, left + width)
-
-
-def _surroundings(area: Area, shape: tuple[int, ...]) -> tuple[Area, Area]:
-    """The area with its margin, and where the area lies within that."""
-    top, left = (max(each.start - _MARGIN, 0) for each in area)
-    rows, columns = area
-    view = slice(top, min(rows.stop + _MARGIN, shape[0])), slice(left, min(columns.stop + _MARGIN, shape[1]))
-    return view, (slice(rows.start - top, rows.stop - top), slice(columns.start - left, columns.stop - left))
-
-
-def _half_size(picture: np.ndarray, missing: np.ndarray, levels: Levels) -> tuple[np.ndarray, np.ndarray]:
-    strips = [slice(top, top + _STRIP) for top in range(0, len(picture), _STRIP)]
-    halves, unknown = zip(*(halved(levels.to_unit(picture[s]), missing[s, :, None]) for s in strips), strict=True)
-    return np.concatenate(halves), np.concatenate(unknown)[..., 0]
-
-
-def _doubled(coarse: np.ndarray, view: Area) -> np.ndarray:
-    """A view of the picture, as its half-size version has it."""
-    rows, columns = view
-    top, left = max(rows.start // 2 - 2, 0), max(columns.start // 2 - 2, 0)
-    part = coarse[top : rows.stop // 2 + 3, left : columns.stop // 2 + 3]
-    large = np.atleast_3d(cv2.resize(part, None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC))
-    return large[rows.start - 2 * top : rows.stop - 2 * top, columns.start - 2 * left : columns.stop - 2 * left]
+    return HOLES if are_clumped(gaps) else SCATTERED

@@ -8,8 +8,6 @@ from ncviewer.cli.flags import add_flags, settings_from
 from ncviewer.cli.outputs import Outputs, add_output_arguments, new_project
 from ncviewer.workflows.restore.settings import RestoreExport, RestoreSettings
 
-_DONE = {"fill": "filled missing pixels", "denoise": "removed sparse noise", "folder": "kept what the pictures share"}
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", type=Path, metavar="IMAGE", help="a picture, or a folder of pictures")
@@ -19,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="MASK",
         help="a picture that is white where pixels are missing, in every picture of a folder; without it, "
-        "fill what is transparent, or else remove sparse noise",
+        "fill what is transparent, or else remove dust, hairs and sparse noise",
     )
     parser.add_argument("--reference", type=Path, metavar="PATH", help="the undamaged picture or folder, for PSNR")
     add_flags(parser, RestoreExport)
@@ -34,6 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     from ncviewer.workflows.restore.restoring import restore
     from ncviewer.workflows.restore.scoring import read_reference, score
     from ncviewer.workflows.restore.source import open_source
+    from ncviewer.workflows.restore.wording import what_was_done
 
     source = run_with_progress(open_source(arguments.image))
     missing = read_mask(arguments.missing, source) if arguments.missing else None
@@ -48,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
         tell(f"warning: {warning}")
     if arguments.output and not source.is_folder and arguments.output.suffix.lower() in (".jpg", ".jpeg"):
         tell("warning: JPEG changes every pixel a little. PNG and TIFF keep the undamaged ones exactly.")
-    tell(f"{_DONE[result.task]}, changing {result.changed_share:.2%} of the pixels")
+    tell(f"{what_was_done(result)}, changing {result.changed_share:.2%} of the pixels")
     project = run_with_progress(TASK.with_run(source, project, result))
     outputs.export(source, project, choices)
     outputs.save(source, project)

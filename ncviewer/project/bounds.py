@@ -19,7 +19,7 @@ FREE_BYTES, FREE_DOCUMENT_BYTES = 64 * 2**20, 4 * 2**20
 _MOST_GAIN, _MOST_USUAL_GAIN = 256, 32
 _MOST_CHANNELS = 4
 # The keys of what is as large as the source's pictures, and may be nearly blank.
-_PICTURE_KEYS = frozenset({"mask", "ignored", "region", "restored", "plate", "picture"})
+_PICTURE_KEYS = frozenset({"mask", "ignored", "region", "restored", "repaired", "found", "plate", "picture"})
 
 
 def check_packing(entries: list[zipfile.ZipInfo], file_size: int, document: zipfile.ZipInfo) -> None:

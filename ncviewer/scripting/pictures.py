@@ -14,7 +14,7 @@ from ncviewer.workflows.restore import restoring
 from ncviewer.workflows.restore.exporting import export
 from ncviewer.workflows.restore.folders import find_stack
 from ncviewer.workflows.restore.masks import read_mask
-from ncviewer.workflows.restore.result import Restoration, error_of
+from ncviewer.workflows.restore.result import Restoration, error_of, mask_of
 from ncviewer.workflows.restore.settings import RestoreExport, RestoreSettings
 from ncviewer.workflows.restore.source import Source, open_source, series_source
 
@@ -22,7 +22,7 @@ from ncviewer.workflows.restore.source import Source, open_source, series_source
 def restore(
     source: PathOrArray, *, missing: PathOrArray | None = None, progress: Watcher = None, **settings: Any
 ) -> "RestoredPicture":
-    """Fills the `missing` pixels, or else the transparent ones, or else removes sparse noise.
+    """Fills the `missing` pixels, or else the transparent ones, or else removes dust, hairs and sparse noise.
 
     `source` is a path, or an array of height × width (× RGB or RGBA). A folder, or an array with a first axis of
     pictures, gives several: aligned ones lose what they do not share, and the others are restored one by one.
@@ -55,6 +55,12 @@ class RestoredPicture(Result):
         """float32: what was taken out, which is the source less `restored`, with white at 1."""
         places = range(len(self._source.pictures))
         return self._as_given([error_of(self._source, self._restoration, place) for place in places])
+
+    @cached_property
+    def mask(self) -> Any:
+        """bool: the pixels that were repaired. It can be edited, and given as `missing` to another call."""
+        places = range(len(self._source.pictures))
+        return self._as_given([mask_of(self._source, self._restoration, place) for place in places])
 
     def export(self, out: AnyPath, *, overwrite: bool = False, progress: Watcher = None, **choices: Any) -> list[Path]:
         """Writes the file or folder `out` as the command does, and gives the paths. `choices` are its export flags."""

@@ -200,6 +200,7 @@ _RESTORE = (
     (
         _pick("use_tool", "paint", "&Paint missing pixels", "B", icon="brush", needs="picture"),
         _pick("use_tool", "erase", "&Erase paint", "E", icon="eraser", needs="picture"),
+        Command("find_dust", "Find &dust", ("D",), "auto-fix", "searchable idle"),
         Command("load_mask", "Load a &mask…", icon="image-filter-black-white", needs="picture"),
         Command("clear_mask", "C&lear the mask", icon="broom", needs="marks"),
     ),

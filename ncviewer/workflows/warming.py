@@ -45,6 +45,7 @@ def compile_kernels(workflow: str | None = None) -> None:
             robust_pca(np.random.default_rng(0).random((400, 400), np.float32))
             finish(separate(open_footage(folder / "frames.npy"), SeparateSettings(camera="walking")))
         if workflow != "separate":
+            frames[0, 22:26, 31:35] = 240  # a speck, for the search for dust to measure
             write_picture(folder / "picture.png", frames[0])
             source = finish(open_source(folder / "picture.png"))
             for missing in (None, frames[0, ..., 0] == 255):

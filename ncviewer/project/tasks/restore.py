@@ -19,9 +19,10 @@ from ncviewer.workflows.compiling import compiling
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.restore.demo import make_demo
 from ncviewer.workflows.restore.exporting import check_export, export
+from ncviewer.workflows.restore.healing import heal, unrestored
 from ncviewer.workflows.restore.masks import check_mask, read_mask
 from ncviewer.workflows.restore.restoring import restore
-from ncviewer.workflows.restore.result import Restoration, changed_error, check_belongs
+from ncviewer.workflows.restore.result import Restoration, changed_error, check_belongs, damage_of
 from ncviewer.workflows.restore.scoring import read_reference, score
 from ncviewer.workflows.restore.settings import RestoreExport, RestoreSettings
 from ncviewer.workflows.restore.source import Source, open_source
@@ -29,19 +30,26 @@ from ncviewer.workflows.restore.source import Source, open_source
 
 @dataclass(frozen=True, eq=False)
 class MissingPixels:
-    """A mask that was loaded, and strokes on top of it."""
+    """A mask that was loaded, and strokes on top of it. `with_dust` puts what a run finds under the strokes too."""
 
     mask: np.ndarray | None = None
     mask_file: Path | None = None
     strokes: tuple[Stroke, ...] = ()
+    with_dust: bool = False
 
-    def missing(self, source: Source, settings: RestoreSettings) -> np.ndarray | None:
+    @property
+    def takes_dust(self) -> bool:
+        return self.with_dust or (self.mask is None and not self.strokes)
+
+    def missing(self, source: Source, settings: RestoreSettings, found: np.ndarray | None = None) -> np.ndarray | None:
         """For all of the source's pictures, so in a folder none's own transparency is part of it."""
         fills_transparent = self.mask is None and settings.fill_transparent and not source.is_folder
         base = source.transparent() if fills_transparent else self.mask
+        if found is not None and self.takes_dust:
+            base = found if base is None else base | found
         if not self.strokes:
             return base
-        missing = painted(self.strokes, source.shape, base)
+        missing = painted(self.strokes, source.shape if base is None else base.shape, base)
         return missing if missing.any() else None
 
 
@@ -58,7 +66,7 @@ class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
     name, output_word = "restore", "restored"
     settings_type, edits_type, export_type = RestoreSettings, MissingPixels, RestoreExport
     method = 2
-    older_method_effect = "A new run may restore it better."
+    older_method_effect = "A new run also finds dust, and continues the texture in a fill."
 
     def demo(self, folder: Path) -> Work[RestoreProject]:
         demo = make_demo(folder)
@@ -71,10 +79,6 @@ class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
 
     def open_source_of(self, project: RestoreProject) -> Work[Source]:
         return open_source(project.source, as_one_stack=any(map(_took_any_folder_for_aligned, project.runs)))
-
-    def older_method_notice(self, run: RestoreRun) -> str | None:
-        is_as_today = run.method == 1 and self.method == 2 and not _took_any_folder_for_aligned(run)
-        return None if is_as_today else super().older_method_notice(run)
 
     def prepare(self) -> Work[None]:
         return compiling(self.name)
@@ -99,7 +103,20 @@ class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
     def solve(
         self, source: Source, settings: RestoreSettings, edits: MissingPixels, earlier: Sequence[Restoration] = ()
     ) -> Work[Restoration]:
-        return (yield from restore(source, settings, edits.missing(source, settings)))
+        missing = edits.missing(source, settings)
+        if not edits.with_dust or (source.aligned and missing is None):
+            return (yield from restore(source, settings, missing))
+        return (yield from restore(source, settings, missing, lambda found: painted(edits.strokes, found.shape, found)))
+
+    def healed(self, source: Source, project: RestoreProject) -> Work[tuple[Restoration, Fingerprint | None]]:
+        """The run on show, or else a first one, with just the pixels repaired that the edits now mark."""
+        run = project.run
+        settings, result = (project.settings, unrestored(source)) if run is None else (run.settings, run.result)
+        damage = damage_of(result, 0)
+        yield from self.prepare()
+        missing = project.edits.missing(source, settings, damage.found if damage else None)
+        result = yield from heal(source, settings, result, np.zeros(source.shape, bool) if missing is None else missing)
+        return result, run.fingerprint if run else (yield from self.fingerprint(source, result))
 
     def score(
         self, source: Source, project: RestoreProject, run: Run[RestoreSettings, Restoration], truth: Path

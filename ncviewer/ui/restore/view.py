@@ -1,35 +1,32 @@
 """Before, after and error, with a brush for the missing pixels."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 
-import cv2
-import numpy as np
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QAction
 
-from ncviewer.media.depth import to_grey
 from ncviewer.project.marks import Stroke
 from ncviewer.project.tasks.restore import MissingPixels
 from ncviewer.ui import dialogs
 from ncviewer.ui.jobs import JobRunner, at_once
 from ncviewer.ui.pane_view import Drawn, PaneView
-from ncviewer.ui.pictures import faded, for_screen, tinted
+from ncviewer.ui.restore.drawing import Box, DrawnPart, draw
+from ncviewer.ui.restore.healer import Healer
 from ncviewer.ui.session import Session
 from ncviewer.ui.theme import MARK
 from ncviewer.ui.widgets.basic import ElidedLabel, action_button, column, holder, row
 from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.panes import LinkedPanes
 from ncviewer.workflows.restore.masks import read_mask
-from ncviewer.workflows.restore.result import Restoration
-from ncviewer.workflows.restore.settings import RestoreSettings
-from ncviewer.workflows.restore.source import Source
+from ncviewer.workflows.restore.wording import what_was_done
 
 _TITLES = ("Before", "After", "Damage: painted, loaded or found", "Error E: what was taken out")
-_DONE = {"fill": "Filled", "denoise": "Removed noise from", "folder": "Changed"}
-_NOTICEABLE = 32  # in the error pane's levels
-_GUIDE = "Paint over the damage or load a mask, then press Run.\nWith no mask, Run removes specks of noise."
+_GUIDE = "Paint over the damage, and it heals.\nRun with nothing painted finds dust, hairs and noise."
+_DRAWN_WHOLE = 3_000_000  # pixels on the screen; of a larger view, only the part around what is visible is drawn
 
 
 class RestoreView(PaneView):
@@ -41,10 +38,12 @@ class RestoreView(PaneView):
         super().__init__(session, commands, notices, panes, MARK)
         panes.panes[1].empty = _GUIDE
         self._laid_out: tuple[int, int] | None = None  # the shape that the panes are set to
+        self._part: Box | None = None
+        self._healer = Healer(session, self)
         self._mask_reader = JobRunner(self)
         self._mask_reader.failed.connect(notices.warn)
         tools = [action_button(commands[name], True) for name in ("use_tool:paint", "use_tool:erase")]
-        masks = [action_button(commands[name], True) for name in ("load_mask", "clear_mask")]
+        masks = [action_button(commands[name], True) for name in ("find_dust", "load_mask", "clear_mask")]
         self._picture_tools = holder(row(*tools, self.brush.size, *masks, None, spacing=2))
         self._name = ElidedLabel()
         self._folder_tools = holder(row(*(action_button(commands[f"turn:{by}"]) for by in (-1, 1)), (self._name, 1)))
@@ -62,13 +61,14 @@ class RestoreView(PaneView):
             return set()
         marked = {"marks"} if damage.strokes or damage.mask is not None else set()
         kinds = {"folder": source.is_folder, "picture": source.has_one_size}  # one mask must suit all
+        kinds["searchable"] = not source.aligned and self.session.project.settings.model == "patches"
         return super().facts() | marked | {name for name, holds in kinds.items() if holds}
 
     def summary(self) -> str:
         source, result = self.session.source, self.session.result
         if source is None:
             return ""
-        done = f" · {_DONE[result.task]} {result.changed_share:.1%} of the pixels" if result else ""
+        done = f" · {what_was_done(result).capitalize()} · {result.changed_share:.1%} changed" if result else ""
         return "{1} × {0} pixels".format(*self._shown_shape) + done
 
     def begin(self) -> None:
@@ -98,13 +98,31 @@ class RestoreView(PaneView):
             self.panes.set_whole(width, height)
         self._name.setText(f"{session.source.paths[place].name} ({place + 1} of {len(session.source.paths)})")
         state = session.source, place, project.edits, project.settings, session.result, session.preview
-        return _draw, (*state, self.tool is not None, self.panes.scale)
+        return draw, (*state, self.tool is not None, self.panes.scale, self._part_to_draw())
+
+    def show_drawn(self, drawn: Drawn) -> None:
+        super().show_drawn(drawn)
+        if isinstance(drawn, DrawnPart):
+            for pane, pixels in zip(self.panes.panes, drawn.pictures, strict=True):
+                if pixels is not None:
+                    pane.picture.setRect(QRectF(*drawn.part))
+
+    def use_tool(self, tool: str | None) -> None:
+        super().use_tool(tool)
+        if self.tool is not None:
+            self._healer.warm_up()
 
     def add_stroke(self, stroke: Stroke) -> None:
         damage = self.session.project.edits
-        self.session.edit(
-            "erasing" if stroke.erases else "painting", replace(damage, strokes=(*damage.strokes, stroke))
-        )
+        with_dust = damage.with_dust or (damage.takes_dust and self._has_sought_dust())
+        title = "erasing" if stroke.erases else "painting"
+        self.session.edit(title, replace(damage, strokes=(*damage.strokes, stroke), with_dust=with_dust))
+
+    def find_dust(self) -> None:
+        if not (damage := self.session.project.edits).with_dust:
+            self.session.edit("finding dust", replace(damage, with_dust=True))
+        self.session.engine.cancel()  # that edit has begun a healing, which the run makes needless
+        self.commands["run"].trigger()
 
     def load_mask(self) -> None:
         if (path := dialogs.ask_file(self, "Load a mask that is white where pixels are missing")) is not None:
@@ -125,39 +143,32 @@ class RestoreView(PaneView):
     def extra_flags(self) -> tuple[list[str], str]:
         damage, truth = self.session.project.edits, self.session.project.truth
         words = [f"--{flag}={path}" for flag, path in (("missing", damage.mask_file), ("reference", truth)) if path]
+        if damage.with_dust and damage.mask is not None:
+            return words, "With a mask, the command looks for no dust. What you painted is not part of it either."
         return words, "What you painted is not part of it." if damage.strokes else ""
 
+    def _has_sought_dust(self) -> bool:
+        """Or is doing so, in a run that began with nothing marked."""
+        session = self.session
+        if session.engine.busy and not self._healer.is_healing:
+            return session.project.settings.model == "patches" and not session.source.aligned
+        return session.result is not None and any(each and each.found is not None for each in session.result.damage)
 
-def _draw(
-    source: Source,
-    place: int,
-    damage: MissingPixels,
-    settings: RestoreSettings,
-    result: Restoration | None,
-    preview: np.ndarray | None,
-    painting: bool,
-    scale: float,
-) -> Drawn:
-    shown = source.only(place)
-    values = {"before": shown.pictures[0].pixels}
-    before = for_screen(values["before"], scale, shown.white)
-    after = error = None
-    if preview is not None and place == 0:
-        after = cv2.resize(preview, before.shape[1::-1], interpolation=cv2.INTER_AREA)
-    elif result is not None:
-        values["after"] = result.restored[place]
-        after = for_screen(values["after"], scale, shown.white)
-    if after is not None:
-        error = cv2.convertScaleAbs(cv2.absdiff(before, after), alpha=2)
-    missing = damage.missing(source, settings)
-    if missing is None and settings.fill_transparent and not source.aligned:
-        missing = shown.transparent()
-    found = None if error is None else to_grey(error) > _NOTICEABLE
-    marks = found if missing is None else missing
-    marked = faded(before) if marks is None else tinted(faded(before), marks, MARK)
-    if painting and missing is not None:
-        before = tinted(before, missing, MARK)
-    return Drawn((before, after, marked, error), values, place, (0, 0, shown.shape[1], shown.shape[0]))
+    def _part_to_draw(self) -> Box | None:
+        """The same one for as long as it covers the view, so that a small pan draws nothing."""
+        height, width = self._shown_shape
+        whole, scale = QRectF(0, 0, width, height), self.panes.scale
+        view = self.panes.panes[max(self.panes.enlarged, 0)].box.viewRect()
+        visible = view & whole
+        if width * height * scale**2 <= _DRAWN_WHOLE or visible.isEmpty():
+            self._part = None
+            return None
+        across, down = math.ceil(view.width() / 2), math.ceil(view.height() / 2)
+        wanted = (view.adjusted(-across, -down, across, down) & whole).toRect() & whole.toRect()
+        part = QRectF(*self._part) if self._part else QRectF()
+        if not (whole.contains(part) and part.contains(visible) and part.width() <= 2 * wanted.width()):
+            self._part = wanted.x(), wanted.y(), wanted.width(), wanted.height()
+        return self._part
 
 
 VIEW = RestoreView

@@ -4,7 +4,7 @@ from functools import reduce
 
 import numpy as np
 
-from engine.restoration import PatchParameters, Report, StackStep, fill_steps, stack_steps
+from engine.restoration import PatchParameters, Report, StackStep, fill_steps, stack_steps, texture_steps
 from engine.solvers import ProblemError
 from ncviewer.errors import InputError
 from ncviewer.workflows.progress import Progress, Work, during, relay
@@ -35,6 +35,8 @@ def restore_aligned(source: Source, settings: RestoreSettings) -> Work[tuple[np.
         # The stack knows nothing of these. The solver's settings were meant for it, and do not suit patches.
         parameters = PatchParameters(**RestoreSettings().solver_arguments())
         for done, pixels in enumerate(restored):
-            filling = fill_steps(np.atleast_3d(pixels), unseen, parameters)
-            yield from during(Progress("Filling what no picture shows", done, len(restored)), filling)
+            picture, progress = np.atleast_3d(pixels), Progress("Filling what no picture shows", done, len(restored))
+            yield from during(progress, fill_steps(picture, unseen, parameters))
+            if settings.texture:
+                yield from during(progress, texture_steps(picture, unseen))
     return restored, report

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial, reduce
+from functools import partial
 
 import numpy as np
 
@@ -12,18 +12,23 @@ from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.restore.aligned import restore_aligned
 from ncviewer.workflows.restore.masks import check_mask
-from ncviewer.workflows.restore.result import Pictures, Restoration
+from ncviewer.workflows.restore.result import Damage, Pictures, Restoration, count_changed
 from ncviewer.workflows.restore.settings import RestoreSettings
-from ncviewer.workflows.restore.single import gaps_to_fill, keeps_alpha, restore_picture
+from ncviewer.workflows.restore.single import Retouch, gaps_to_fill, restore_picture
 from ncviewer.workflows.restore.source import Source
+from ncviewer.workflows.restore.transparency import keeps_alpha
+from ncviewer.workflows.restore.wording import NOTHING_FOUND
 
 WHOLE_MODEL_PIXELS = 2_100_000  # just over 1080p; that model's time grows with the cube of the side
 _MOST_NAMED = 5  # files in one warning
 
 
-def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | None = None) -> Work[Restoration]:
+def restore(
+    source: Source, settings: RestoreSettings, missing: np.ndarray | None = None, retouch: Retouch | None = None
+) -> Work[Restoration]:
     """Fills `missing` in every picture. Without it, aligned pictures lose what they do not share, and each other
-    picture has its transparent pixels filled, or else its sparse noise removed.
+    picture has its transparent pixels filled, or else its dust, hairs and sparse noise removed. With a `retouch`,
+    those are sought in any case, and it decides what is repaired.
 
     `Progress.preview` is from `preview_of`; for a folder it shows the first picture.
     """
@@ -45,18 +50,23 @@ def restore(source: Source, settings: RestoreSettings, missing: np.ndarray | Non
     if alone and missing is None and count > 1:
         warnings.append(_not_aligned(source, alone))
 
-    restored, reports = yield from _restore_all(source, settings, missing, aligned, alone)
+    restored, reports, damage = yield from _restore_all(source, settings, missing, retouch, aligned, alone)
+    changed_share = yield from _changed_share(source, restored)
+    searched = any(each is not None and each.found is not None for each in damage)
+    if searched and not (changed_share or retouch):
+        warnings.append(NOTHING_FOUND)
     report = max(reports, key=lambda each: not each.converged)  # else the first
     return Restoration(
         history=report.history,
         spectrum=report.spectrum,
         converged=report.converged,
         warnings=(*warnings, *convergence_warnings(report.converged, report.history)),
-        task="folder" if aligned else "fill" if fills else "denoise",
+        task="folder" if aligned else "fill" if fills and not (retouch and searched) else "denoise",
         restored=restored,
-        changed_share=(yield from _changed_share(source, restored)),
+        changed_share=changed_share,
         keeps_alpha=len(opaque) < count,
         opaque=tuple(sorted(opaque)) if len(opaque) < count else (),
+        damage=damage,
     )
 
 
@@ -70,30 +80,37 @@ def _check_model(source: Source, settings: RestoreSettings) -> None:
 
 
 def _restore_all(
-    source: Source, settings: RestoreSettings, mask: np.ndarray | None, aligned: Sequence[int], alone: Sequence[int]
-) -> Work[tuple[Pictures, list[Report]]]:
+    source: Source,
+    settings: RestoreSettings,
+    mask: np.ndarray | None,
+    retouch: Retouch | None,
+    aligned: Sequence[int],
+    alone: Sequence[int],
+) -> Work[tuple[Pictures, list[Report], tuple[Damage | None, ...]]]:
     def describe(done: int, at: Progress) -> Progress:
         percent = 100 * at.done // at.total if at.total else 0
         overall = replace(at, stage="Restoring each picture", done=100 * done + percent, total=100 * len(alone))
         return overall if alone[done] == 0 else replace(overall, preview=None)
 
     pictures, reports = {}, []
+    damage: list[Damage | None] = [None] * len(source.pictures)
     if aligned:
         stack, report = yield from restore_aligned(source, settings)
         if not alone:
-            return stack, [report]
+            return stack, [report], tuple(damage)
         pictures, reports = dict(zip(aligned, stack, strict=True)), [report]
     for done, index in enumerate(alone):
         one = source.only(index)
-        work = restore_picture(one, settings, gaps_to_fill(one, settings, mask))
-        pictures[index], report = yield from relay(work, partial(describe, done)) if source.is_folder else work
+        work = restore_picture(one, settings, gaps_to_fill(one, settings, mask), retouch)
+        work = relay(work, partial(describe, done)) if source.is_folder else work
+        pictures[index], report, damage[index] = yield from work
         reports.append(report)
     if len({(each.shape, each.dtype) for each in pictures.values()}) > 1:
-        return tuple(pictures[index] for index in sorted(pictures)), reports
+        return tuple(pictures[index] for index in sorted(pictures)), reports, tuple(damage)
     stack = np.empty((len(pictures), *pictures[0].shape), pictures[0].dtype)
     for index in range(len(stack)):
         stack[index] = pictures.pop(index)  # so that they are never all held twice
-    return stack, reports
+    return stack, reports, tuple(damage)
 
 
 def _not_aligned(source: Source, alone: Sequence[int]) -> str:
@@ -107,7 +124,6 @@ def _not_aligned(source: Source, alone: Sequence[int]) -> str:
 def _changed_share(source: Source, restored: Pictures) -> Work[float]:
     changed = total = 0
     for picture, after in zip(source.pictures, restored, strict=True):
-        differs = reduce(np.logical_or, np.moveaxis(np.atleast_3d(picture.pixels != after), 2, 0))
-        changed, total = changed + int(np.count_nonzero(differs)), total + differs.size
+        changed, total = changed + count_changed(picture.pixels, after), total + after.shape[0] * after.shape[1]
         yield Progress("Finishing")
     return changed / total

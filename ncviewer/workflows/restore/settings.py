@@ -20,6 +20,27 @@ class RestoreSettings(SolverSettings):
         "Fill transparent pixels",
         "With no mask, take pixels that are more than half transparent as missing. Off keeps the transparency.",
     )
+    dust_size: int | None = option(
+        None,
+        "Dust size",
+        "The width in pixels of the widest speck to look for. Left out, it is 12, or 1/200 of the picture's longer "
+        "side if that is more.",
+        minimum=2,
+        maximum=128,
+    )
+    dust_strength: int = option(
+        50,
+        "Dust strength",
+        "How readily a speck or a line is taken for dust, from 0, which takes none, to 100. From 75 on, even a picture "
+        "that seems clean is taken for dusty, and its stars and lamps may go.",
+        minimum=0,
+        maximum=100,
+    )
+    texture: bool = option(
+        True,
+        "Continue the texture",
+        "Give filled holes the grain around them. Off leaves them smooth, which scores a higher PSNR.",
+    )
 
 
 @dataclass(frozen=True)
@@ -28,4 +49,9 @@ class RestoreExport(Settings):
         False,
         "Save the error too",
         "Also write what was taken out of each picture, as NAME-error; mid-grey is nothing.",
+    )
+    save_mask: bool = option(
+        False,
+        "Save the mask too",
+        "Also write the pixels that were repaired in each picture, in white, as NAME-mask.png.",
     )

@@ -10,7 +10,7 @@ from skimage import data
 from skimage.restoration import inpaint_biharmonic
 
 from benchmarks.photos import blobs, denoised, filled, psnr, scratches_and_text, with_noise, with_nudges
-from engine.restoration import tiles
+from engine.restoration import areas, tiles
 from engine.restoration.solver import PatchParameters
 from engine.running import finish
 from engine.solvers.surrogates import SURROGATES, Piecewise
@@ -104,14 +104,14 @@ def test_tiles_leave_no_seams(monkeypatch, random):
     photo = data.camera()[60:252, 150:342, None]
     missing, noisy = half(photo.shape, random), with_noise(photo, 0.2, random)
     whole = filled(photo, missing), denoised(noisy)
-    monkeypatch.setattr(tiles, "_TILE", 64)
+    monkeypatch.setattr(areas, "_TILE", 64)
     seams = np.isin(np.indices(missing.shape) % 64, (0, 63)).any(axis=0)
     for one, tiled in zip(whole, (filled(photo, missing), denoised(noisy)), strict=True):
         assert psnr(tiled[seams], photo[seams]) > psnr(one[seams], photo[seams]) - 0.7
 
 
 def test_a_hole_larger_than_a_tile_is_filled_without_a_step(monkeypatch):
-    monkeypatch.setattr(tiles, "_TILE", 44)
+    monkeypatch.setattr(areas, "_TILE", 44)
     slope = np.fromfunction(lambda y, x, _: y + x // 2, (130, 130, 1)).astype(np.uint8)
     missing = np.zeros((130, 130), bool)
     missing[20:110, 20:110] = True

@@ -1,8 +1,11 @@
 import numpy as np
+from PySide6.QtCore import QRectF
 from skimage import data
 
 from ncviewer.media.pictures import read_picture, write_picture
+from ncviewer.ui.restore import view
 from tests import scenes
+from tests.engine.restoration.test_dust import PHOTO, PLACES, dotted
 
 
 def test_paint_undo_repair_and_export(user, scratched, tmp_path):
@@ -102,3 +105,45 @@ def test_a_project_refuses_another_picture_until_its_own_is_located(user, scratc
     assert "old print.png has changed" in user.notices and not user.window.menus.actions["export"].isEnabled()
     user.click("Locate…", original)
     assert "Exported" in user.export(tmp_path / "mended.png")
+
+
+def test_a_stroke_heals_without_a_run_and_undo_takes_it_back(user, scratched):
+    user.drop(scratched)
+    user.view.brush.size.setValue(5)
+    user.drag(user.view.panes.panes[0], (9, 31), (81, 31))
+    assert np.abs(user.view.drawn.values["after"].astype(int) - scenes.texture()).max() < 20
+    user.drag(user.view.panes.panes[0], (50, 5))
+    assert len(user.project.runs) == 1 and user.project.result.damage[0].repaired[5, 50]
+    user.press("Ctrl+Z")
+    user.press("Ctrl+Z")
+    np.testing.assert_array_equal(user.view.drawn.values["after"], read_picture(scratched).pixels)
+
+
+def test_found_dust_is_a_mask_that_the_eraser_edits(user, tmp_path):
+    write_picture(path := tmp_path / "dusty.png", dusty := dotted(PHOTO))
+    user.drop(path)
+    user.press("Ctrl+R")
+    assert "specks" in user.view.summary()
+    spared, other = PLACES[-1], PLACES[-2]
+    user.press("E")
+    user.view.brush.size.setValue(15)
+    user.drag(user.view.panes.panes[2], spared[::-1])
+    for _ in range(2):
+        after = user.view.drawn.values["after"]
+        assert (after[spared] == dusty[spared]).all() and (after[other] < dusty[other]).all()
+        user.press("Ctrl+R")
+
+
+def test_a_large_picture_is_drawn_only_around_the_view(user, tmp_path, monkeypatch):
+    monkeypatch.setattr(view, "_DRAWN_WHOLE", 500_000)
+    write_picture(path := tmp_path / "large.png", large := np.tile(PHOTO, (8, 8, 1)))
+    user.drop(path)
+    user.view.zoom(12)
+    for _ in range(3):
+        user.settle()
+        x, y, width, height = user.view.drawn.part
+        pane = user.view.panes.panes[0]
+        assert width < large.shape[1] / 4 and QRectF(x, y, width, height).contains(pane.box.viewRect())
+        assert pane.picture.mapRectToView(pane.picture.boundingRect()) == QRectF(x, y, width, height)
+        np.testing.assert_array_equal(pane.picture.image, large[y : y + height, x : x + width])
+        user.view.panes.pan(0.8, 0)

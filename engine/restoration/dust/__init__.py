@@ -1,0 +1,1 @@
+"""Finds specks and hairs on a print. Start at `finding.py`."""
