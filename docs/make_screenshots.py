@@ -14,6 +14,7 @@ IN_THE_DOCS = {
     "outliers": "light",
     "affinity": "dark",
     "restore": "light",
+    "matrix": "light",
 }
 
 
@@ -81,6 +82,16 @@ def states(driver):
     window.open_demo("restore")
     driver.wait_for_run()
     yield "restore"
+    window.open_demo("decompose")
+    driver.wait_for_run()
+    window.workspace.view.tab_wanted.emit(window.workspace.view.browser.ranking)
+    yield "matrix"
+    do("enlarge_plots")
+    yield "plots"
+    do("show_page:separate")
+    do("show_data_matrix")
+    driver.wait(lambda: window.workspace.data_sheet and window.workspace.data_sheet.shown)
+    yield "data-matrix"
     window.open_path(Path("no such clip.mp4"))
     driver.wait_for_run()
     yield "error"

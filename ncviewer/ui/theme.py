@@ -74,6 +74,7 @@ QPushButton:pressed {{ background: {selection}; }}
 *[role="primary"]:focus {{ border-color: {text}; }}
 QLineEdit {{ border: 1px solid {border}; border-radius: 4px; padding: 2px 4px; background: {surface}; }}
 QLineEdit:focus, QListView:focus, QTreeView:focus {{ border-color: {accent}; }}
+QLineEdit:disabled {{ background: {window}; }}
 QLineEdit[invalid="true"] {{ border: 2px solid {warning}; }}
 QCheckBox::indicator {{ width: 13px; height: 13px; border: 1px solid {muted}; border-radius: 3px; }}
 QCheckBox::indicator:checked {{ background: {accent}; border-color: {accent}; image: url("{resources}/{tick}"); }}

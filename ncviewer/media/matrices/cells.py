@@ -43,16 +43,18 @@ def number_in(cell: str, decimal: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     """With either decimal mark."""
+    if _NUMBERS["."].fullmatch(cell) or _NUMBERS[","].fullmatch(cell):
+        return True
     return not is_missing(cell) and any(number_in(cell, mark) is not None for mark in ".,")
 
 
 def is_text(cell: str) -> bool:
-    return not is_missing(cell) and not is_number(cell)
+    return not is_number(cell) and not is_missing(cell)
 
 
 def numbers_in(cells: Sequence[str], decimal: str) -> np.ndarray | None:
     """None if one of them is text."""
-    joined = "\n".join([cell.strip() or "nan" for cell in cells])
+    joined = "\n".join(cells if all(cells) else [cell or "nan" for cell in cells])
     if _PLAIN_ROW[decimal].fullmatch(joined):
         try:
             return np.array(joined.replace(",", ".").split("\n"), float).reshape(len(cells))

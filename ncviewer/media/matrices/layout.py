@@ -86,10 +86,12 @@ def find_layout(path: Path, rows: Sequence[Row], hints: ReadingHints) -> Layout:
     if hints.header == "no" and header:
         first, header = first - len(header), []
     elif not header and hints.header != "no":
-        body = [_padded(row, width) for row in rows[first:]]
+        body = [_padded(row, width) for row in rows[first:]] or [[""]]
         if hints.header == "yes" or _is_header_of_numbers(path, body, places):
             header, first = body[:1], first + 1
             notes += ["The first row of numbers was taken for the header."] * (hints.header is None)
+        elif 0 in text_places:
+            notes.append(f"No header was found, so the row “{body[0][0]}” was taken for data.")
     if header and 0 in places and hints.row_labels is None and len(places) > 1:
         heading, column = header[-1][0].strip(), [row[0] for row in rows[first:] if len(row) >= width]
         if not any(map(is_missing, column)) and (not heading or _LABEL_HEADING.fullmatch(heading)):
@@ -106,7 +108,8 @@ def _find_columns(path: Path, rows: Sequence[Row], hints: ReadingHints) -> tuple
     numeric = [row for row in numeric if not row[0].startswith("# ")] or numeric
     if not numeric:
         raise InputError(f"{path} holds no table of numbers in its first {len(rows)} rows.")
-    width = Counter(map(len, reversed(numeric))).most_common(1)[0][0]
+    counts = Counter(map(len, numeric))
+    width = max(counts, key=lambda each: (counts[each], each))
     body = [row for row in numeric if len(row) == width]
     body = body[len(body) > 1 :]  # the first may be a header with some numbers in it
     text_places = [
@@ -173,7 +176,7 @@ def _is_header_of_numbers(path: Path, body: Sequence[Row], places: Sequence[int]
     first, *others = (_numbers([row[place] for place in places]) for row in body[:_TITLE_ROWS])
     if _is_series(first) and not any(map(_is_series, others)):
         are_years = _YEARS[0] <= first.min() and first.max() <= _YEARS[1]
-        if has_labels or are_years or (first[0] in (0, 1) and first[1] - first[0] == 1):
+        if has_labels or are_years or first[:2].tolist() == [0, 1]:
             return True
     is_in_order = len(first) >= _FEWEST_IN_ORDER and _rises(first) and not any(map(_rises, others))
     if is_in_order or any(map(is_text, cells)):

@@ -28,7 +28,8 @@ class AmbiguousMatrixError(InputError):
 
     def __init__(self, question: str, hint: str, answers: Mapping[str, str]) -> None:
         flag = "--" + hint.replace("_", "-")
-        super().__init__(f"{question} Say which, with {' or '.join(f'{flag} {each}' for each in answers.values())}.")
+        flags = " or ".join(f"{flag} {each}" for each in answers.values())
+        super().__init__(f"{question} {'Say which, with' if len(answers) > 1 else 'If so, add'} {flags}.")
         self.question, self.hint, self.answers = question, hint, answers
 
 

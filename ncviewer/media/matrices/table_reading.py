@@ -138,7 +138,10 @@ class _Table:
         return islice(split_rows(self.file, self.delimiter), self.layout.first_row, None)
 
     def _number_cells(self, row: Row) -> Row:
-        return [row[place] for place in self.places if place < len(row)]
+        cells = row[: self.layout.width]
+        for place in reversed(self.layout.text_places):
+            del cells[place : place + 1]
+        return cells
 
     def _is_missing_row(self, row: Row) -> bool:
         return len(row) == self.layout.width and any(row) and all(map(is_missing, self._number_cells(row)))
@@ -152,12 +155,12 @@ class _Table:
             return numbers
         place = next(each for each in self.places if number_in(row[each], decimal) is None)
         mark = next(name for name, each in _DECIMALS.items() if each == decimal)
-        advice = "Correct it, or empty the cell to make it a missing entry."
+        fault = f"{self.path}, line {line}, column {place + 1}: “{row[place][:40]}” is not a number."
         if is_number(row[place]):
-            advice = f"The table is read with a decimal {mark}."
-        elif place == 0:
-            advice += " If that column holds labels, say so with --row-labels yes."
-        raise InputError(f"{self.path}, line {line}, column {place + 1}: “{row[place][:40]}” is not a number. {advice}")
+            raise InputError(f"{fault} The table is read with a decimal {mark}.")
+        if place == 0:
+            raise AmbiguousMatrixError(f"{fault} Does that column hold labels?", "row_labels", {"Labels": "yes"})
+        raise InputError(f"{fault} Correct it, or empty the cell to make it a missing entry.")
 
     def _without_margins(
         self, values: np.ndarray, texts: list[list[str]], blank: set[int]

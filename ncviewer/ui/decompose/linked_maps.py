@@ -42,9 +42,10 @@ class LinkedMaps(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
         grid.setHorizontalSpacing(10)
-        grid.addWidget(self.row_ruler, 1, 0)
-        grid.setRowStretch(1, 1)
-        self._columns = list(zip(map(_caption, titles), self.maps, self.column_rulers, self.keys, strict=True))
+        grid.addWidget(self.row_ruler, 2, 0)
+        grid.setRowStretch(2, 1)
+        # The keys lie above the maps, since notices float over the foot.
+        self._columns = list(zip(map(_caption, titles), self.keys, self.maps, self.column_rulers, strict=True))
         for place, (widgets, shown) in enumerate(zip(self._columns, self.maps, strict=True)):
             for line, widget in enumerate(widgets):
                 grid.addWidget(widget, line, place + 1)

@@ -22,7 +22,7 @@ from ncviewer.workflows.progress import Progress, Work, relay
 # In a .mat file. A variable called `sparse` would hide MATLAB's own function.
 _VARIABLES = {"data": "D", "low_rank": "L", "sparse": "E", "filled": "F", "affinity": "W"}
 _TABLES = ("rows.csv", "columns.csv", "singular_values.csv", "convergence.csv")
-_MOST_AFFINITY_SAMPLES = 5000  # W then takes 100 MB
+_MOST_AFFINITY_SAMPLES = 2000  # W then takes some seconds to write as text, and 50 MB
 Listing = tuple[Sequence[str], Iterable[Sequence[object]]]  # a header and rows
 
 

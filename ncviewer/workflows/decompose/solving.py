@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.grouping import affinity_points, spectral_groups
 from engine.solvers import (
+    Iteration,
     ProblemError,
     RobustPCAResult,
     Step,
@@ -33,13 +34,17 @@ SEEMS_NOISY = (
     "L is not of low rank, or E is not sparse, as happens when every entry has a little noise. "
     "“Allow for noise” (--noisy) may give a cleaner result."
 )
+_FITS_POORLY = "L is not of low rank, or E is not sparse, so the split says little. Rescaling or a rank limit may help."
 _FINE_TOLERANCE = 1e-7  # that of Lin, Chen and Ma's code, which most results in the literature come from
 _MOST_ADDED_RANK = 50  # in refining; more is the data's rounding, and following it would take long
+_MOST_REFINED = 20_000_000  # entries; refining triples the time, which for a larger matrix is minutes
+_ROUNDING_MARGIN = 2  # times the residual at which the rounding began to show
+_MOST_PARAMETERS = 0.7  # of L and E, for each known entry; an exact split of noise needs about one
 _DENSE_SHARE = 0.3  # of the entries; an E that uses more holds noise, since so many errors cannot be told from L
 _OUTLYING = 0.5  # of a sample's length; LRR has written off a sample of which E takes more
 _NOISE_MARGIN = 1.2  # times the largest singular value that noise is expected to have, which it may well exceed
 # Copies of the matrix that each solver holds at its peak. Completion and LRR work in float64.
-_COPIES = {"rpca": 5, "completion": 8, "lrr": 16}
+_COPIES = {"rpca": 7, "completion": 13, "lrr": 12}
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,31 +115,50 @@ def _robust_pca(problem: _Problem) -> Work[_Solved]:
     arguments = settings.solver_arguments()
     arguments.update(observed=problem.observed, max_rank=settings.max_rank)
     result = yield from problem.watched("Solving", robust_pca_steps(problem.data, noise=noise, **arguments))
-    is_clean = _is_clean(problem, result)
-    if is_clean and result.stopped == "tolerance" and settings.tol is None and problem.data.dtype == np.float64:
+    warnings = _misfit_warnings(problem, result) if result.converged else []
+    may_refine = settings.tol is None and result.stopped == "tolerance" and problem.data.size <= _MOST_REFINED
+    if may_refine and not warnings:
         result = yield from _refined(problem, result, arguments)
-    seems_noisy = not is_clean and noise is None and result.converged
-    return _Solved(result, result.left, result.right, result.sparse, result.noise, None, (SEEMS_NOISY,) * seems_noisy)
+    return _Solved(result, result.left, result.right, result.sparse, result.noise, None, tuple(warnings))
 
 
 def _refined(problem: _Problem, rough: RobustPCAResult, arguments: dict[str, Any]) -> Work[RobustPCAResult]:
-    """Exact data allows a finer tolerance. Data that was rounded does not: L or E would fill up with the rounding."""
-    most_rank = min(min(problem.data.shape) // 2, len(rough.right) + _MOST_ADDED_RANK)
-    with closing(problem.watched("Refining", robust_pca_steps(problem.data, tol=_FINE_TOLERANCE, **arguments))) as work:
-        while True:
-            try:
-                progress = next(work)
-            except StopIteration as stop:
-                return stop.value if stop.value.stopped == "tolerance" and _is_clean(problem, stop.value) else rough
-            if progress.iteration is not None and progress.iteration.rank > most_rank:
-                return rough
-            yield progress
+    """Exact data allows a finer tolerance. Rounded data allows only so much, before L or E takes the rounding."""
+    before, history = rough.history[-1], list[Iteration]()
+    most_rank = min(min(problem.data.shape) // 2, before.rank + _MOST_ADDED_RANK)
+
+    def attempt(tolerance: float) -> Work[RobustPCAResult | None]:
+        with closing(problem.watched("Refining", robust_pca_steps(problem.data, tol=tolerance, **arguments))) as work:
+            while True:
+                try:
+                    progress = next(work)
+                except StopIteration as stop:
+                    is_good = stop.value.stopped in ("tolerance", "precision")
+                    return stop.value if is_good and not _misfit_warnings(problem, stop.value) else None
+                assert progress.iteration is not None
+                history.append(progress.iteration)
+                if progress.iteration.rank > most_rank:
+                    return None
+                yield progress
+
+    if (fine := (yield from attempt(_FINE_TOLERANCE))) is not None:
+        return fine
+    unharmed = (each for each in history if each.rank == before.rank and each.sparsity <= _DENSE_SHARE)
+    tolerance = _ROUNDING_MARGIN * min((each.residual for each in unharmed), default=math.inf)
+    if _ROUNDING_MARGIN * tolerance > before.residual:
+        return rough
+    between = yield from attempt(tolerance)
+    return between if between is not None and len(between.right) == before.rank else rough
 
 
-def _is_clean(problem: _Problem, result: Any) -> bool:
-    known_share = 1.0 if problem.observed is None else float(problem.observed.mean())
-    last = result.history[-1]
-    return 2 * last.rank <= min(problem.data.shape) and last.sparsity <= _DENSE_SHARE * known_share
+def _misfit_warnings(problem: _Problem, result: Any) -> list[str]:
+    """If L and E take nearly as many numbers to write down as D has, they say little about it."""
+    (height, width), last = problem.data.shape, result.history[-1]
+    known = problem.data.size if problem.observed is None else np.count_nonzero(problem.observed)
+    errors, parameters = last.sparsity * problem.data.size, last.rank * (height + width - last.rank)
+    if errors <= _DENSE_SHARE * known and errors + parameters <= _MOST_PARAMETERS * known:
+        return []
+    return [_FITS_POORLY if problem.settings.noisy or problem.settings.noise else SEEMS_NOISY]
 
 
 def _completion(problem: _Problem) -> Work[_Solved]:
@@ -150,8 +174,9 @@ def _completion(problem: _Problem) -> Work[_Solved]:
         arguments.setdefault("lam", _NOISE_MARGIN * largest_of_noise / arguments["surrogate"].strength)
     result = yield from problem.watched("Solving", complete_matrix_steps(data, observed, **arguments))
     warnings = ["No entry is missing, so there was nothing to complete."] * (problem.observed is None)
-    warnings += [SEEMS_NOISY] * (not _is_clean(problem, result) and not settings.noisy and "lam" not in arguments)
+    warnings += _misfit_warnings(problem, result) if result.converged else []
     misfit = np.where(observed, data - result.low_rank, 0)
+    misfit[np.abs(misfit) < _FINE_TOLERANCE * np.abs(result.left).max(initial=0) / math.sqrt(data.shape[1])] = 0
     return _Solved(result, result.left, result.right, misfit, noise, None, tuple(warnings))
 
 

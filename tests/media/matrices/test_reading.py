@@ -94,6 +94,7 @@ def test_tables_as_people_save_them(table, text, rows, columns):
         ("1.234,5;2\n1 000;−3.000", [[1234.5, 2], [1000, -3000]]),
         ('"1,234.5",2\n"1,000",3', [[1234.5, 2], [1000, 3]]),
         ("1,234;2\n5;3,500", [[1.234, 2], [5, 3.5]]),
+        ("1,2,3\n4,5,7", [[1, 2, 3], [4, 5, 7]]),
         ("1,2,3\n2,4,6\n3,6,9", [[1, 2, 3], [2, 4, 6], [3, 6, 9]]),
         ("3\t1\n" * 300 + "1,5\t2", [[3, 1]] * 300 + [[1.5, 2]]),
     ],
@@ -125,6 +126,7 @@ def test_a_guess_can_be_corrected(table):
     assert table("0,1,2\n" + BODY, header="no").values.shape == (4, 3)
     assert names(table(BODY, header="yes", row_labels="yes")) == ("4|7", "-2|30")
     assert table("time,b,c\n" + BODY, row_labels="no").values.shape == (3, 3)
+    assert "“p” was taken for data" in table(LABELLED).notes[0]
     assert "counts evenly" in table("n,b\n1,5\n2,3\n3,8").notes[0]
 
 
@@ -134,12 +136,15 @@ def test_a_guess_can_be_corrected(table):
         ("1,234\t2\n5\t3,500", "decimal", {"point": 1234, "comma": 1.234}),
         ("1.234;2\n5;3.500", "decimal", {"point": 1.234, "comma": 1234}),
         ("1,2,3,5,8,13,21,34\n" + "9,1,5,2,7,3,8,4\n" * 2, "header", {"yes": 9, "no": 1}),
+        ("7,2,3\n5,1,4\n9,8,8\nA7,6,6", "row-labels", {"yes": 2}),
     ],
 )
 def test_a_doubt_is_a_question_whose_every_answer_works(table, text, hint, firsts):
     with pytest.raises(AmbiguousMatrixError, match=rf"t\.csv.*--{hint} ") as raised:
         table(text)
-    assert {each: table(text, **{hint: each}).values[0, 0] for each in raised.value.answers.values()} == firsts
+    assert {
+        each: table(text, **{raised.value.hint: each}).values[0, 0] for each in raised.value.answers.values()
+    } == firsts
 
 
 @pytest.mark.parametrize(

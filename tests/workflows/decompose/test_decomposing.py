@@ -33,10 +33,10 @@ def test_robust_pca_recovers_the_low_rank_part_in_any_units(unit, turn):
     assert error(split.low_rank + split.sparse, turn(DATA * unit)) < 1e-6
 
 
-@pytest.mark.parametrize("data", [DATA.round(4), DATA.astype(np.float32)])
-def test_rounding_does_not_raise_the_rank(data):
+@pytest.mark.parametrize(("data", "most"), [(DATA.round(4), 3e-4), (DATA.round(5), 3e-5), (np.float32(DATA), 1e-5)])
+def test_rounding_does_not_raise_the_rank(data, most):
     split = ncviewer.decompose(data)
-    assert split.rank == 3 and error(split.low_rank) < 1e-3 and split.low_rank.dtype == data.dtype
+    assert split.rank == 3 and error(split.low_rank) < most and split.low_rank.dtype == data.dtype
 
 
 @pytest.mark.parametrize(("method", "data", "share"), [("rpca", DATA, 0.2), ("completion", TRUTH, 0.6)])
@@ -50,6 +50,13 @@ def test_noise_is_pointed_out_and_can_be_allowed_for(method, data):
     assert ncviewer.decompose(data + NOISE, method=method).warnings == (SEEMS_NOISY,)
     split = ncviewer.decompose(data + NOISE, method=method, noisy=True)
     assert split.rank == 3 and error(split.low_rank) < 0.02 and not split.warnings
+
+
+def test_a_run_shows_its_curve_and_its_draft_as_it_goes():
+    seen = []
+    split = ncviewer.decompose(DATA * 100, rescale="columns", tol=1e-5, progress=seen.append)
+    steps = [each for each in seen if each.iteration]
+    assert tuple(each.iteration for each in steps) == split.history and error(steps[-1].preview[:, :] / 100) < 1e-3
 
 
 def test_columns_in_other_units_are_given_back_in_them():
