@@ -8,7 +8,11 @@ from ncviewer.kernel_cache import COMPILE_FLAG, kernel_folder
 from ncviewer.workflows.progress import Progress, Work
 
 # For each workflow: the kernel that its small job compiles last, and about how many it compiles.
-_KERNELS = {"separate": ("unmixing._unmixed", 30), "restore": ("tracing.trace_lines", 12), "decompose": ("kernels.unpack_rows", 4)}
+_KERNELS = {
+    "separate": ("unmixing._unmixed", 30),
+    "restore": ("tracing.trace_lines", 12),
+    "decompose": ("kernels.unpack_rows", 4),
+}
 _POLL_SECONDS = 0.1
 
 
