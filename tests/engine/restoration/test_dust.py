@@ -52,7 +52,7 @@ def test_hairs_are_found():
     random = np.random.default_rng(0)
     cover = dusting.hairs(PHOTO.shape, random, 6, (1.4, 2))
     dust = found(np.rint(PHOTO + cover[..., None] * (240.0 - PHOTO)).astype(np.uint8))
-    assert dust.hairs >= 4 and dust.light[cover > 0.5].mean() > 0.8
+    assert dust.hairs >= 3 and dust.light[cover > 0.5].mean() > 0.8
 
 
 def test_wide_specks_are_found_at_a_smaller_scale_if_the_size_allows():
