@@ -57,5 +57,16 @@ def night_sky(shape: tuple[int, int], random: np.random.Generator, stars: int) -
     return np.clip(sky + cv2.GaussianBlur(light, (0, 0), 1.1)[..., None], 0, 255).astype(np.uint8)
 
 
+def at_night(photo: np.ndarray, random: np.random.Generator, lamps: int) -> np.ndarray:
+    """Dimmed, and with lamps that have a glow."""
+    light = np.zeros(photo.shape[:2], np.float32)
+    light[tuple(random.integers(0, light.shape, (lamps, 2)).T)] = random.uniform(0.5, 1.5, lamps)
+    size = random.uniform(0.9, 2)
+    core, glow = (2 * np.pi * each**2 * cv2.GaussianBlur(light, (0, 0), each) for each in (size, 3 * size))
+    pixels = np.atleast_3d(photo) * random.uniform(0.2, 0.6)
+    pixels += (300 * core + 60 * glow)[..., None] * np.linspace(1, random.uniform(0.5, 1), pixels.shape[2])
+    return np.clip(pixels, 0, 255).astype(np.uint8).reshape(photo.shape)
+
+
 def _reduced(cover: np.ndarray) -> np.ndarray:
     return cv2.resize(cover, None, fx=1 / _FINE, fy=1 / _FINE, interpolation=cv2.INTER_AREA) / np.float32(255)

@@ -69,7 +69,9 @@ def clean(prints: Prints, cases: Path) -> None:
     skies = {
         f"{stars} stars": dusting.night_sky((360, 480), np.random.default_rng(0), stars) for stars in (20, 200, 2000)
     }
-    for title, some in (*in_sets(prints), ("generated skies", skies)):
+    random = np.random.default_rng(0)
+    nights = {name: dusting.at_night(photo, random, 20) for name, photo in prints.items() if name in HELD_OUT}
+    for title, some in (*in_sets(prints), ("held out, dimmed and with 20 lamps", nights), ("generated skies", skies)):
         shares = {name: ncviewer.restore(photo).mask.mean() for name, photo in some.items()}
         changed = ", ".join(f"{name} {share:.3%}" for name, share in shares.items() if share)
         print(f"{title}: {list(shares.values()).count(0)} of {len(shares)} untouched. {changed}")

@@ -92,6 +92,7 @@ def cost(photo: np.ndarray) -> list[list[str]]:
         source, mask, out = (Path(scratch, name) for name in ("in.png", "mask.png", "out.png"))
         for name, missing in (damages | {"20% random values": None}).items():
             command = [sys.executable, "-m", "ncviewer", "restore", source, "-o", out, "--overwrite"]
+            command += ["--no-texture", "--dust-strength=0"]  # benchmarks/prints.py measures those
             if missing is None:
                 write_picture(source, with_noise(photo, 0.2, random))
             else:

@@ -17,10 +17,11 @@ if TYPE_CHECKING:
 
 _LEAST_SIZE, _SIZES_ACROSS = 12, 200  # pixels, and a part of the longer side: a larger scan has larger dust
 _SMALLEST_SIDE = 32  # pixels; a smaller picture has no room for similar patches
+_HAIRS_ACROSS = 3  # hairs are as wide as the widest speck; a thicker line belongs to the picture
 _SLACK = 1.15  # a width is measured to about this factor
 _HOPELESS = -5.0  # log odds that no prior or strength makes up for
 _SEEN = 0.4  # of a suspect's core: with so much in an earlier mark, it is the same thing
-_NIGHT = 55  # levels of 255, in surroundings where a light may be a star or a lamp
+_NIGHT = 75  # levels of 255, up to a sky at dusk: in such surroundings a light may be a star or a lamp
 _NIGHT_CELL = 8  # pixels; surroundings are the median of 5 × 5 such cells
 
 
@@ -46,6 +47,7 @@ class _Suspect:
     kind: str
     dark: bool
     odds: float
+    contrast: float
     looks: np.ndarray
     points: np.ndarray  # rows and columns in the picture
     reach: float
@@ -93,6 +95,7 @@ def dust_steps(
     yield 1.0
     cases = Cases(
         np.array([each.odds for each in suspects]),
+        np.array([each.contrast for each in suspects]),
         np.array([each.kind for each in suspects], str),
         np.array([each.scale for each in suspects]),
         [each.looks for each in suspects],
@@ -122,12 +125,21 @@ def _judged(batch: "Batch", size: float, shape: tuple[int, ...]) -> Iterator[_Su
     points = np.clip((found.points + 0.5) * scale - 0.5, 0, np.array(shape) - 1).astype(np.float32)
     points, ends = points[np.argsort(found.owners, kind="stable")], np.cumsum(np.bincount(found.owners))
     odds = log_odds(batch.kind, found.traits).tolist()
+    contrasts = np.exp(found.traits["contrast"]).tolist()
     looks = np.column_stack([found.traits[name] for name in LOOKS[batch.kind]])
+    widest = size if batch.kind == "speck" else max(size, _LEAST_SIZE) / _HAIRS_ACROSS
     for place, own in enumerate(np.split(points, ends[:-1])):
-        if found.widths[place] * scale <= _SLACK * size:
+        if found.widths[place] * scale <= _SLACK * widest:
             kept = own if odds[place] > _HOPELESS else own[:1]
             yield _Suspect(
-                batch.kind, batch.dark, odds[place], looks[place], kept.copy(), found.reaches[place] * scale, scale
+                batch.kind,
+                batch.dark,
+                odds[place],
+                contrasts[place],
+                looks[place],
+                kept.copy(),
+                found.reaches[place] * scale,
+                scale,
             )
 
 

@@ -16,17 +16,20 @@ USUAL_STRENGTH = 0.5
 _TAKEN_FOR_GRANTED = 0.75  # the strength from which a picture counts as dusty, and lights at night as suspects
 _ODDS_BY_STRENGTH = 6.0  # log odds between the least strength and the greatest
 _SURE = 3.0  # log odds, above which a suspect shows what this picture's dust looks like
-_EVEN, _VOTE_SLOPE = 2.0, 0.7  # log odds above which a suspect speaks for dust, and the evidence from each one more
+_EVEN = 2.5  # log odds; what a suspect has above these is evidence for dust
 _DOUBTFUL, _DOUBT = 0.0, 0.3  # log odds above which a lesser one speaks against it, and by how much at most
+_PLAIN_CONTRAST = 80  # levels of 255; a fainter suspect has less say, since faint look-alikes are common
 _MOST_EVIDENCE = {"speck": 2.0, "hair": 4.0}  # from one suspect; a long hair has fewer look-alikes than a dot
 _ENOUGH = 7.0  # evidence: four plain specks or two plain hairs, so that the highlights of two eyes are not
-_ENOUGH_BESIDE = 3.5  # evidence for dark dust where light dust is proved, and the reverse
+_ENOUGH_BESIDE = 5.0  # evidence for dark dust where light dust is proved, and the reverse
 _FITTED_SHARE = 0.1  # of the suspects were dust when the judges were fitted
 _SHARES = 0.002, 0.18  # of the suspects; a share is kept within these, so that no single one is beyond appeal
 _EM_STEPS = 10
+_BAR_BY_SCALE = 0.5  # log odds more for each halving, for the same reason
 _MOST_KINSHIP = 0.5  # log odds; being unlike the sure dust says much, and being like it little
 _BAR = {"speck": 0.3, "hair": 1.8}  # log odds; a line that is wrongly taken does more harm than a dot
 _ODD_SUSPECTS = 1.0  # taken off the count of dust: every photo has a look-alike
+_UNSEEN_DETAILS = 20  # added to the suspects, so that one of a handful is not taken for a large share
 _BY_CHANCE = 5  # suspects too many at night, which a small picture may have by luck
 _STARRY = 2.5  # times as dense at night as elsewhere: the lights there are then not dust
 
@@ -36,6 +39,7 @@ class Cases:
     """An entry for each suspect."""
 
     odds: np.ndarray  # logarithmic, by its judge
+    contrast: np.ndarray  # in levels of 255
     kind: np.ndarray
     scale: np.ndarray
     looks: list[np.ndarray]
@@ -59,16 +63,16 @@ def convicted(cases: Cases, night_share: float, strength: float) -> np.ndarray:
                 alike = np.flatnonzero(liable & (cases.dark == dark) & (cases.kind == kind) & (cases.scale == scale))
                 if len(alike):
                     odds = _revised(cases, kind, alike) + _ODDS_BY_STRENGTH * (strength - USUAL_STRENGTH)
-                    guilty[alike] = odds > _BAR[kind]
+                    guilty[alike] = odds > _BAR[kind] + _BAR_BY_SCALE * math.log2(scale)
     return guilty
 
 
 def _evidence(cases: Cases, among: np.ndarray) -> float:
     total = 0.0
     for kind, most in _MOST_EVIDENCE.items():
-        odds = cases.odds[among & (cases.kind == kind)]
-        votes = np.clip(_VOTE_SLOPE * (odds[odds > _DOUBTFUL] - _EVEN), -_DOUBT, most)
-        total += max(float(votes.sum()), 0)
+        voters = among & (cases.kind == kind) & (cases.odds > _DOUBTFUL)
+        votes = np.clip(cases.odds[voters] - _EVEN, -_DOUBT, most)
+        total += max(float(votes @ np.minimum(cases.contrast[voters] / _PLAIN_CONTRAST, 1)), 0)
     return total
 
 
@@ -87,7 +91,7 @@ def _revised(cases: Cases, kind: str, alike: np.ndarray) -> np.ndarray:
     odds = judged
     for _ in range(_EM_STEPS):
         count = np.sum(0.5 + 0.5 * np.tanh(odds[counted] / 2)) - _ODD_SUSPECTS
-        odds = judged + _logit(float(np.clip(count / len(odds), *_SHARES))) - _logit(_FITTED_SHARE)
+        odds = judged + _logit(float(np.clip(count / (len(odds) + _UNSEEN_DETAILS), *_SHARES))) - _logit(_FITTED_SHARE)
     return odds
 
 

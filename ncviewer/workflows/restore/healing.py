@@ -14,6 +14,7 @@ from ncviewer.workflows.restore.result import Damage, Restoration, count_changed
 from ncviewer.workflows.restore.settings import RestoreSettings
 from ncviewer.workflows.restore.source import Source
 from ncviewer.workflows.restore.transparency import keeps_alpha
+from ncviewer.workflows.restore.wording import EMPTY_MASK
 
 _STAGE = "Healing"
 _CELL = 32  # pixels; changes are located on a grid of these
@@ -41,6 +42,7 @@ def unrestored(source: Source) -> Restoration:
         history=(),
         spectrum=None,
         converged=True,
+        warnings=source.warnings,
         task="fill",
         restored=source.pictures[0].pixels[None],
         changed_share=0.0,
@@ -63,7 +65,7 @@ def heal(source: Source, settings: RestoreSettings, result: Restoration, missing
         changed -= count_changed(original[area], result.restored[0][area])
     return replace(
         result,
-        warnings=source.warnings if result.converged else result.warnings,
+        warnings=tuple(each for each in result.warnings if each != EMPTY_MASK),
         restored=restored,
         changed_share=changed / missing.size,
         keeps_alpha=keeps_alpha(source, settings, missing),

@@ -17,7 +17,7 @@ from ncviewer.workflows.restore.settings import RestoreSettings
 from ncviewer.workflows.restore.single import Retouch, gaps_to_fill, restore_picture
 from ncviewer.workflows.restore.source import Source
 from ncviewer.workflows.restore.transparency import keeps_alpha
-from ncviewer.workflows.restore.wording import NOTHING_FOUND
+from ncviewer.workflows.restore.wording import EMPTY_MASK, NOTHING_FOUND
 
 WHOLE_MODEL_PIXELS = 2_100_000  # just over 1080p; that model's time grows with the cube of the side
 _MOST_NAMED = 5  # files in one warning
@@ -36,7 +36,7 @@ def restore(
     if missing is not None:
         check_mask(missing := np.array(missing, bool, order="C"), source)
         if not missing.any():
-            warnings.append("The mask marks no pixel as missing, so nothing is changed. White means missing.")
+            warnings.append(EMPTY_MASK)
     aligned = source.aligned if missing is None else ()
     alone = sorted(set(range(count)) - set(aligned))
     fills, opaque = False, set(aligned if settings.fill_transparent else ())
@@ -51,9 +51,8 @@ def restore(
         warnings.append(_not_aligned(source, alone))
 
     restored, reports, damage = yield from _restore_all(source, settings, missing, retouch, aligned, alone)
-    changed_share = yield from _changed_share(source, restored)
-    searched = any(each is not None and each.found is not None for each in damage)
-    if searched and not (changed_share or retouch):
+    searched = [each.found for each in damage if each is not None and each.found is not None]
+    if searched and not aligned and not any(found.any() for found in searched):
         warnings.append(NOTHING_FOUND)
     report = max(reports, key=lambda each: not each.converged)  # else the first
     return Restoration(
@@ -63,7 +62,7 @@ def restore(
         warnings=(*warnings, *convergence_warnings(report.converged, report.history)),
         task="folder" if aligned else "fill" if fills and not (retouch and searched) else "denoise",
         restored=restored,
-        changed_share=changed_share,
+        changed_share=(yield from _changed_share(source, restored)),
         keeps_alpha=len(opaque) < count,
         opaque=tuple(sorted(opaque)) if len(opaque) < count else (),
         damage=damage,

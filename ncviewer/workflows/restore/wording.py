@@ -2,7 +2,8 @@
 
 from ncviewer.workflows.restore.result import Restoration
 
-NOTHING_FOUND = "No dust, hairs or noise were found, so nothing is changed. A greater dust strength finds more."
+EMPTY_MASK = "The mask marks no pixel as missing, so nothing is changed. White means missing."
+NOTHING_FOUND = "No dust, hairs or noise were found. A greater dust strength finds more."
 _DONE = {"fill": "filled missing pixels", "denoise": "removed sparse noise", "folder": "kept what the pictures share"}
 
 
@@ -14,5 +15,5 @@ def what_was_done(result: Restoration) -> str:
     things = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
     things += ["sparse noise"] * any(each.had_noise for each in searched)
     if not things:
-        return "found nothing to remove"
+        return _DONE["fill"] if result.changed_share else "found nothing to remove"
     return "removed " + " and ".join(filter(None, (", ".join(things[:-1]), things[-1])))
