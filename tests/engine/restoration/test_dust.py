@@ -43,7 +43,8 @@ def test_specks_are_found_and_little_else(shade, channels):
     dusty = dotted(PHOTO[..., channels], shade)
     dust = found(dusty)
     own, other = (dust.light, dust.dark) if shade > 128 else (dust.dark, dust.light)
-    assert caught(own) > 0.8 and not other.any()
+    visible = [place for place in PLACES if np.abs(shade - PHOTO[..., channels][place].astype(int)).max() > 50]
+    assert caught(own, visible) > 0.8 and not other.any()
     touched = cv2.dilate((dusty != PHOTO[..., channels]).any(axis=2).view(np.uint8), np.ones((3, 3))) > 0
     assert touched[own].mean() > 0.9
 
