@@ -50,7 +50,7 @@ def examples(photo: np.ndarray, random: np.random.Generator) -> Iterator[tuple[s
     top, left = (random.integers(max(length - SIDE, 0) + 1) for length in photo.shape[:2])
     clean = np.ascontiguousarray(photo[top : top + SIDE, left : left + SIDE])
     clean = dusting.at_night(clean, random, 8) if random.random() < 0.15 else clean
-    dusty = clean = to_grey(clean) if random.random() < 0.2 else clean
+    dusty = clean = to_grey(clean) if random.random() < 0.3 else clean
     veils, share, wide = {}, clean.shape[0] * clean.shape[1] / SIDE**2, random.random() < 0.25
     for dark in (False, True):
         blobs = dusting.specks(clean.shape, random, round(share * (15 if wide else 40)), (4, 13) if wide else (2, 7))

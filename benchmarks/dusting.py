@@ -42,7 +42,7 @@ def veiled(photo: np.ndarray, cover: np.ndarray, random: np.random.Generator, da
     elif random.random() < 0.5:
         cover = (cover > 0.4).astype(np.float32)
     patchy = cv2.resize(random.random((16, 16), np.float32), cover.shape[::-1])
-    veil = cover * (1 - random.choice([0, 0.2, 0.45]) * patchy)
+    veil = cover * (1 - random.choice([0, 0, 0.2, 0.45]) * patchy)
     pixels = np.atleast_3d(photo)
     shade = np.clip(random.uniform(-15, 45) + random.normal(0, 2, pixels.shape[2]), 0, 255)
     pixels = pixels + veil[..., None] * ((shade if dark else 255 - shade) - pixels)
@@ -64,7 +64,9 @@ def at_night(photo: np.ndarray, random: np.random.Generator, lamps: int) -> np.n
     size = random.uniform(0.9, 2)
     core, glow = (2 * np.pi * each**2 * cv2.GaussianBlur(light, (0, 0), each) for each in (size, 3 * size))
     pixels = np.atleast_3d(photo) * random.uniform(0.2, 0.6)
-    pixels += (300 * core + 60 * glow)[..., None] * np.linspace(1, random.uniform(0.5, 1), pixels.shape[2])
+    pixels += (random.uniform(170, 350) * core + 60 * glow)[..., None] * np.linspace(
+        1, random.uniform(0.5, 1), pixels.shape[2]
+    )
     return np.clip(pixels, 0, 255).astype(np.uint8).reshape(photo.shape)
 
 

@@ -17,6 +17,8 @@ _STEP, _LAP = 8, 4  # pixels between patches, and that they share
 _CELL = 3  # pixels a side, over which the colours that patches are matched by are averaged
 _MEDIANS = 3  # rounds of a 5 × 5 median, the largest that OpenCV has for floats; together they reach about a patch
 _LOCAL = 2.5  # pixels: the Gaussian over which the detail's strength is taken
+_BROAD = 8.0  # pixels: the Gaussian over which a fill is seen to have continued a pattern
+_PATTERNED = (0.2, 0.5)  # shares of the detail's power that a fill kept, between which the grain fades out
 _FAINTEST = 0.3 / 255  # of white; about what rounding to 8 bits gives
 _MOST_SOURCES = 1500  # patches that a tile chooses from
 _COLOUR_COST = 2.0  # for the logarithm of the colours' misfit, so that no patch is ruled out where none fits
@@ -56,17 +58,20 @@ def lacking_grain(picture: np.ndarray, known: np.ndarray, wanted: np.ndarray, so
 
     limit = _STRAY * strength[..., None]
     grain = np.clip(grain, -limit, limit)
-    lacking = _local_mean((_AIM * (strength - _FAINTEST)) ** 2 - power, wanted)
+    lacking = _AIM**2 * _local_mean((strength - _FAINTEST) ** 2 - power, wanted)
     gain = np.sqrt(np.maximum(lacking, 0) / (_local_mean(_power(grain), wanted) + _FAINTEST**2))
-    return grain * (np.minimum(gain, _MOST_GAIN) * wanted)[..., None]
+    # Where the fill has continued a pattern, what is still lacking is a piece of that pattern, and no grain.
+    kept = _local_mean(power, wanted, _BROAD) / (_local_mean(strength**2, wanted, _BROAD) + _FAINTEST**2)
+    irregular = np.interp(kept, _PATTERNED, (1, 0)).astype(np.float32)
+    return grain * (np.minimum(gain, _MOST_GAIN) * irregular * wanted)[..., None]
 
 
 def _power(detail: np.ndarray) -> np.ndarray:
     return np.einsum("ijk,ijk->ij", detail, detail) / detail.shape[2]
 
 
-def _local_mean(values: np.ndarray, where: np.ndarray) -> np.ndarray:
-    total, weight = (cv2.GaussianBlur(each, (0, 0), _LOCAL) for each in (values * where, where.astype(np.float32)))
+def _local_mean(values: np.ndarray, where: np.ndarray, reach: float = _LOCAL) -> np.ndarray:
+    total, weight = (cv2.GaussianBlur(each, (0, 0), reach) for each in (values * where, where.astype(np.float32)))
     return total / np.maximum(weight, 1e-6)
 
 

@@ -22,7 +22,8 @@ _SLACK = 1.15  # a width is measured to about this factor
 _HOPELESS = -5.0  # log odds that no prior or strength makes up for
 _SEEN = 0.4  # of a suspect's core: with so much in an earlier mark, it is the same thing
 _NIGHT = 75  # levels of 255, up to a sky at dusk: in such surroundings a light may be a star or a lamp
-_NIGHT_CELL = 8  # pixels; surroundings are the median of 5 × 5 such cells
+_NIGHT_CELL = 8  # pixels; surroundings are the median of a square of such cells
+_NIGHT_SIDES = (5, 19)  # cells; the wider square reaches past a lamp's own glow
 
 
 @dataclass(frozen=True)
@@ -100,9 +101,7 @@ def dust_steps(
         np.array([each.scale for each in suspects]),
         [each.looks for each in suspects],
         np.array([each.dark for each in suspects], bool),
-        np.array(
-            [not each.dark and night[tuple(each.points[0].astype(int) // _NIGHT_CELL)] for each in suspects], bool
-        ),
+        np.array([night[tuple(each.points[0].astype(int) // _NIGHT_CELL)] for each in suspects], bool),
         repeated,
     )
     guilty = convicted(cases, float(night.mean()), strength)[: len(hopeful)]
@@ -146,7 +145,8 @@ def _judged(batch: "Batch", size: float, shape: tuple[int, ...]) -> Iterator[_Su
 def _night(picture: np.ndarray) -> np.ndarray:
     size = [-(-length // _NIGHT_CELL) for length in picture.shape[1::-1]]
     cells = np.atleast_3d(cv2.resize(picture, size, interpolation=cv2.INTER_AREA)).mean(axis=2, dtype=np.float32)
-    return cv2.medianBlur(cells, 5) < _NIGHT
+    near, far = (cv2.medianBlur(cells.astype(np.uint8), side) for side in _NIGHT_SIDES)
+    return np.minimum(near, far) < _NIGHT
 
 
 def _marked(suspects: list[_Suspect], chosen: np.ndarray, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:

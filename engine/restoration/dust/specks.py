@@ -13,6 +13,7 @@ _HALF = 11  # pixels from a window's centre to its edge
 _ROWS, _COLUMNS = np.mgrid[-_HALF : _HALF + 1, -_HALF : _HALF + 1]
 _OUTSIDE = np.hypot(_ROWS, _COLUMNS) > WIDEST - 1  # a peak may lie well off its speck's centre
 _LEAST_AREA = {False: 2, True: 7}  # pixels; one is noise, and on a halved sheet the small ones have been seen
+_NEAR_WHITE = 20  # levels of 255; whether a top is clipped depends on the exposure, and says nothing of dust
 _CUTS = (0.5, 0.68, 0.84)  # of a peak's height; the higher ones part a speck from something light beside it
 _SKIRT, _RING, _SURROUND = 1.5, 3.3, 6.0  # pixels from the outline, at which each of these zones ends
 _APART = np.hypot(*SHIFTS) > WIDEST - 2
@@ -38,7 +39,7 @@ def speck_suspects(sheet: Sheet, peaks: np.ndarray, halved: bool) -> Suspects | 
     skirt = np.clip(_mean(relief, skirts), -1, 1)
     traits |= _shapes(cores) | {
         "cut": cuts,
-        "top": log_of(255 - top),
+        "top": log_of(np.maximum(255 - top, _NEAR_WHITE)),
         "flatness": np.clip(_mean(relief, cores), 0, 1),
         "skirt": skirt,
         "lopsidedness": log_of(height * np.sqrt(_mean((relief - skirt[:, None, None]) ** 2, skirts))) - log_of(height),

@@ -18,7 +18,8 @@ _ODDS_BY_STRENGTH = 6.0  # log odds between the least strength and the greatest
 _SURE = 3.0  # log odds, above which a suspect shows what this picture's dust looks like
 _EVEN = 2.5  # log odds; what a suspect has above these is evidence for dust
 _DOUBTFUL, _DOUBT = 0.0, 0.3  # log odds above which a lesser one speaks against it, and by how much at most
-_PLAIN_CONTRAST = 80  # levels of 255; a fainter suspect has less say, since faint look-alikes are common
+# Levels of 255. A fainter suspect has less say, since faint look-alikes are common; but blur leaves any hair faint.
+_PLAIN_CONTRAST = {"speck": 80, "hair": 40}
 _MOST_EVIDENCE = {"speck": 2.0, "hair": 4.0}  # from one suspect; a long hair has fewer look-alikes than a dot
 _ENOUGH = 7.0  # evidence: four plain specks or two plain hairs, so that the highlights of two eyes are not
 _ENOUGH_BESIDE = 5.0  # evidence for dark dust where light dust is proved, and the reverse
@@ -44,7 +45,7 @@ class Cases:
     scale: np.ndarray
     looks: list[np.ndarray]
     dark: np.ndarray
-    at_night: np.ndarray  # light, in dark surroundings: where stars and lamps are
+    at_night: np.ndarray  # in dark surroundings, where lights are stars and lamps, and any line is nearly black
     repeated: np.ndarray  # seen already at a finer scale, or as the other kind
 
 
@@ -55,7 +56,7 @@ def convicted(cases: Cases, night_share: float, strength: float) -> np.ndarray:
     evidence = {dark: _evidence(cases, witnesses & (cases.dark == dark)) for dark in (False, True)}
     leniency = (1 - strength) / (1 - USUAL_STRENGTH)
     is_dusty = max(evidence.values()) >= leniency * _ENOUGH
-    liable = ~cases.at_night if not granted and _is_starry(cases, night_share) else np.ones(len(cases.odds), bool)
+    liable = cases.dark | ~cases.at_night | (granted or not _is_starry(cases, night_share))
     guilty = np.zeros(len(cases.odds), bool)
     for dark in evidence:
         if granted or (is_dusty and evidence[dark] >= leniency * _ENOUGH_BESIDE):
@@ -72,7 +73,7 @@ def _evidence(cases: Cases, among: np.ndarray) -> float:
     for kind, most in _MOST_EVIDENCE.items():
         voters = among & (cases.kind == kind) & (cases.odds > _DOUBTFUL)
         votes = np.clip(cases.odds[voters] - _EVEN, -_DOUBT, most)
-        total += max(float(votes @ np.minimum(cases.contrast[voters] / _PLAIN_CONTRAST, 1)), 0)
+        total += max(float(votes @ np.minimum(cases.contrast[voters] / _PLAIN_CONTRAST[kind], 1)), 0)
     return total
 
 

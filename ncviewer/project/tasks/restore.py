@@ -114,7 +114,9 @@ class _Restore(Task[Source, RestoreSettings, Restoration, MissingPixels]):
         settings, result = (project.settings, unrestored(source)) if run is None else (run.settings, run.result)
         damage = damage_of(result, 0)
         yield from self.prepare()
-        missing = project.edits.missing(source, settings, damage.found if damage else None)
+        found = damage.found if damage and project.edits.takes_dust else None
+        missing = project.edits.missing(source, settings, found)
+        result = replace(result, task="fill" if found is None else "denoise")
         result = yield from heal(source, settings, result, np.zeros(source.shape, bool) if missing is None else missing)
         return result, run.fingerprint if run else (yield from self.fingerprint(source, result))
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from ncviewer.project.model import Fingerprint
 from ncviewer.project.tasks.restore import TASK
@@ -17,6 +17,8 @@ class Healer(QObject):
 
     Edits that are made while the engine works wait for it, and are then healed together.
     """
+
+    started = Signal()
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
@@ -60,4 +62,5 @@ class Healer(QObject):
                 )
 
             self.is_healing = True
+            self.started.emit()
             session.engine.start(TASK.healed(session.source, project), keep)

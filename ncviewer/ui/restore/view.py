@@ -40,6 +40,7 @@ class RestoreView(PaneView):
         self._laid_out: tuple[int, int] | None = None  # the shape that the panes are set to
         self._part: Box | None = None
         self._healer = Healer(session, self)
+        self._healer.started.connect(lambda: notices.dismiss("failure"))
         self._mask_reader = JobRunner(self)
         self._mask_reader.failed.connect(notices.warn)
         tools = [action_button(commands[name], True) for name in ("use_tool:paint", "use_tool:erase")]

@@ -68,6 +68,7 @@ def test_the_depth_makes_no_difference():
     dusty = dotted(PHOTO)
     assert caught(found(dusty.astype(np.uint16) * 16).light) > 0.8
     assert caught(found(dusty.astype(np.float32) / 100).light) > 0.8
+    assert caught(found(dusty[..., 1].astype(np.uint16) * 257).light) > 0.8
 
 
 @pytest.mark.parametrize(

@@ -61,3 +61,11 @@ def test_the_quick_fill_of_a_wide_stroke_is_nearly_as_exact():
     quick = photo * ~missing[..., None]
     finish(quick_fill_steps(quick, missing, PatchParameters()))
     assert psnr(quick, photo) > psnr(filled(photo, missing), photo) - 1
+
+
+def test_a_pattern_that_the_fill_continued_gets_no_grain():
+    rows, columns = np.indices((128, 160))
+    photo = np.where((rows % 9 < 2) | (columns % 7 < 2), 220, 60).astype(np.uint8)[..., None]
+    picture = photo.copy()
+    finish(texture_steps(picture, stroke(9)))
+    np.testing.assert_array_equal(picture, photo)
