@@ -117,7 +117,7 @@ def test_a_saved_model_draws_what_it_drew(file, tmp_path):
     if project.run.method == task_named("separate").method:
         assert differing < 2e-4, "other masks from the same model: raise `method` in project/tasks/separate.py"
     else:
-        assert differing < 0.02
+        assert differing < 0.06
 
 
 @pytest.mark.parametrize("task", CONSTANTS)

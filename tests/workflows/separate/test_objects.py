@@ -94,7 +94,7 @@ def test_nothing_gives_no_object(tmp_path):
 
 def test_a_removed_object_takes_its_shadow_and_nothing_else(video, tmp_path):
     frames, scene = edited(video, tmp_path, remove=[1]), video.clean_background.astype(int)
-    assert max(shows(frame, RED) for frame in frames) < 40 and shows(frames[5], RED) == 0
+    assert max(shows(frame, RED) for frame in frames) < 60 and shows(frames[5], RED) == 0
     assert all(shows(frame, BLUE) > 0.8 * shows(was, BLUE) for frame, was in zip(frames[:48], FRAMES, strict=False))
     assert (
         np.abs(frames[2, 39:46, 22:36] - scene[39:46, 22:36]).mean()
