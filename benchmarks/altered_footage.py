@@ -13,9 +13,10 @@ import numpy as np
 from ncviewer.media.depth import to_grey, to_rgb
 from ncviewer.media.footage import open_footage
 from ncviewer.media.pictures import read_picture
-from ncviewer.workflows.separate.scoring import match_truth
+from ncviewer.workflows.separate.scoring import SHADOW, match_truth
 
 MOST_FRAMES = 300  # longer sequences are thinned, to keep a whole run within minutes
+FEW_MASKS = 12
 MOVING, UNSCORED = 255, 170
 
 Random = np.random.Generator
@@ -39,12 +40,18 @@ class Clip:
 
 
 def read_clip(sequence: Path, most_frames: int = MOST_FRAMES) -> Clip:
-    """The frames that have a true mask."""
+    """The frames that have a true mask. If those are only a few, then all frames, with the others unscored."""
     footage = open_footage(sequence / "input")
     masks = match_truth(footage, sequence / "truth")
     numbers = sorted(masks)[:: max(round(len(masks) / most_frames), 1)]
+    numbers, size = (
+        numbers if len(masks) > FEW_MASKS else list(range(footage.frame_count)),
+        (footage.width, footage.height),
+    )
+    unscored = np.full(size[::-1], UNSCORED, np.uint8)
     truth = [
-        _resized_truth(to_grey(read_picture(masks[each]).pixels), (footage.width, footage.height)) for each in numbers
+        _resized_truth(to_grey(read_picture(masks[each]).pixels), size) if each in masks else unscored
+        for each in numbers
     ]
     return Clip(np.stack([to_rgb(frame) for frame in footage.frames(numbers)]), np.stack(truth))
 
@@ -200,6 +207,74 @@ def _resting(clip: Clip, random: Random) -> Clip:
     return clip
 
 
+def _swaying(clip: Clip, random: Random) -> Clip:
+    """A part of the scene sways in gusts, as a tree does."""
+    width, height = clip.size
+    places = np.dstack(np.meshgrid(np.arange(width), np.arange(height))).astype(np.float32)
+    where, *shapes = (
+        cv2.resize(random.standard_normal((cells, cells, 2), "f"), clip.size, interpolation=cv2.INTER_CUBIC)
+        for cells in (3, 12, 12, 12)
+    )
+    reach = 0.008 * max(clip.size) * np.clip(2 * (where[..., :1] - np.median(where[..., 0])), 0, 1)
+    times = np.arange(len(clip.frames))[:, None]
+    gusts = np.sin(times / 9 + random.uniform(0, 7)) ** 4 * np.sin(times * random.uniform(0.3, 1.2, 3))
+    frames, truth = clip.frames.copy(), clip.truth.copy()
+    for time, gust in enumerate(gusts.astype(np.float32)):
+        moved = places + reach * sum(size * shape for size, shape in zip(gust, shapes, strict=True))
+        frames[time] = cv2.remap(frames[time], moved, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
+        truth[time] = cv2.remap(truth[time], moved, None, cv2.INTER_NEAREST, borderMode=cv2.BORDER_REFLECT)
+    return Clip(frames, truth)
+
+
+def _shadowed(clip: Clip, random: Random) -> Clip:
+    """Each object casts a shadow and dims what is near it. Both are marked as changedetection.net marks them."""
+    depth, softness = random.uniform(0.2, 0.45), random.uniform(0.003, 0.012) * max(clip.size)
+    move = np.column_stack([np.eye(2), random.choice([-1, 1]) * random.uniform(0.04, 0.12, 2) * [1, 0.4] * clip.size])
+    frames, truth = clip.frames.copy(), clip.truth.copy()
+    for frame, mask in zip(frames, truth, strict=True):
+        shade = cv2.GaussianBlur(cv2.warpAffine((mask == MOVING).astype("f"), move, clip.size), (0, 0), softness)
+        dimmed = cv2.GaussianBlur(
+            cv2.dilate((mask == MOVING).astype("f"), np.ones((7, 7))), (0, 0), 0.015 * max(clip.size)
+        )
+        shade = np.maximum(shade, 0.5 * dimmed) * (mask == 0)
+        frame[:], mask[shade > 0.2] = (frame.T * (1 - depth * shade).T).T, SHADOW
+    return Clip(frames, truth)
+
+
+def _cluttered(clip: Clip, random: Random) -> Clip:
+    """Leaves swing in one part of the picture, and a clock ticks in another. Both are marked as shadows are."""
+    size, frames, truth = np.array(clip.size), clip.frames.copy(), clip.truth.copy()
+    leaves = size * (random.uniform(0, 0.6, 2) + random.uniform(0, 0.4, (50, 2)))
+    phases, radius = random.uniform(0, 7, leaves.shape), round(random.uniform(0.008, 0.02) * size[0])
+    colours, corner = random.uniform(0, 255, (2, 3)).tolist(), (size * random.uniform((0, 0.1), (0.6, 1))).astype(int)
+    tick, scale = random.integers(2, 12), random.uniform(1, 2.2) * size[0] / 800
+    for time, (frame, mask) in enumerate(zip(frames, truth, strict=True)):
+        drawn = np.zeros_like(mask)
+        for place in (leaves + 1.5 * radius * np.sin(time / 9) ** 2 * np.sin(0.9 * time + phases)).astype(int):
+            cv2.circle(drawn, place, radius, 1, -1)
+        cv2.putText(drawn, f"12:47:{17 + time // tick}", corner, cv2.FONT_HERSHEY_SIMPLEX, scale, 2)
+        frame[drawn == 1], frame[drawn == 2] = colours
+        mask[(cv2.dilate(drawn, np.ones((4 * radius,) * 2, np.uint8)) > 0) & (mask == 0)] = SHADOW
+        mask[(drawn > 0) & (mask == MOVING)] = UNSCORED
+    return Clip(frames, truth)
+
+
+def _specks(clip: Clip, random: Random) -> Clip:
+    """Things of one to three pixels, such as far birds, are all that is scored."""
+    frames, size = clip.frames.copy(), np.array(clip.size)
+    near = np.ones((max(clip.size) // 8,) * 2, np.uint8)
+    truth = np.stack([cv2.dilate((each > 0).view(np.uint8), near) for each in clip.truth]) * np.uint8(UNSCORED)
+    for frame, mask in zip(frames, truth, strict=True):
+        for side in (1, 1, 1, 2, 2, 3):
+            left, top = random.integers(0, size - side)
+            box = np.s_[top : top + side, left : left + side]
+            frame[box] = np.clip(frame[box] + random.uniform(40, 90) * np.sign(127.5 - frame[box].mean()), 0, 255)
+            if not mask[box].any():
+                mask[max(top - 1, 0) : top + side + 1, max(left - 1, 0) : left + side + 1] = UNSCORED
+                mask[box] = MOVING
+    return Clip(frames, truth)
+
+
 def _thing(side: float, colour: np.ndarray, random: Random) -> np.ndarray:
     """A mottled, lobed shape, as RGB and an opacity from 0 to 1."""
     side = round(side)
@@ -240,6 +315,10 @@ ALTERATIONS: dict[str, Callable[[Clip, Random], Clip]] = {
     "hand-held": _hand_held,
     "grey": _grey,
     "noisy": _noisy,
+    "dim": lambda clip, _: _each_frame(clip, lambda frame, _: frame / 3),
+    "grainy": lambda clip, random: _each_frame(
+        clip, lambda frame, _: frame + 7 * random.standard_normal(frame.shape, "f")
+    ),
     "rescaled": _rescaled,
     "compressed": _compressed,
     "exposure": _exposure,
@@ -247,4 +326,8 @@ ALTERATIONS: dict[str, Callable[[Clip, Random], Clip]] = {
     "knocked": _knocked,
     "occluded": _occluded,
     "resting": _resting,
+    "swaying": _swaying,
+    "shadowed": _shadowed,
+    "cluttered": _cluttered,
+    "specks": _specks,
 }

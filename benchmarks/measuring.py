@@ -8,8 +8,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-HELD_OUT = ("corridor",)  # not looked at while the present video defaults were chosen
-
 # A child's peak memory starts at its parent's, so a bare interpreter is the parent.
 _WATCHER = """
 import os, sys, time
@@ -32,11 +30,6 @@ def parser_with_data(description: str | None) -> argparse.ArgumentParser:
     default = Path(__file__).parents[2] / "shared" / "data"
     parser.add_argument("--data", type=Path, default=default, help="the measuring data (default: ../shared/data)")
     return parser
-
-
-def fixed_sequences(data: Path) -> list[Path]:
-    """Those from a camera that stays in place, each with input/ and truth/."""
-    return [sequence for folder in ("video", "hard") for sequence in sorted((data / folder).iterdir())]
 
 
 def measure_process(command: Sequence[object]) -> Cost:

@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks.altered_footage import MOVING, UNSCORED, Clip, read_clip
 from benchmarks.generated_camera import closer_camera, generated_camera
 from benchmarks.measuring import parser_with_data, print_table
+from benchmarks.video_trials import pooled
 from engine.running import finish
 from ncviewer.media.footage import Footage, open_footage
 from ncviewer.media.footage.memory import opening_array
@@ -29,8 +30,10 @@ CLEARANCE = 31  # pixels across: so far from an object and its shadow, a frame s
 
 
 def camera_of(separation: Separation) -> str:
-    paths = (each.path for each in separation.scenes)
-    return ", ".join(sorted({"fixed" if each is None else "walking" if each.subjects else "panning" for each in paths}))
+    scenes = separation.scenes
+    return ", ".join(
+        sorted({"fixed" if each.path is None else "walking" if each.cues else "panning" for each in scenes})
+    )
 
 
 def frame_scores(sequence: Path, outline: int = 0) -> tuple[list[MaskScore], str]:
@@ -51,16 +54,12 @@ def altered_views(sequence: Path) -> list[str]:
         separation = finish(solve(footage, SeparateSettings()))
         frames = render_frames(footage, separation, Request(("mask",), 50, range(len(view.frames))))
         scores = (MaskScore().including(each.pictures[0], mask) for each, mask in zip(frames, view.truth, strict=True))
-        cells.append(f"{mean(map(overlap, scores)):.2f}" + " (warned)" * bool(separation.warnings))
+        cells.append(f"{mean(map(overlap, scores)):.2f}")
     return cells
 
 
 def overlap(score: MaskScore) -> float:
     return score.f_measure / (2 - score.f_measure)
-
-
-def pooled(scores: list[MaskScore]) -> MaskScore:
-    return MaskScore(*map(sum, zip(*(vars(each).values() for each in scores), strict=True)))
 
 
 def true_backgrounds(clip: Clip) -> np.ndarray:
@@ -77,7 +76,7 @@ def true_backgrounds(clip: Clip) -> np.ndarray:
     return backgrounds
 
 
-def generated(sequence: Path, seed: int) -> tuple[float, float, float, str, str]:
+def generated(sequence: Path, seed: int) -> tuple[float, float, float, str]:
     clip = read_clip(sequence, MOST_FRAMES)
     camera = generated_camera(clip, sequence.name, seed)
     backgrounds, clip = camera.pictures(true_backgrounds(clip)), camera.film(clip)
@@ -100,7 +99,7 @@ def generated(sequence: Path, seed: int) -> tuple[float, float, float, str, str]
         last = here
     psnr = 10 * np.log10(255**2 * 3 * (total.hits + total.misses) / squares)
     flicker = np.divide(*np.mean(flickers, axis=0))
-    return total.f_measure, psnr, flicker, camera_of(separation), "yes" if separation.warnings else "no"
+    return total.f_measure, psnr, flicker, camera_of(separation)
 
 
 if __name__ == "__main__":
@@ -130,8 +129,8 @@ if __name__ == "__main__":
         ),
     )
     rows = [(path.name, *each) for path, each in zip(fixed, made, strict=True)]
-    rows.append(("**mean**", *np.mean([each[:3] for each in made], axis=0), "", ""))
+    rows.append(("**mean**", *np.mean([each[:3] for each in made], axis=0), ""))
     print_table(
-        ("Generated camera", "F-measure", "PSNR behind objects", "Flicker", "Camera found", "Warned"),
+        ("Generated camera", "F-measure", "PSNR behind objects", "Flicker", "Camera found"),
         ((name, f"{f:.2f}", f"{psnr:.1f}", f"{flicker:.1f}", *rest) for name, f, psnr, flicker, *rest in rows),
     )

@@ -1,45 +1,59 @@
-"""Private. Footage as arrays: the low-rank background model, registration, masks and mattes."""
+"""Private. Footage as arrays: shots, the camera, the low-rank background, the cues, and the masks and objects."""
 
-from engine.video.blanks import runs_of, shows_something
-from engine.video.drafts import first_look
-from engine.video.fitting import Fitter
-from engine.video.keypoints import shares_a_view
-from engine.video.layers import FittedFrame, Layers, Share
-from engine.video.learning import Learned, Learning, LearningProgress, learn_background, load_kernels
+from engine.video.background.canvases import along_the_move, assign_canvases, canvas_of, choose_views, facing
+from engine.video.background.drafts import first_look
+from engine.video.background.fitting import Fitter
+from engine.video.background.learning import Learned, Learning, LearningProgress, learn_background, load_kernels
+from engine.video.background.model import BackgroundModel, off_canvas
+from engine.video.background.sample import Sample
+from engine.video.background.whole import learn_whole_matrix, matrix_bytes
+from engine.video.camera.following import follow_camera, judge_trajectory, may_move
+from engine.video.camera.keypoints import shares_a_view
+from engine.video.camera.overlays import find_overlay
+from engine.video.camera.path import CameraPath
+from engine.video.camera.pinning import Painted, Poses, region_in
+from engine.video.camera.poses import from_pixels
+from engine.video.camera.shake import Shake
+from engine.video.camera.trajectory import FIXED, LOST, CameraTrajectory
+from engine.video.cues.names import CUE_NAMES
+from engine.video.cues.stored import StoredCue
+from engine.video.filling.backdrops import hidden_in, learn_backdrop, panorama_donors, plan_backdrops
+from engine.video.filling.mosaic import MosaicTile, Surface, canvas_tile, completed, lay, outline
+from engine.video.filling.moves import Move, joined
+from engine.video.filling.panorama import Panorama, plan_panorama
+from engine.video.frame import FittedFrame, Share
+from engine.video.layers import Layers
 from engine.video.levels import Levels, find_levels
-from engine.video.model import BackgroundModel, clean_still, off_canvas
-from engine.video.moving.backdrops import hidden_in, learn_backdrop, panorama_donors, plan_backdrops
-from engine.video.moving.canvases import along_the_move, assign_canvases, choose_views, facing
-from engine.video.moving.close_ups import find_close_ups, missed_subjects, subject_room
-from engine.video.moving.home import find_home
-from engine.video.moving.mosaic import Piece, Surface, canvas_piece, completed, lay, outline
-from engine.video.moving.overlays import find_bars, find_overlay
-from engine.video.moving.panorama import Panorama, plan_panorama
-from engine.video.moving.path import FLOW_PIXELS, CameraPath, Subjects, find_subjects
-from engine.video.moving.pinning import FIXED, Painted, Poses, region_in
-from engine.video.moving.poses import from_pixels
-from engine.video.moving.tracking import LOST, Track, track_camera
-from engine.video.moving.travel import explains, goes_somewhere, has_moved, is_carried, long_holds
+from engine.video.motion.cue import motion_cue
 from engine.video.objects import boxes
 from engine.video.objects.cast import Cast
 from engine.video.objects.corrections import Correction
 from engine.video.objects.sightings_log import Sightings
 from engine.video.objects.tracks import AREA, BANDS, BOX, Tracks
 from engine.video.pictures import Size, box_around, evenly, resized, resized_mask, size_with, working_size
-from engine.video.sample import Sample
-from engine.video.shake import Shake
-from engine.video.shots import find_cuts, gradual_changes, thumbnail, thumbnail_source_size
-from engine.video.whole import learn_whole_matrix, matrix_bytes
+from engine.video.segment.confidence import (
+    DOUBTFUL,
+    NEGLIGIBLE,
+    confidence,
+    confidences,
+    lowest_confidence,
+    nearby_activity,
+)
+from engine.video.shots.blanks import runs_of, shows_something
+from engine.video.shots.cuts import find_cuts, gradual_changes, thumbnail, thumbnail_source_size
 
 __all__ = [
     "AREA",
     "BANDS",
     "BOX",
+    "CUE_NAMES",
+    "DOUBTFUL",
     "FIXED",
-    "FLOW_PIXELS",
     "LOST",
+    "NEGLIGIBLE",
     "BackgroundModel",
     "CameraPath",
+    "CameraTrajectory",
     "Cast",
     "Correction",
     "FittedFrame",
@@ -49,52 +63,51 @@ __all__ = [
     "Learning",
     "LearningProgress",
     "Levels",
+    "MosaicTile",
+    "Move",
     "Painted",
     "Panorama",
-    "Piece",
     "Poses",
     "Sample",
     "Shake",
     "Share",
     "Sightings",
     "Size",
-    "Subjects",
+    "StoredCue",
     "Surface",
-    "Track",
     "Tracks",
     "along_the_move",
     "assign_canvases",
     "box_around",
     "boxes",
-    "canvas_piece",
+    "canvas_of",
+    "canvas_tile",
     "choose_views",
-    "clean_still",
     "completed",
+    "confidence",
+    "confidences",
     "evenly",
-    "explains",
     "facing",
-    "find_bars",
-    "find_close_ups",
     "find_cuts",
-    "find_home",
     "find_levels",
     "find_overlay",
-    "find_subjects",
     "first_look",
+    "follow_camera",
     "from_pixels",
-    "goes_somewhere",
     "gradual_changes",
-    "has_moved",
     "hidden_in",
-    "is_carried",
+    "joined",
+    "judge_trajectory",
     "lay",
     "learn_backdrop",
     "learn_background",
     "learn_whole_matrix",
     "load_kernels",
-    "long_holds",
+    "lowest_confidence",
     "matrix_bytes",
-    "missed_subjects",
+    "may_move",
+    "motion_cue",
+    "nearby_activity",
     "off_canvas",
     "outline",
     "panorama_donors",
@@ -107,9 +120,7 @@ __all__ = [
     "shares_a_view",
     "shows_something",
     "size_with",
-    "subject_room",
     "thumbnail",
     "thumbnail_source_size",
-    "track_camera",
     "working_size",
 ]

@@ -1,189 +1,16 @@
-"""One frame's whole algorithm: arrays in, layers out. No other frame has a say, so scrubbing and export agree."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+"""One frame's layers: its background, its mask, the cut-out, and the frame with some objects removed."""
 
 import cv2
 import numpy as np
 
 from engine.running import lazy
-from engine.video.fitting import Expected, Fit, Fitter
+from engine.video.frame import FittedFrame
 from engine.video.levels import Levels
-from engine.video.mattes import Matte, hard_matte, hardened, matte, soft_outline
-from engine.video.moving.joining import smoothed_over
-from engine.video.moving.path import CameraPath, Subjects
-from engine.video.noise import rough_mask, sensitivity_gain
-from engine.video.objects.cast import Cast, find_owners
+from engine.video.objects.cast import Cast
 from engine.video.objects.corrections import corrected
 from engine.video.pictures import Size, resized, resized_mask, size_of
-
-GENEROUS = 35  # points of sensitivity: a hand left in the background is worse than some scenery taken from a canvas
-
-
-@dataclass(frozen=True)
-class Share:
-    """A model's part in a frame's background. Two models share a frame where their windows overlap."""
-
-    fitter: Fitter
-    number: int  # the frame's place in the model's scene
-    weight: float
-    path: CameraPath | None = None  # if the camera moves
-
-    @property
-    def is_lost(self) -> bool:
-        """So is a frame beyond the scene, for which it only stands in."""
-        return self.path is not None and (self.number not in range(len(self.path.lost)) or self.path.lost[self.number])
-
-    @property
-    def subjects(self) -> Subjects | None:
-        """They need no pose, so a lost frame has them too."""
-        return self.path.subjects if self.path is not None and self.number in range(len(self.path.lost)) else None
-
-    def fit(self, frame: np.ndarray) -> Fit:
-        pose = None if self.path is None else np.eye(3) if self.is_lost else self.path.poses[self.number]
-        if self.subjects:  # patching matches the light, and better
-            return Fit(np.ones((2, 2, 3), np.float32), pose)
-        return self.fitter.fit(self.fitter.model.levels.as_rgb_bytes(frame), self.number, pose)
-
-
-class FittedFrame:
-    """A frame with its background found. What follows from here is quick to do again at another sensitivity.
-
-    `small` is the frame at the working size and `full` at its own, both in the footage's depth and channels.
-    """
-
-    def __init__(
-        self,
-        small: np.ndarray,
-        full: np.ndarray | None,
-        white: float,
-        shares: Sequence[Share],
-        is_empty: bool = False,
-        ignored: np.ndarray | None = None,
-    ) -> None:
-        """`ignored` is this frame's own, at the working size, and stands in for the models'."""
-        self.small, self.full, self.white, self._is_empty = small, full, white, is_empty
-        shares = [each for each in shares if not each.is_lost] or shares[:1]
-        self._main = main = shares[0]
-        # Such a canvas holds only what its own subjects hide.
-        shares = [each for each in shares if main.subjects or not each.subjects]
-        self._fits = [(each.fitter, each.fit(small), each.weight) for each in shares]
-        self.levels, self.size = main.fitter.model.levels, main.fitter.frame_size
-        self.ignored = main.fitter.ignored if ignored is None else ignored
-        if main.path is not None and main.path.overlay is not None:
-            overlay = resized_mask(main.path.overlay, size_of(small))
-            self.ignored = overlay if self.ignored is None else overlay | self.ignored
-        self._small, self._subjects = self.levels.as_rgb_bytes(small), main.subjects
-
-    @property
-    def camera_moves(self) -> bool:
-        return self._main.path is not None
-
-    @property
-    def is_lost(self) -> bool:
-        return self._main.is_lost
-
-    @property
-    def is_draft(self) -> bool:
-        return not self._subjects and any(fitter.model.is_draft for fitter, _, _ in self._fits)
-
-    @property
-    def has_subjects(self) -> bool:
-        return self._subjects is not None
-
-    def background(self, size: Size) -> np.ndarray:
-        """The models' own."""
-        return self._blend([fitter.background(fit, size) for fitter, fit, _ in self._fits])
-
-    def hole(self, mask: np.ndarray, sensitivity: float) -> np.ndarray:
-        """What a moving camera's frame takes from the canvas."""
-        from engine.video.moving.patching import hole_for
-
-        if self._subjects and mask.any():
-            mask = mask | self.judge(sensitivity + GENEROUS)[0]
-        hole = hole_for(mask, self._small, None if self._subjects else self._expected.background)
-        return hole if self.ignored is None else hole * ~self.ignored
-
-    def hole_without(self, gone: np.ndarray, staying: np.ndarray, sensitivity: float) -> np.ndarray:
-        """What is taken from the background to remove only some of the objects."""
-        from engine.video.objects.removing import hole_without
-
-        halo = self.hole(gone, sensitivity) if self._subjects else None
-        hole = hole_without(gone, staying, self._small, None if self._subjects else self._expected.background, halo)
-        return hole if self.ignored is None else hole * ~self.ignored
-
-    def sightings(self, mask: np.ndarray) -> np.ndarray:
-        from engine.video.objects.sightings import sight
-
-        return sight(mask, self._small, self._expected.background if mask.any() and not self._subjects else None)
-
-    def owners(self, mask: np.ndarray, cast: Cast) -> np.ndarray:
-        return find_owners(mask, self._small, cast)
-
-    def patched(self, frame: np.ndarray, hole: np.ndarray, others: np.ndarray | None = None) -> np.ndarray:
-        """`frame` is this one, at any size."""
-        from engine.video.moving.patching import patched
-
-        if not hole.any():
-            return frame
-        if self.is_lost:
-            smooth = smoothed_over(frame, ~resized_mask(hole, size_of(frame), 0))
-            return patched(frame, hole, smooth.__getitem__, self.levels, bends=False)
-        canvases = (partial(fitter.background, fit, size_of(frame)) for fitter, fit, _ in self._fits)
-        parts = [patched(frame, hole, each, self.levels, bool(self._subjects), others) for each in canvases]
-        return self._blend(parts)
-
-    def judge(self, sensitivity: float) -> tuple[np.ndarray, float]:
-        """The mask, 0 or 1 at the working size; and the share of the picture that the model does not explain."""
-        if self._is_empty or (self.is_lost and not self._subjects):
-            return np.zeros(self._small.shape[:2], np.uint8), float(self.is_lost)
-        # These are compiled, and imported late so that a draft does not wait for them.
-        if self._subjects:
-            from engine.video.moving.refining import subject_mask
-
-            mask = subject_mask(self._small, self._subjects.odds(self._main.number), sensitivity)
-        elif self.is_draft:
-            mask = rough_mask(self._small, self._expected.background, sensitivity)
-        else:
-            from engine.video.masks import find_mask
-
-            verdict = find_mask(self._small, self._expected, sensitivity)
-            return verdict.mask, cv2.countNonZero(verdict.misfit) / verdict.mask.size
-        return mask if self.ignored is None else mask * ~self.ignored, float(self.is_lost)
-
-    def may_hide_something(self, change: np.ndarray, sensitivity: float) -> np.ndarray:
-        """Where a `change` of brightness from this frame, in the footage's depth, is more than its tolerance."""
-        expected, levels = self._expected, change * np.float32(255 / (self.levels.white - self.levels.black))
-        beyond = np.square(levels) * expected.weights[..., 0] > 1 / sensitivity_gain(sensitivity)
-        if expected.flutter is not None:
-            from engine.video.flutter import TOSSES
-
-            beyond &= expected.flutter != TOSSES
-        return beyond if self.ignored is None else beyond & ~self.ignored
-
-    def unsure(self, size: Size) -> np.ndarray | None:
-        fitter, fit, _ = self._fits[0]
-        return fitter.unsure(fit, size)
-
-    @lazy
-    def _expected(self) -> Expected:
-        parts, backgrounds = [], []
-        for fitter, fit, _ in self._fits:
-            levels = fitter.model.levels
-            is_same = levels == self.levels
-            parts.append(fitter.expected(fit, self._small if is_same else levels.as_rgb_bytes(self.small)))
-            own = parts[-1].background
-            backgrounds.append(own if is_same else self.levels.as_rgb_bytes(levels.restored(own, np.dtype("f"))))
-        weights = self._blend([each.weights for each in parts])
-        return replace(parts[0], background=self._blend(backgrounds), weights=weights, ignored=self.ignored)
-
-    def _blend(self, pictures: list[np.ndarray]) -> np.ndarray:
-        blended, total = pictures[0], self._fits[0][2]
-        for picture, (_, _, weight) in zip(pictures[1:], self._fits[1:], strict=True):
-            total += weight
-            blended = cv2.addWeighted(blended, 1 - weight / total, picture, weight / total, 0)
-        return blended
+from engine.video.segment.confidence import Signs
+from engine.video.segment.mattes import Matte, hard_matte, hardened, matte, soft_outline
 
 
 class Layers:
@@ -270,9 +97,14 @@ class Layers:
         return cv2.countNonZero(self._mask) / self._mask.size
 
     @property
-    def misfit(self) -> float:
-        """The share of the picture that is neither the background nor an object."""
+    def signs(self) -> Signs:
+        """That the mask is wrong."""
         return self._judged[1]
+
+    @lazy
+    def cues(self) -> dict[str, np.ndarray]:
+        """Each cue's weighted log odds at the working size, by its name. A draft has none."""
+        return {} if self._fitted.is_draft else self._fitted.evidence(self._sensitivity).maps()
 
     @lazy
     def unsure(self) -> np.ndarray | None:
@@ -280,7 +112,7 @@ class Layers:
         if self.is_lost:
             return resized(self._hole * np.uint8(255), self.size) if self._mask.any() else None
         unsure = self._fitted.unsure(self.size)
-        if unsure is not None and self._fitted.has_subjects:
+        if unsure is not None and self._fitted.only_fills:
             return unsure * resized_mask(self._hole, self.size)
         return unsure
 
@@ -290,7 +122,7 @@ class Layers:
         return hole if self._mask is self._corrected else hole * (self._mask == self._corrected)
 
     @lazy
-    def _judged(self) -> tuple[np.ndarray, float]:
+    def _judged(self) -> tuple[np.ndarray, Signs]:
         return self._fitted.judge(self._sensitivity)
 
     @lazy

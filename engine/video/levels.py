@@ -16,6 +16,7 @@ SPAN_OF_NOISE = 60  # the range is at least so many times the usual change betwe
 MOST_STRETCH = 4  # for 8-bit footage, whose steps would show
 BELOW, ABOVE = 0.65, 0.75  # spans from the middle: room for objects that are darker or brighter than the scene
 NOMINAL = -1 / 8, 1.5  # of white: floats within this are on the nominal scale, and do not exceed it by design
+BRIGHT, USUALLY_BRIGHT = 0.95, 200  # the quantile that a scene's brightness is judged by, and its level in daylight
 DEPTHS = {"B": cv2.CV_8U, "H": cv2.CV_16U, "f": cv2.CV_32F}  # OpenCV's names for NumPy's types
 
 
@@ -65,6 +66,12 @@ def find_levels(frames: Sequence[np.ndarray], white: float) -> Levels:
     if low >= NOMINAL[0] * white and high <= NOMINAL[1] * white:
         darkest, brightest = max(darkest, 0.0), min(brightest, white)
     return Levels(float(darkest), float(brightest))
+
+
+def brightness_unit(picture: np.ndarray) -> float:
+    """What fixed numbers of levels are multiplied by. It is small for a dim scene that a lamp keeps from stretching."""
+    bright = float(np.quantile(picture[..., ::4, ::4, :], BRIGHT))
+    return max(bright / USUALLY_BRIGHT, 1 / MOST_STRETCH)
 
 
 def as_rgb(picture: np.ndarray) -> np.ndarray:

@@ -10,7 +10,9 @@ Size = tuple[int, int]  # width, height
 Box = tuple[slice, slice]  # rows, columns
 
 WHOLE = np.s_[:, :]
-WORKING_PIXELS = 240_000  # masks are decided at no more than this size
+WORKING_PIXELS = 230_400  # masks are decided at about this size at most
+NEARLY_WHOLE = 0.06  # a factor of reduction within this share of a whole one is rounded to it, which is much faster
+RIM = 1 / 16  # of the longer side
 SQUARE = np.ones((3, 3), np.uint8)
 
 
@@ -22,6 +24,10 @@ def reduced_size(size: Size, most_pixels: int) -> Size:
     """`size` over the least whole factor that fits, since OpenCV averages whole blocks much faster."""
     factor = math.ceil(math.sqrt(size[0] * size[1] / most_pixels))
     return max(size[0] // factor, 1), max(size[1] // factor, 1)
+
+
+def halved(size: Size) -> Size:
+    return max(size[0] // 2, 1), max(size[1] // 2, 1)
 
 
 def resized(picture: np.ndarray, size: Size) -> np.ndarray:
@@ -59,7 +65,10 @@ def box_around(mask: np.ndarray, margin: int) -> Box | None:
 
 
 def working_size(size: Size) -> Size:
-    return reduced_size(size, WORKING_PIXELS)
+    factor = max(math.sqrt(size[0] * size[1] / WORKING_PIXELS), 1)
+    if abs(round(factor) / factor - 1) < NEARLY_WHOLE:
+        return max(size[0] // round(factor), 1), max(size[1] // round(factor), 1)
+    return size_with(size, WORKING_PIXELS, 4)  # so that it can be halved exactly, for the same reason
 
 
 def as_bytes(picture: np.ndarray) -> np.ndarray:
@@ -83,6 +92,17 @@ def length(picture: np.ndarray) -> np.ndarray:
 def gradients(picture: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Across and down, in levels a pixel."""
     return cv2.Sobel(picture, cv2.CV_32F, 1, 0, scale=1 / 8), cv2.Sobel(picture, cv2.CV_32F, 0, 1, scale=1 / 8)
+
+
+def rim_of(size: Size) -> np.ndarray:
+    rim, width = np.ones(size[::-1], bool), max(int(RIM * max(size)), 1)
+    rim[width:-width, width:-width] = False
+    return rim
+
+
+def window(picture: np.ndarray, reach: float) -> tuple[int, int]:
+    """A square's sides. `reach` is in the picture's size, which is the side of a square of its area."""
+    return (2 * max(round(reach * math.sqrt(len(picture) * picture.shape[1])), 1) + 1,) * 2
 
 
 @cache

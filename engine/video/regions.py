@@ -37,12 +37,17 @@ class Regions:
         """Each region's sum of an 8-bit picture: for a mask, how many of its pixels are 1 there."""
         return _sums(self.runs, np.ascontiguousarray(marked).view(np.uint8), len(self.areas))
 
+    def excess_of(self, values: np.ndarray, level: float) -> np.ndarray:
+        """Each region's sum of what a picture of floats has above `level`."""
+        return _excesses(self.runs, values, level, len(self.areas))
+
+    def points(self) -> tuple[np.ndarray, np.ndarray]:
+        """The flat index of each pixel, from the top, and its label."""
+        return _points(self.runs, self.mask.shape[1], self.areas.sum())
+
     def picture(self, chosen: np.ndarray) -> np.ndarray:
         """A mask of the regions for which `chosen` is true."""
         return _painted(self.runs, chosen, *self.mask.shape)
-
-    def alone(self, label: int) -> np.ndarray:
-        return self.picture(np.arange(len(self.areas)) == label)
 
 
 @inlined
@@ -117,6 +122,27 @@ def _sums(runs: np.ndarray, picture: np.ndarray, count: int) -> np.ndarray:
         row, start, stop, label = runs[run]
         sums[label] += picture[row][start:stop].sum()
     return sums
+
+
+@brief
+def _excesses(runs: np.ndarray, picture: np.ndarray, level: float, count: int) -> np.ndarray:
+    sums = np.zeros(count)
+    for run in range(len(runs)):
+        row, start, stop, label = runs[run]
+        for column in range(start, stop):
+            sums[label] += max(picture[row, column] - level, 0)
+    return sums
+
+
+@compiled
+def _points(runs: np.ndarray, width: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+    points, labels, done = np.empty(count, np.intp), np.empty(count, np.int32), 0
+    for run in range(len(runs)):
+        row, start, stop, label = runs[run]
+        for column in range(start, stop):
+            points[done], labels[done] = row * width + column, label
+            done += 1
+    return points, labels
 
 
 @brief

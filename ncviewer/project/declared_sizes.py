@@ -66,5 +66,5 @@ def _jpeg_pixels(file: memoryview) -> int:
     raise InputError("a small picture in it is not a JPEG file.")
 
 
-# By the key that lies beside `offsets`: the crops of faces, and a walking camera's maps of subjects.
+# By the key that lies beside `offsets`: the crops of faces, and the maps of a stored cue.
 _ENCODED = {"data": (_jpeg_pixels, _MOST_CROP_PIXELS), "files": (_png_pixels, _MOST_MAP_PIXELS)}

@@ -3,6 +3,7 @@
 A step works on the plain JSON and spells out its own values, so that it means the same whatever the code becomes.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -25,7 +26,23 @@ def _from_1_to_2(content: Content, arrays: Content) -> None:
 
 
 def _from_2_to_3(content: Content, arrays: Content) -> None:
-    """Format 3 adds keys, whose records give an older file their defaults."""
+    """A video's run states its working size, and a walking camera's map of subjects becomes a stored cue.
+
+    Flutter is wholly dynamic, and misfit is the nearest to a doubt.
+    Other keys are new, and their records give them defaults.
+    """
+    project = content["project"]
+    for result in (run["result"] for run in project["runs"] if project["task"] == "separate"):
+        width, height = result["selection"]["size"]
+        factor = math.ceil(math.sqrt(width * height / 240_000))
+        _add(result["selection"], working_size=[max(width // factor, 1), max(height // factor, 1)])
+        _add(result, doubt=result.pop("misfit", None))
+        for scene in result["scenes"]:
+            if flutter := scene["model"].pop("flutter", None):
+                arrays[flutter] = (arrays[flutter] > 0).astype("uint8") * 255
+                _add(scene["model"], dynamic_background=flutter)
+            if subjects := (scene.get("path") or {}).pop("subjects", None):
+                _add(scene, trust=0.0, cues=[subjects])
 
 
 _STEPS: tuple[Callable[[Content, Content], None], ...] = (_from_1_to_2, _from_2_to_3)

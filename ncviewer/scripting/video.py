@@ -30,7 +30,7 @@ from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.reports import clean_still
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
-from ncviewer.workflows.separate.solving import measure_activity, solve
+from ncviewer.workflows.separate.solving import measure_activity, solve, with_likely_doubts
 
 
 def separate(
@@ -55,6 +55,8 @@ def separate(
     check_flags(footage, flags)
     separation = run(solve(footage, chosen, hints), progress)
     separation, review = run(reviewed(footage, separation, NO_REVIEW, flags, chosen.sensitivity), progress)
+    if not len(separation.doubt):
+        separation = run(with_likely_doubts(footage, separation, chosen.sensitivity), progress)
     video = SeparatedVideo(footage, separation, chosen.sensitivity, review)
     video._spared = (mask_file.absolute(),) if (mask_file := path_in(ignore)) else ()
     return video

@@ -34,7 +34,7 @@ def compile_kernels(workflow: str | None = None) -> None:
             return
         write_array(folder / "frames.npy", frames)
         if workflow != "restore":
-            # Only frames that are reduced are searched for specks.
+            # Only frames that are reduced have their mattes enlarged.
             write_array(folder / "large.npy", frames[1:5].repeat(10, axis=1).repeat(10, axis=2))
             large = open_footage(folder / "large.npy")
             separation = finish(separate(large, SeparateSettings()))

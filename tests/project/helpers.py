@@ -43,7 +43,7 @@ def rewrite(file, change):
 
 
 # A key of a saved file, and the field that holds it now. Keys that are not here have their field's name.
-RENAMED = {}
+RENAMED = {"misfit": "doubt"}
 # Keys whose values only served to draw what is now drawn from others.
 DROPPED = {"pixel_fit"}
 
@@ -54,6 +54,16 @@ def assert_holds_all_of(project, file):
 
     def compare(saved, opened):
         if isinstance(saved, dict):
+            saved = dict(saved)
+            if "plate" in saved:
+                saved["noise_sigma"] = saved.pop("noise")
+            if flutter := saved.pop("flutter", None):
+                np.testing.assert_array_equal(
+                    opened.dynamic_background, 255 * (np.load(io.BytesIO(entries[flutter])) > 0)
+                )
+            if "subjects" in (saved.get("path") or {}):
+                saved["path"] = dict(saved["path"])
+                saved["cues"] = list(filter(None, [saved["path"].pop("subjects")]))
             for key in saved.keys() - DROPPED - {"source"}:  # which may be found in another place
                 compare(saved[key], getattr(opened, RENAMED.get(key, key)))
         elif isinstance(saved, list):

@@ -10,10 +10,9 @@ import numpy as np
 import pytest
 
 from engine.running import finish
-from engine.video.flutter import SWAYS, TOSSES
+from engine.video.cues.expected import OPPONENT
+from engine.video.cues.stored import MOST_ODDS, ODDS_STEPS
 from engine.video.levels import FLARE
-from engine.video.moving.path import MOST_ODDS, ODDS_STEPS
-from engine.video.noise import OPPONENT
 from ncviewer.project.files import open_project, save_project
 from ncviewer.project.migrations import FORMAT_VERSION
 from ncviewer.project.tasks import TASK_NAMES, task_named
@@ -33,12 +32,12 @@ CONSTANTS = {
             "FLUTTER": [1, 2],
             "ODDS": [6, 4],
         },
+        3: {"FLARE": 8.0, "OPPONENT": [[1 / 3, 1 / 3, 1 / 3], [0.5, 0, -0.5], [-0.25, 0.5, -0.25]], "ODDS": [6, 4]},
     },
 }
 IN_THE_ENGINE = {
     "FLARE": FLARE,
     "OPPONENT": OPPONENT,
-    "FLUTTER": [SWAYS, TOSSES],
     "ODDS": [MOST_ODDS, ODDS_STEPS],
 }
 
@@ -126,4 +125,5 @@ def test_the_engine_has_the_constants_of_every_method_that_it_opens(task):
     assert list(CONSTANTS[task]) == list(range(1, task_named(task).method + 1))
     for constants in CONSTANTS[task].values():
         for name, value in constants.items():
-            np.testing.assert_allclose(IN_THE_ENGINE[name], value, rtol=1e-6, err_msg=name)
+            if name != "FLUTTER":  # its migration turns every value but 0 into a dynamic background
+                np.testing.assert_allclose(IN_THE_ENGINE[name], value, rtol=1e-6, err_msg=name)

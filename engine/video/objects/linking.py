@@ -35,11 +35,11 @@ class End:
 
 
 @dataclass(eq=False, slots=True)
-class Piece:
+class Tracklet:
     rows: np.ndarray
     ends: tuple[End, End]
     capacity: float  # its bulk when its members overlap least
-    neighbours: tuple[list["Piece"], list["Piece"]] = field(default_factory=lambda: ([], []))  # before, and after
+    neighbours: tuple[list["Tracklet"], list["Tracklet"]] = field(default_factory=lambda: ([], []))  # before, and after
     is_shred: bool = False
     members: int = 0
     load: float = 0  # their bulk
@@ -55,8 +55,8 @@ class Piece:
         self.members, self.load = self.members + 1, self.load + bulk
 
 
-Route: TypeAlias = list[Piece]
-_Links: TypeAlias = dict[tuple[Piece, Piece], tuple[float, Route]]  # a cost, and the pieces between
+Route: TypeAlias = list[Tracklet]
+_Links: TypeAlias = dict[tuple[Tracklet, Tracklet], tuple[float, Route]]  # a cost, and the pieces between
 
 
 def find_routes(
@@ -90,14 +90,14 @@ def find_routes(
     return [[each for each in route if not each.is_shred] for route in routes]
 
 
-def _pieces(rows: np.ndarray, positions: np.ndarray, cuts: Sequence[int]) -> Generator[None, None, list[Piece]]:
+def _pieces(rows: np.ndarray, positions: np.ndarray, cuts: Sequence[int]) -> Generator[None, None, list[Tracklet]]:
     numbers, edges = yield from chain(rows, positions, cuts)
     order, bulks, pieces = np.argsort(numbers, kind="stable"), _bulks(rows, numbers), []
     for own in np.split(order, np.cumsum(np.bincount(numbers))[:-1]) if len(order) else ():
         first, last = (
             _end(rows[each], positions[each], bulks[each]) for each in (own[:RECENT], own[: -RECENT - 1 : -1])
         )
-        pieces.append(Piece(own, (first, last), np.sort(bulks[own])[int(ROOMIEST * len(own))]))
+        pieces.append(Tracklet(own, (first, last), np.sort(bulks[own])[int(ROOMIEST * len(own))]))
         yield
     for earlier, later in edges.tolist():
         pieces[earlier].neighbours[1].append(pieces[later])
@@ -137,7 +137,7 @@ def _straying(end: End, gap: np.ndarray | int, centre: np.ndarray, velocity: np.
 
 
 def _across_gaps(
-    ending: list[Piece], starting: list[Piece], longest: int, cuts: Sequence[int]
+    ending: list[Tracklet], starting: list[Tracklet], longest: int, cuts: Sequence[int]
 ) -> Generator[None, None, _Links]:
     """`starting` are in order of time."""
     links: _Links = {}
@@ -159,9 +159,9 @@ def _across_gaps(
     return links
 
 
-def _through_groups(piece: Piece) -> Iterator[tuple[tuple[Piece, Piece], tuple[float, Route]]]:
+def _through_groups(piece: Tracklet) -> Iterator[tuple[tuple[Tracklet, Tracklet], tuple[float, Route]]]:
     end, seen = piece.ends[1], {piece}
-    waiting: deque[tuple[Piece, Route, float]] = deque((each, [], 0.0) for each in piece.neighbours[1])
+    waiting: deque[tuple[Tracklet, Route, float]] = deque((each, [], 0.0) for each in piece.neighbours[1])
     while waiting and len(seen) < MOST_SEARCHED:
         reached, way, cost = waiting.popleft()
         if reached in seen:
@@ -177,7 +177,7 @@ def _through_groups(piece: Piece) -> Iterator[tuple[tuple[Piece, Piece], tuple[f
         (waiting.extend if reached.is_lone else waiting.extendleft)(onward)
 
 
-def _matched(links: _Links) -> list[tuple[Piece, Piece]]:
+def _matched(links: _Links) -> list[tuple[Tracklet, Tracklet]]:
     """The pairs of least total cost. Leaving a piece unmatched costs 0."""
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
@@ -194,7 +194,7 @@ def _matched(links: _Links) -> list[tuple[Piece, Piece]]:
     return [(earlier[row], later[column]) for row, column in zip(*pairs, strict=True) if column < len(later)]
 
 
-def _chained(lone: list[Piece], onward: dict[Piece, Route]) -> list[Route]:
+def _chained(lone: list[Tracklet], onward: dict[Tracklet, Route]) -> list[Route]:
     """Leaves out what is seldom by itself: a limb that now and then comes off the mask."""
     followers, routes = {way[-1] for way in onward.values()}, []
     for first in (each for each in lone if each not in followers):

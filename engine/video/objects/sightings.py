@@ -4,13 +4,15 @@ import cv2
 import numpy as np
 
 from engine.video.kernels import compiled
-from engine.video.objects.tracks import AREA, BANDS, CENTRE, COLUMNS, LOOK
+from engine.video.objects.boxes import sides
+from engine.video.objects.tracks import AREA, BANDS, BOX, CENTRE, COLUMNS, LOOK
 from engine.video.pictures import box_around
 
 MOST_REGIONS = 400  # of one frame, the largest; more are snow or noise
 # Two things abreast are often joined by a shadow or a hand. Summed along their length, they are two peaks and a neck.
 NECK, PEER = 0.5, 0.5  # of the lower peak; and that of the higher
 SLENDER, SMALLEST = 1.3, 4  # each part's length over its width, and its width in pixels
+SLIVER = 10  # a box so many times as long as wide is the edge of something that shows past a pole
 SOLID = 150  # levels, summed over the channels: a pixel that differs less from the background weighs less
 _AREA, _CENTRE, _LOOK = AREA, CENTRE.start, LOOK.start
 
@@ -28,6 +30,8 @@ def sight(mask: np.ndarray, frame: np.ndarray, background: np.ndarray | None) ->
     for axis in () if background is None else (0, 0, 1):
         count = _cut_necks(points, count, axis)
     rows = _measure(points, count, frame)[1:]
+    shorter, longer = np.sort(sides(rows[:, BOX]), axis=1).T
+    rows = rows[longer < SLIVER * shorter]
     return rows[np.argsort(-rows[:, AREA], kind="stable")[:MOST_REGIONS]]
 
 

@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from engine.video import CameraPath, Painted, Panorama, Poses, Subjects, Surface
+from engine.video import CameraPath, Painted, Panorama, Poses, StoredCue, Surface
 from ncviewer.project.records.common import is_mask, record, require
 
 
@@ -13,18 +13,24 @@ def _are_poses(poses: np.ndarray) -> bool:
 
 
 @record
-class SubjectsRecord:
+class StoredCueRecord:
     files: np.ndarray  # in steps of `ODDS_STEPS` up to `MOST_ODDS`, which belong to the run's method
     offsets: np.ndarray
+    name: str = "motion"
+    weight: float = 1.0
+    agreement: float = 1.0
 
     @classmethod
-    def of(cls, subjects: Subjects) -> Self:
-        return cls(files=subjects.files, offsets=subjects.offsets)
+    def of(cls, cue: StoredCue) -> Self:
+        return cls(files=cue.files, offsets=cue.offsets, name=cue.name, weight=cue.weight, agreement=cue.agreement)
 
-    def revived(self) -> Subjects:
+    def revived(self) -> StoredCue:
         require(self.offsets.ndim == 1 and len(self.offsets) and (np.diff(self.offsets) > 0).all(), "rising offsets")
         require(self.files.shape == (self.offsets[-1],) and self.files.dtype == np.uint8, "files end to end")
-        return Subjects(files=self.files, offsets=self.offsets)
+        require(self.weight >= 0 and 0 <= self.agreement <= 1, "a weight, and an agreement from 0 to 1")
+        return StoredCue(
+            name=self.name, weight=self.weight, files=self.files, offsets=self.offsets, agreement=self.agreement
+        )
 
 
 @record
@@ -32,19 +38,16 @@ class CameraPathRecord:
     poses: np.ndarray
     lost: np.ndarray
     overlay: np.ndarray | None
-    subjects: SubjectsRecord | None
 
     @classmethod
     def of(cls, path: CameraPath) -> Self:
-        subjects = None if path.subjects is None else SubjectsRecord.of(path.subjects)
-        return cls(poses=path.poses, lost=path.lost, overlay=path.overlay, subjects=subjects)
+        return cls(poses=path.poses, lost=path.lost, overlay=path.overlay)
 
     def revived(self) -> CameraPath:
-        count, subjects = len(self.poses), None if self.subjects is None else self.subjects.revived()
+        count = len(self.poses)
         require(_are_poses(self.poses) and self.lost.shape == (count,) and self.lost.dtype == bool, "a pose a frame")
         require(self.overlay is None or (self.overlay.ndim == 2 and self.overlay.dtype == np.uint8), "a map of bytes")
-        require(subjects is None or len(subjects.offsets) == count + 1, "a map of subjects a frame")
-        return CameraPath(poses=self.poses, lost=self.lost, overlay=self.overlay, subjects=subjects)
+        return CameraPath(poses=self.poses, lost=self.lost, overlay=self.overlay)
 
 
 @record

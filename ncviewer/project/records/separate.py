@@ -6,7 +6,13 @@ from typing import Self
 import numpy as np
 
 from engine.video import BackgroundModel, Levels
-from ncviewer.project.records.camera import CameraPathRecord, PaintedRecord, PanoramaRecord, PosesRecord
+from ncviewer.project.records.camera import (
+    CameraPathRecord,
+    PaintedRecord,
+    PanoramaRecord,
+    PosesRecord,
+    StoredCueRecord,
+)
 from ncviewer.project.records.common import (
     IterationRecord,
     OutcomeRecord,
@@ -50,6 +56,7 @@ class SelectionRecord:
     crop: tuple[int, int, int, int] | None
     size: tuple[int, int]
     grey: bool
+    working_size: tuple[int, int]
 
     @classmethod
     def of(cls, selection: Selection) -> Self:
@@ -60,9 +67,13 @@ class SelectionRecord:
             crop=selection.crop,
             size=selection.size,
             grey=selection.grey,
+            working_size=selection.working_size,
         )
 
     def revived(self) -> Selection:
+        require(
+            all(0 < each <= side for each, side in zip(self.working_size, self.size, strict=True)), "a working size"
+        )
         return Selection(
             first_frame=self.first_frame,
             step=self.step,
@@ -70,6 +81,7 @@ class SelectionRecord:
             crop=self.crop,
             size=self.size,
             grey=self.grey,
+            working_size=self.working_size,
         )
 
 
@@ -98,7 +110,7 @@ class BackgroundModelRecord:
     coefficients: np.ndarray | None
     hand_held: bool = False
     grainy: bool = False
-    flutter: np.ndarray | None = None
+    dynamic_background: np.ndarray | None = None
     unsure: np.ndarray | None = None
     light_step: float = 0.0
 
@@ -107,14 +119,14 @@ class BackgroundModelRecord:
         return cls(
             plate=model.plate,
             basis=model.basis,
-            noise=model.noise,
+            noise=model.noise_sigma,
             levels=LevelsRecord.of(model.levels),
             reference=model.reference,
             margins=model.margins,
             coefficients=model.coefficients,
             hand_held=model.hand_held,
             grainy=model.grainy,
-            flutter=model.flutter,
+            dynamic_background=model.dynamic_background,
             unsure=model.unsure,
             light_step=model.light_step,
         )
@@ -125,23 +137,19 @@ class BackgroundModelRecord:
         require(self.reference is None or self.reference.ndim in (2, 3), "a picture to align to")
         require(self.coefficients is None or self.coefficients.shape[1:] == self.basis.shape[:1], "one a component")
         require(self.light_step >= 0, "a step of light that is not negative")
-        for each in (self.flutter, self.unsure):
+        for each in (self.dynamic_background, self.unsure):
             require(each is None or (each.ndim == 2 and each.dtype == np.uint8), "a map of bytes")
-        require(
-            self.flutter is None or (self.noise is not None and self.flutter.shape == self.noise.shape[:2]),
-            "flutter at the noise's size",
-        )
         return BackgroundModel(
             plate=self.plate,
             basis=self.basis,
-            noise=self.noise,
+            noise_sigma=self.noise,
             levels=self.levels.revived(),
             reference=self.reference,
             margins=self.margins,
             coefficients=self.coefficients,
             hand_held=self.hand_held,
             grainy=self.grainy,
-            flutter=self.flutter,
+            dynamic_background=self.dynamic_background,
             unsure=self.unsure,
             light_step=self.light_step,
         )
@@ -154,6 +162,8 @@ class SceneRecord:
     model: BackgroundModelRecord
     history: tuple[IterationRecord, ...]
     path: CameraPathRecord | None = None
+    trust: float = 1.0
+    cues: tuple[StoredCueRecord, ...] = ()
 
     @classmethod
     def of(cls, scene: Scene) -> Self:
@@ -163,16 +173,22 @@ class SceneRecord:
             model=BackgroundModelRecord.of(scene.model),
             history=tuple(map(IterationRecord.of, scene.history)),
             path=None if scene.path is None else CameraPathRecord.of(scene.path),
+            trust=scene.trust,
+            cues=tuple(map(StoredCueRecord.of, scene.cues)),
         )
 
     def revived(self) -> Scene:
         require(self.path is None or len(self.path.poses) == self.stop - self.start, "a pose a frame")
+        require(all(len(each.offsets) == self.stop - self.start + 1 for each in self.cues), "a map of each cue a frame")
+        require(0 <= self.trust <= 1, "a trust from 0 to 1")
         return Scene(
             start=self.start,
             stop=self.stop,
             model=self.model.revived(),
             history=all_revived(self.history),
             path=None if self.path is None else self.path.revived(),
+            trust=self.trust,
+            cues=all_revived(self.cues),
         )
 
 
@@ -200,7 +216,7 @@ class SeparationRecord(OutcomeRecord):
     hints: HintsRecord
     cuts: tuple[int, ...]
     activity: np.ndarray
-    misfit: np.ndarray | None = None
+    doubt: np.ndarray | None = None
     camera: PosesRecord | None = None
     panorama: PanoramaRecord | None = None
     tracks: TracksRecord | None = None
@@ -214,7 +230,7 @@ class SeparationRecord(OutcomeRecord):
             hints=HintsRecord.of(separation.hints),
             cuts=separation.cuts,
             activity=separation.activity,
-            misfit=separation.misfit,
+            doubt=separation.doubt,
             camera=None if separation.camera is None else PosesRecord.of(separation.camera),
             panorama=None if separation.panorama is None else PanoramaRecord.of(separation.panorama),
             tracks=None if separation.tracks is None else TracksRecord.of(separation.tracks),
@@ -224,8 +240,8 @@ class SeparationRecord(OutcomeRecord):
         count = self.selection.count
         require(self.scenes and all(0 <= each.start < each.stop <= count for each in self.scenes), "scenes in range")
         require(self.activity.ndim == 1 and len(self.activity) <= count, "at most one activity a frame")
-        misfit = self.activity[:0] if self.misfit is None else self.misfit
-        require(misfit.ndim == 1 and len(misfit) <= len(self.activity), "at most one misfit an activity")
+        doubt = self.activity[:0] if self.doubt is None else self.doubt
+        require(doubt.ndim == 1 and len(doubt) <= len(self.activity), "at most one doubt an activity")
         require(self.camera is None or len(self.camera.poses) == count, "a pose a frame")
         require(self.camera or not any(each.path for each in self.scenes), "poses for a moving camera")
         require(self.tracks is None or (self.tracks.positions < len(self.activity)).all(), "tracks in range")
@@ -236,7 +252,7 @@ class SeparationRecord(OutcomeRecord):
             hints=self.hints.revived(),
             cuts=self.cuts,
             activity=self.activity,
-            misfit=misfit,
+            doubt=doubt,
             camera=None if self.camera is None else self.camera.revived(),
             panorama=None if self.panorama is None else self.panorama.revived(),
             tracks=None if self.tracks is None else self.tracks.revived(),

@@ -77,7 +77,7 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
     name, output_word = "separate", "layers"
     settings_type, edits_type, export_type = SeparateSettings, Marks, ExportSettings
     other_marks = "other marks"
-    method = 2
+    method = 3
     older_method_effect = "Its masks may differ from those that you saw then, and a new run may be better."
 
     def demo(self, folder: Path) -> Work[VideoProject]:

@@ -9,17 +9,17 @@ import cv2
 import numpy as np
 
 from engine.running import single_threaded_blas
-from engine.video import Layers
+from engine.video import DOUBTFUL, Layers, confidence, nearby_activity
 from ncviewer.media.depth import to_rgb
 from ncviewer.media.footage import Footage
 from ncviewer.project.tasks.separate import Marks
 from ncviewer.ui.pane_view import Drawn
 from ncviewer.ui.pictures import faded, for_screen, hatched, tinted
+from ncviewer.ui.separate.cue_maps import cue_picture
 from ncviewer.ui.separate.previews import Previews
 from ncviewer.ui.theme import DOUBT_MARK, MARK, SECOND_MARK
 from ncviewer.workflows.separate.camera import ignored_at
 from ncviewer.workflows.separate.compositor import Compositor
-from ncviewer.workflows.separate.doubts import is_poor_fit
 from ncviewer.workflows.separate.objects.casting import cast_at
 from ncviewer.workflows.separate.objects.roster import colour_of
 from ncviewer.workflows.separate.renderer import Renderer
@@ -40,12 +40,19 @@ class _Wanted:
     marks: Marks
     scale: float
     hatches: bool
+    cue: str | None  # whose map stands in for E
     shows_objects: bool  # the edited layer then stands in for E, and the mask has the objects' colours
 
     @property
     def area(self) -> tuple[int, int, int, int]:
         crop = self.separation.selection.crop if self.separation else None
         return crop or (0, 0, self.footage.width, self.footage.height)
+
+    @property
+    def usual_activity(self) -> float:
+        """Around this frame, as far as it is measured."""
+        assert self.separation is not None
+        return nearby_activity(self.separation.activity, self.separation.selection.frame_numbers.index(self.frame))
 
     @property
     def size(self) -> tuple[int, int]:
@@ -113,12 +120,14 @@ def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
     remarks = {}
     if wanted.hatches and layers.unsure is not None and layers.unsure.max() > 127:
         background, remarks[1] = hatched(background, layers.unsure, DOUBT_MARK), "hatched where it was never well seen"
-    if layers.is_lost:
-        remarks[3] = "unreliable: the camera could not be followed here"
-    elif is_poor_fit(layers.activity, layers.misfit):
-        remarks[3] = "unreliable: the background does not fit this frame"
+    if (sure := confidence(max(layers.activity, wanted.usual_activity), layers.signs.doubt)) < DOUBTFUL:
+        remarks[3] = (
+            "the camera could not be followed here" if layers.signs.unjudged else f"doubtful: confidence {sure:.0%}"
+        )
     if wanted.shows_objects and wanted.marks.review.edits_anything:
         error = for_screen(layers.edited, 1, wanted.footage.white)
+    if wanted.cue is not None:
+        error, values["log odds"], remarks[2] = cue_picture(layers, wanted.cue)
     mask = _in_their_colours(faded(shown), layers) if wanted.shows_objects else tinted(faded(shown), layers.mask, MARK)
     return replace(_marked(wanted, [shown, background, error, mask], values), remarks=remarks)
 

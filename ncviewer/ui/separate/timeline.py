@@ -9,6 +9,7 @@ from PySide6.QtCore import QRectF, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QColor, QPainter, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem, QSlider, QSpinBox, QWidget
 
+from engine.video import DOUBTFUL
 from ncviewer.ui.theme import DOUBT_MARK, colours, set_icon
 from ncviewer.ui.widgets.basic import action_button, column, icon_button, label, row, set_up
 from ncviewer.ui.widgets.plot import ScrubPlot, Series
@@ -17,13 +18,17 @@ _TICK_MS = 5
 _FEWEST_SHOWN, _WHEEL_STEP = 20, 1.25  # frames across the plot; and the zoom of one notch
 _BAR = 4  # pixels
 _MOST_MARKS = 500  # more would lie on top of each other, and slow down playback
+_CONFIDENCE_TIP = (
+    "The dotted line is the confidence in the masks, which is full at the top. Doubtful frames are marked."
+)
 
 
 class ActivityPlot(ScrubPlot):
     def __init__(self) -> None:
         self.playhead = pg.InfiniteLine()
         self.empty_marks = pg.ScatterPlotItem(symbol="t1", size=10, pen=None)
-        self.misfit_marks = pg.ScatterPlotItem(symbol="t", size=9, pen=None, brush=DOUBT_MARK)
+        self.doubt_marks = pg.ScatterPlotItem(symbol="t", size=9, pen=None, brush=DOUBT_MARK)
+        self.confidence = pg.PlotCurveItem(pen=pg.mkPen(DOUBT_MARK, style=Qt.PenStyle.DotLine))
         self.count = 1
         self.events: Sequence[tuple[int, int]] = ()
         self.spans: Sequence[tuple[int, int, tuple[int, int, int]]] = ()  # of the selected objects, with their colours
@@ -35,20 +40,24 @@ class ActivityPlot(ScrubPlot):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.plotItem.setDownsampling(auto=True, mode="peak")
         self.plotItem.getAxis("left").setWidth(46)
-        for item in (self.playhead, self.empty_marks, self.misfit_marks):
+        for item in (self.playhead, self.confidence, self.empty_marks, self.doubt_marks):
             self.plotItem.addItem(item, ignoreBounds=True)
 
-    def set_activity(self, numbers: range, activity: np.ndarray, poor: np.ndarray) -> None:
-        """`poor` is true for the frames that the background does not fit."""
+    def set_activity(self, numbers: range, activity: np.ndarray, confidence: np.ndarray) -> None:
+        """`confidence` is drawn from 0 at the bottom to 1 at the top, and may be empty."""
         self.set_series(
             [Series("Activity", np.array(numbers[: len(activity)]), 100 * activity)] if len(activity) else []
         )
         top = max(100 * float(activity.max(initial=0)), 0.1)
         self.plotItem.setYRange(0, top)
-        frames = numbers.start + numbers.step * np.flatnonzero(poor)
+        frames = numbers.start + numbers.step * np.flatnonzero(confidence < DOUBTFUL)
         frames = frames[np.unique(frames * _MOST_MARKS // numbers.stop, return_index=True)[1]]
-        self.misfit_marks.setData(frames, np.full(len(frames), top))
-        self.setToolTip("The background does not fit the frames marked along the top." if len(frames) else "")
+        self.doubt_marks.setData(frames, np.full(len(frames), top))
+        stride = len(confidence) // (2 * _MOST_MARKS) + 1
+        lowest = np.minimum.reduceat(confidence, np.arange(0, len(confidence), stride))
+        self.confidence.setData(np.array(numbers[: len(confidence) : stride]), top * lowest)
+        self.confidence.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self.setToolTip(_CONFIDENCE_TIP if len(confidence) else "")
         for curve in self.plotItem.listDataItems():
             if isinstance(curve, pg.PlotDataItem):
                 # Only the playhead moves during playback.

@@ -17,6 +17,7 @@ from ncviewer.ui import dialogs
 from ncviewer.ui.jobs import Fetcher, JobRunner
 from ncviewer.ui.pane_view import Drawn, PaneView
 from ncviewer.ui.separate.cropper import Cropper
+from ncviewer.ui.separate.cue_maps import cue_chooser
 from ncviewer.ui.separate.drawing import Draughtsman, draw_from_preview
 from ncviewer.ui.separate.events_panel import EventsPanel
 from ncviewer.ui.separate.objects_panel import ObjectsPanel
@@ -30,7 +31,7 @@ from ncviewer.ui.theme import SECOND_MARK
 from ncviewer.ui.widgets.basic import action_button, column, row
 from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.panes import LinkedPanes, Pane
-from ncviewer.workflows.separate.doubts import all_fits, covered_share
+from ncviewer.workflows.separate.doubts import covered_share, frame_confidences
 from ncviewer.workflows.separate.events import reviewed_activity
 from ncviewer.workflows.separate.export import odd_size_notes, sharp_names, without_sharp
 from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings, sharp_file_warnings
@@ -79,7 +80,11 @@ class VideoView(PaneView):
         marks = action_button(commands["mark_empty"], True), action_button(commands["clear_marks"])
         commands["show_panorama"].setIconText("Panorama")
         self._panorama_button = action_button(commands["show_panorama"], True)
-        bar = row(*tools, self.brush.size, *marks, None, self._panorama_button, *self.zoom_buttons(), spacing=2)
+        self.cues = cue_chooser()
+        self.cues.currentIndexChanged.connect(lambda: self.redraw())
+        bar = row(
+            *tools, self.brush.size, *marks, None, self.cues, self._panorama_button, *self.zoom_buttons(), spacing=2
+        )
         self.setLayout(column(bar, (self.panes, 3), (self.panorama, 2), self.timeline, margin=8))
         self._panorama_button.hide()
         self.wiper = Wiper(session, self.panes)
@@ -145,8 +150,9 @@ class VideoView(PaneView):
         # Cropping needs the whole picture, which a cropped result does not cover.
         separation = None if self.tool == "crop" else self.separation
         state = self.timeline.frame, project.settings.sensitivity, project.edits, self.panes.scale, self._hatches
+        shown = self.cues.currentData(), self.objects.isVisible()
         rival = self.wiper.rival.result if self.wiper.rival and separation else None
-        return self._draw, (rival, self.session.source, separation, *state, self.objects.isVisible())
+        return self._draw, (rival, self.session.source, separation, *state, *shown)
 
     def _draw(self, rival: Separation | None, footage: Footage, separation: Separation | None, *state: object) -> Drawn:
         drawn = self._draughtsman.draw(footage, separation, *state)
@@ -285,7 +291,8 @@ class VideoView(PaneView):
 
     def _remark(self, remarks: Mapping[int, str]) -> None:
         is_edited = self.objects.isVisible() and self.session.document and self.objects.review.edits_anything
-        for place, title in enumerate((*_TITLES[:2], "Edited", _TITLES[3]) if is_edited else _TITLES):
+        third = self.cues.currentText() if self.cues.currentData() else "Edited" if is_edited else _TITLES[2]
+        for place, title in enumerate((*_TITLES[:2], third, _TITLES[3])):
             self.panes.set_title(place, " · ".join(filter(None, (title, self.wiper.caption, remarks.get(place)))))
 
     def _overlay(self, pane: Pane, painter: QPainter) -> None:
@@ -369,8 +376,8 @@ class VideoView(PaneView):
         if state != self._plotted:
             self._plotted = state
             activity = reviewed_activity(separation, self.objects.review) if separation and is_measured else np.zeros(0)
-            poor = all_fits(separation).are_poor if separation and len(activity) else np.zeros(0, bool)
-            self.timeline.plot.set_activity(numbers, activity, poor)
+            confidence = frame_confidences(separation) if separation and len(activity) else np.zeros(0)
+            self.timeline.plot.set_activity(numbers, activity, confidence)
             self.timeline.plot.empty_marks.setData(np.array(empty), np.zeros(len(empty)))
 
 

@@ -6,7 +6,7 @@ from functools import reduce
 import cv2
 import numpy as np
 
-from engine.video import resized, working_size
+from engine.video import resized
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.separate.selection import Frame, Selection
 from ncviewer.workflows.separate.watching import Glance, Watcher
@@ -20,7 +20,7 @@ class Anchors(Watcher):
     """`changes` has, for each anchor but the first, each pixel's range since the one before, in the footage's depth."""
 
     def __init__(self, span: range, footage: Footage, selection: Selection) -> None:
-        self._span, self._size = span, working_size(selection.size)
+        self._span, self._size = span, selection.working_size
         cost = len(span) * self._size[0] * self._size[1] * footage.dtype.itemsize
         longest, shortest = (math.ceil(cost / each) for each in PIXELS)
         self._stride = min(max(int(APART * footage.frame_rate / selection.step), shortest), longest)

@@ -1,15 +1,8 @@
 """Puts the solved windows together into one separation, with its warnings."""
 
+from engine.video import CameraTrajectory, Move, joined
 from ncviewer.workflows.outcome import convergence_warnings
-from ncviewer.workflows.separate.camera import joined
-from ncviewer.workflows.separate.doubts import (
-    close_up_warnings,
-    damage_warnings,
-    light_warnings,
-    lost_warnings,
-    misfit_warnings,
-    unseen_warnings,
-)
+from ncviewer.workflows.separate.doubts import damage_warnings
 from ncviewer.workflows.separate.jobs import Solved, WindowJob
 from ncviewer.workflows.separate.separation import Separation
 
@@ -22,8 +15,8 @@ def assembled(task: WindowJob, solved: list[Solved]) -> Separation:
         if not kept or each.scene.stop > kept[-1].scene.stop:
             kept.append(each)
     main = max(kept, key=lambda each: each.scene.stop - each.scene.start)
-    shots = dict.fromkeys(each.move or range(each.scene.start, each.scene.stop) for each in solved)
-    camera, panorama = joined(list(shots), task.selection.count)
+    moves = (each.move or Move(each.scene.span, CameraTrajectory.at_rest(len(each.scene.span))) for each in solved)
+    camera, panorama = joined(list(dict.fromkeys(moves)), task.selection.count)
     damaged = damage_warnings(task.footage.path.name, [at for each in solved for at in each.damaged], task.selection)
     return Separation(
         history=main.scene.history,
@@ -46,14 +39,8 @@ def assembled(task: WindowJob, solved: list[Solved]) -> Separation:
 
 def _warnings(task: WindowJob, solved: list[Solved]) -> list[str]:
     numbers = task.selection.frame_numbers
-    moves = {each.move for each in solved if each.move}
-    found = lost_warnings([each.lost for each in moves], task.selection)
-    found += close_up_warnings([position for each in moves for position in each.missed], task.selection)
-    found += unseen_warnings([each.scene for each in solved], task.selection, task.hints.empty_frames)
-    found += light_warnings([each.scene for each in solved], task.selection)
-    found += misfit_warnings([each.fits for each in solved if each.fits], task.selection)
     worst = min(solved, key=lambda each: each.converged)
-    found += convergence_warnings(worst.converged, worst.scene.history)
+    found = list(convergence_warnings(worst.converged, worst.scene.history))
     if unused := sum(number not in numbers for number in set(task.hints.empty_frames)):
         found.append(f"{unused} of the frames marked empty lie outside the frame range and step, and were not used.")
     return found

@@ -26,7 +26,7 @@ class Compositor:
 
     def fit(self, frame: Frame) -> FittedFrame:
         shares = [
-            Share(self._fitter(scene), frame.position - scene.start, weight, scene.path)
+            Share(self._fitter(scene), frame.position - scene.start, weight, scene.path, scene.trust, scene.cues)
             for scene, weight in self._separation.scenes_at(frame.position)
         ]
         is_empty = self._separation.selection.frame_numbers[frame.position] in self._empty_frames
@@ -38,7 +38,7 @@ class Compositor:
             separation = self._separation
             ignored = separation.hints.ignored if separation.camera is None and scene.path is None else None
             fitter = self._fitters.pop(id(scene.model.plate), None) or Fitter(
-                scene.model, separation.selection.size, ignored
+                scene.model, separation.selection.size, separation.selection.working_size, ignored
             )
             self._fitters[id(scene.model.plate)] = fitter
             if len(self._fitters) > _READY_SCENES:

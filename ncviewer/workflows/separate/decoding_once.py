@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.video import working_size
 from ncviewer.media.footage import Footage
 from ncviewer.media.limits import memory_available
 from ncviewer.workflows.progress import Work
@@ -33,7 +32,7 @@ class DecodingOnce(Machines, Watcher):
         self, solver: WindowSolver, task: WindowJob, windows: Sequence[range]
     ) -> Generator[Work[list[Solved]], None, None]:
         selection = task.selection
-        values = selection.count * int(np.prod(working_size(selection.size))) * (1 if selection.grey else 3)
+        values = selection.count * int(np.prod(selection.working_size)) * (1 if selection.grey else 3)
         self._keeps &= values * task.footage.dtype.itemsize <= min(MOST_BYTES, SHARE_OF_FREE * memory_available())
         return super().solve(solver, replace(task, watcher=self), windows)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.video import boxes as box
-from engine.video import runs_of, working_size
+from engine.video import runs_of
 from ncviewer.workflows.separate.objects.review import Review
 from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.separation import Separation
@@ -50,7 +50,7 @@ def reviewed_activity(separation: Separation, review: Review) -> np.ndarray:
     if not roster.rejected:
         return separation.activity
     left = separation.activity - _activity_of(separation, ~roster.are_accepted)
-    return np.where(left * np.prod(working_size(separation.selection.size)) < 0.5, 0, left)
+    return np.where(left * np.prod(separation.selection.working_size) < 0.5, 0, left)
 
 
 def watched_activity(separation: Separation, review: Review) -> np.ndarray:
@@ -72,4 +72,4 @@ def _activity_of(separation: Separation, rows: np.ndarray) -> np.ndarray:
     tracks, count = separation.tracks, len(separation.activity)
     if tracks is None:
         return np.zeros(count)
-    return np.bincount(tracks.positions, tracks.areas * rows, count) / np.prod(working_size(separation.selection.size))
+    return np.bincount(tracks.positions, tracks.areas * rows, count) / np.prod(separation.selection.working_size)

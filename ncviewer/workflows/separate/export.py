@@ -33,7 +33,7 @@ from ncviewer.workflows.separate.reports import (
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import ExportSettings
-from ncviewer.workflows.separate.solving import measure_activity
+from ncviewer.workflows.separate.solving import measure_activity, with_likely_doubts
 from ncviewer.workflows.separate.writing_layers import write_layers
 
 STILL, HISTORY, TRACKS = "clean_background.png", "history.csv", "tracks.csv"
@@ -155,6 +155,8 @@ def write_export(
     if "edited" in choices.layers and not is_edited:
         notes.append("No object is chosen, so the edited layer is the clip as it was.")
 
+    if not len(separation.doubt):
+        separation = yield from with_likely_doubts(footage, separation, order.sensitivity)
     yield Progress("Finishing")
     roster, activity = roster_of(separation, review), found.activity
     if needs_events and review.filters_objects:
@@ -163,7 +165,7 @@ def write_export(
     if choices.still:
         write_picture(paths[STILL], clean_still(separation), white=footage.white)
     if choices.tables:
-        write_activity(paths[ACTIVITY], footage, frames, found.activity)
+        write_activity(paths[ACTIVITY], footage, frames, found.activity, found.doubt)
         write_events(paths[EVENTS], events)
         write_history(paths[HISTORY], separation)
     for name in _MAPS.keys() & paths.keys():

@@ -1,14 +1,23 @@
 """What solving a window takes and gives. Each needs only the footage, so any machine can take any of them."""
 
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Self, TypeVar
+
+import numpy as np
 
 from engine.solvers import Spectrum
-from engine.video import BackgroundModel, CameraPath, Learned, Learning, LearningProgress
+from engine.video import (
+    BackgroundModel,
+    CameraPath,
+    CameraTrajectory,
+    Learned,
+    Learning,
+    LearningProgress,
+    Levels,
+    Move,
+)
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work, relay
-from ncviewer.workflows.separate.camera import Move
-from ncviewer.workflows.separate.doubts import Fits
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Hints, Scene
 from ncviewer.workflows.separate.settings import SeparateSettings
@@ -28,15 +37,31 @@ class WindowJob:
     in_detail: bool = True  # or else a fixed camera's plate has only the working size, which is enough for masks
 
 
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Frames of one shot, through which the camera can be trusted alike."""
+
+    span: range
+    positions: np.ndarray  # of those that are not blank
+    trajectory: CameraTrajectory  # of the whole span
+    levels: Levels
+    overlay: np.ndarray | None = None  # 1 on bars and logos
+    is_unsettled: bool = False  # the camera is taken to stay, yet no landmark shows it, so the scene may not hold still
+
+
 @dataclass(frozen=True)
 class Solved:
     scene: Scene
     spectrum: Spectrum
     converged: bool
     follows_cut: bool = False
-    fits: Fits | None = None
     move: Move | None = None  # shared by the scenes of a shot in which the camera moves
     damaged: tuple[int, ...] = ()  # positions, in its whole window
+
+    @classmethod
+    def of(cls, learned: Learned, span: range, path: CameraPath | None = None) -> Self:
+        scene = Scene(span.start, span.stop, learned.model, learned.history, path, learned.trust)
+        return cls(scene, learned.spectrum, learned.converged)
 
 
 def with_one_panorama(solved: list[Solved]) -> list[Solved]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.video import Sightings, working_size
+from engine.video import Sightings
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work, during
 from ncviewer.workflows.separate.doubts import measured
@@ -16,11 +16,11 @@ LONGEST_HIDDEN = 2.5, 25  # an object may be hidden for so many seconds, or fram
 
 class Measurements:
     def __init__(self, count: int) -> None:
-        (self.activity, self._misfit), self.done = np.zeros((2, count), np.float32), 0
+        (self.activity, self.doubt), self.done = np.zeros((2, count), np.float32), 0
         self._sightings: Sightings | None = None
 
     def add(self, frame: Rendered) -> None:
-        self.activity[self.done], self._misfit[self.done] = frame.activity, frame.misfit
+        self.activity[self.done], self.doubt[self.done] = frame.activity, frame.doubt
         self.done += 1
         if frame.sightings is not None:
             self._sightings = self._sightings or Sightings()
@@ -28,9 +28,9 @@ class Measurements:
 
     def kept_in(self, separation: Separation, footage: Footage) -> Work[Separation]:
         """Once every frame is added."""
-        separation, selection = measured(separation, self.activity, self._misfit), separation.selection
+        separation, selection = measured(separation, self.activity, self.doubt), separation.selection
         if self._sightings is None:
             return separation
         gap = max(round(LONGEST_HIDDEN[0] * footage.frame_rate / selection.step), LONGEST_HIDDEN[1])
-        linking = self._sightings.linked(int(np.prod(working_size(selection.size))), gap, separation.cuts)
+        linking = self._sightings.linked(int(np.prod(selection.working_size)), gap, separation.cuts)
         return replace(separation, tracks=(yield from during(Progress("Linking objects"), linking)))

@@ -32,7 +32,7 @@ class Request:
 class Rendered:
     pictures: tuple[np.ndarray, ...]  # in the order of the request's layers
     activity: float
-    misfit: float
+    doubt: float
     sightings: np.ndarray | None
 
 
@@ -55,7 +55,9 @@ def render_frames(
             _cut_out(layers) if name == "foreground" and request.with_alpha else getattr(layers, name)
             for name in request.layers
         )
-        return Rendered(tuple(pictures), layers.activity, layers.misfit, layers.sightings if request.sights else None)
+        return Rendered(
+            tuple(pictures), layers.activity, layers.signs.doubt, layers.sightings if request.sights else None
+        )
 
     selection = separation.selection
     in_full = range(selection.count) if needs_full_size(request.layers, separation.camera is not None) else ()

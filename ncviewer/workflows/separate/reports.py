@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine import video
 from engine.solvers import Iteration
+from engine.video import confidences, off_canvas
 from ncviewer.media.footage import Footage
 from ncviewer.media.tables import write_table
 from ncviewer.workflows.separate.events import Event
@@ -20,15 +20,16 @@ def clean_still(separation: Separation) -> np.ndarray:
     """The longest scene with nothing in it, in its average light; or the panorama, if that holds more frames."""
     if panorama := separation.still_panorama:
         return panorama.picture
-    return video.clean_still(separation.main_scene.model, separation.selection.size)
+    model = separation.main_scene.model
+    return off_canvas(model.plate, separation.selection.size, model.margins)
 
 
-def write_activity(path: Path, footage: Footage, frames: range, activity: np.ndarray) -> None:
+def write_activity(path: Path, footage: Footage, frames: range, activity: np.ndarray, doubt: np.ndarray) -> None:
     rows = (
-        (number, round(float(footage.timestamps[number]), 6), round(float(share), 6))
-        for number, share in zip(frames, activity, strict=True)
+        (number, round(float(footage.timestamps[number]), 6), round(float(share), 6), round(float(sure), 2))
+        for number, share, sure in zip(frames, activity, confidences(activity, doubt), strict=True)
     )
-    write_table(path, ("frame", "seconds", "activity"), rows)
+    write_table(path, ("frame", "seconds", "activity", "confidence"), rows)
 
 
 def write_events(path: Path, events: Sequence[Event]) -> None:

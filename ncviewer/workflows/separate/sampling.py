@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from engine.video import Sample, evenly, first_look, thumbnail, thumbnail_source_size, working_size
+from engine.video import Sample, evenly, first_look, thumbnail, thumbnail_source_size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.selection import Selection
@@ -55,7 +55,7 @@ def read_sample(
     """
     positions, empty = _sampled_positions(span, selection, hints)
     places = {int(position): place for place, position in enumerate(positions)}
-    size = working_size(selection.size)
+    size = selection.working_size
     rough_size = thumbnail_source_size(size)
     frame_bytes = selection.size[0] * selection.size[1] * 3 * np.dtype(footage.dtype).itemsize
     room = min(FULL_SIZE_FRAMES, max(FULL_SIZE_BYTES // frame_bytes, 3))

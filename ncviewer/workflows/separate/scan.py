@@ -42,7 +42,7 @@ def write_scan(
     separation = yield from solve(footage, settings, hints, scanner)
     yield Progress("Finishing")
     events = find_events(scanner.watched, frames, footage.timestamps, limits.least_length or 0)
-    write_activity(paths[ACTIVITY], footage, frames, scanner.activity)
+    write_activity(paths[ACTIVITY], footage, frames, scanner.activity, scanner.doubt)
     write_events(paths[EVENTS], events)
     notes = (yield from write_clips(paths[CLIPS], footage, events, choices.margin)) if choices.clips else []
-    return Scanned(events, measured(separation, scanner.activity, scanner.misfit).warnings, tuple(notes))
+    return Scanned(events, measured(separation, scanner.activity, scanner.doubt).warnings, tuple(notes))

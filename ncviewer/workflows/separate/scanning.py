@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.running import core_count, in_order, single_threaded_blas, two_at_a_time
-from engine.video import AREA, BOX, Layers, boxes, working_size
+from engine.video import AREA, BOX, Layers, boxes
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.anchors import Anchors
 from ncviewer.workflows.separate.assembling import assembled
@@ -37,7 +37,7 @@ class Scanner(Machines):
     def __init__(self, count: int, limits: EventSettings | None = None, rough: bool = False) -> None:
         self._limits, self._is_rough, self.done = limits or EventSettings(), rough, 0
         self._figures = np.zeros((3, count), np.float32)
-        self.activity, self.misfit, self.watched = self._figures
+        self.activity, self.doubt, self.watched = self._figures
 
     def solve(
         self, solver: WindowSolver, task: WindowJob, windows: Sequence[range]
@@ -88,7 +88,7 @@ class Scanner(Machines):
             fitted = compositor.fit(frame)
             layers = Layers(fitted, sensitivity)
             watched = self._watched(task, layers, region)
-            self._figures[:, frame.position] = layers.activity, layers.misfit, watched
+            self._figures[:, frame.position] = layers.activity, layers.signs.doubt, watched
             if (change := changes.pop(frame.position, None)) is None or watched:
                 return frame.position, False
             left, top, right, bottom = np.maximum(np.round(region + np.array([-1, -1, 1, 1])), 0).astype(int)
@@ -107,13 +107,13 @@ class Scanner(Machines):
         x, y, width, height = self._limits.event_region or (left, top, *size)
         return (
             np.array([x - left, y - top, x - left + width, y - top + height])
-            * np.tile(working_size(size), 2)
+            * np.tile(task.selection.working_size, 2)
             / np.tile(size, 2)
         )
 
     def _watched(self, task: WindowJob, layers: Layers, region: np.ndarray) -> float:
         if not layers.activity or not (self._limits.event_region or self._limits.least_size):
             return layers.activity
-        shares = layers.sightings[:, AREA] / np.prod(working_size(task.selection.size))
+        shares = layers.sightings[:, AREA] / np.prod(task.selection.working_size)
         is_large = shares * np.prod(task.selection.size) >= (self._limits.least_size or 0)
         return float(shares[is_large & (boxes.shared_area(layers.sightings[:, BOX], region) > 0)].sum())

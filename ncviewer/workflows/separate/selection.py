@@ -1,7 +1,7 @@
 """The part of the footage that is separated. A position counts the selected frames; a frame number counts all."""
 
 from collections.abc import Container, Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Selection:
     crop: tuple[int, int, int, int] | None
     size: Size
     grey: bool
+    working_size: Size = field(compare=False)  # at which masks are decided; an older release's may differ
 
     @property
     def frame_numbers(self) -> range:
@@ -37,7 +38,7 @@ class Selection:
         return footage.reader(crop=self.crop, grey=self.grey)
 
     def frame(self, reader: FrameReader, position: int, in_full: bool = True) -> Frame:
-        sizes = [working_size(self.size), *([self.size] if in_full else ())]
+        sizes = [self.working_size, *([self.size] if in_full else ())]
         small, *full = reader.frame_at_sizes(self.frame_numbers[position], sizes)
         return Frame(position, small, full[0] if full else None, reader.was_damaged)
 
@@ -69,4 +70,6 @@ def select(footage: Footage, settings: SeparateSettings) -> Selection:
         )
     crop = None if settings.crop is None else (x, y, width, height)
     grey = settings.grey or not footage.is_colour
-    return Selection(settings.first_frame, settings.step, count, crop, (width, height), grey)
+    return Selection(
+        settings.first_frame, settings.step, count, crop, (width, height), grey, working_size((width, height))
+    )

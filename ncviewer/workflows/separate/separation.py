@@ -1,11 +1,13 @@
 """What separating gives, and what a person can tell it beforehand. All of it is plain data that projects save."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
 from engine.solvers import Iteration
-from engine.video import BackgroundModel, CameraPath, Painted, Panorama, Poses, Tracks
+from engine.video import BackgroundModel, CameraPath, Painted, Panorama, Poses, StoredCue, Tracks
 from ncviewer.workflows.outcome import Outcome
 from ncviewer.workflows.separate.selection import Selection
 
@@ -29,6 +31,16 @@ class Scene:
     model: BackgroundModel
     history: tuple[Iteration, ...] = ()
     path: CameraPath | None = None  # if the camera moves. Scenes may then share a model.
+    trust: float = 1.0  # from 0 to 1: the weight of the cues that rest on the model
+    cues: tuple[StoredCue, ...] = ()
+
+    @property
+    def span(self) -> range:
+        return range(self.start, self.stop)
+
+    def with_cues(self, trust: float, cues: Iterable[StoredCue], first: int) -> Self:
+        """`cues` cover this scene and more, from the position `first`."""
+        return replace(self, trust=trust, cues=tuple(each[self.start - first : self.stop - first] for each in cues))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,8 +55,8 @@ class Separation(Outcome):
     panorama: Panorama | None = None
     # The mask's share of the picture by position. Shorter than the selection until every frame is measured.
     activity: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
-    # Likewise the share that is neither the background nor an object. Empty until every frame is measured.
-    misfit: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
+    # Likewise the share that is likely to be wrong. Empty until every frame is measured.
+    doubt: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
     tracks: Tracks | None = None  # once the objects are linked
 
     @property

@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.video import evenly
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.assembling import assembled
+from ncviewer.workflows.separate.doubts import warned
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, with_one_panorama
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
 from ncviewer.workflows.separate.measuring import Measurements
-from ncviewer.workflows.separate.rendering import Request
+from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.scanning import Scanner
 from ncviewer.workflows.separate.selection import select
 from ncviewer.workflows.separate.separation import NO_HINTS, Hints, Scene, Separation
@@ -22,6 +24,7 @@ from ncviewer.workflows.separate.whole_matrix import solve_whole_matrix
 from ncviewer.workflows.separate.windows import plan_windows, solve_window
 
 FRAMES_A_PREVIEW = 50
+TRIED_FRAMES = 24
 LONG = 1000  # frames: measuring more takes long enough for a scan to be worth showing first
 
 
@@ -73,7 +76,7 @@ def measure_activity(
 ) -> Work[Separation]:
     """Also links the objects. In previews, a scan's activity stands in for what is still to be measured."""
     count = separation.selection.count
-    found, scanned = Measurements(count), separation.activity[: 0 if len(separation.misfit) else None]
+    found, scanned = Measurements(count), separation.activity[: 0 if len(separation.doubt) else None]
     yield Progress("Measuring activity", 0, count, preview=separation)
     with closing(machines.render(footage, separation, Request((), sensitivity, range(count), sights=True))) as rendered:
         for frame in rendered:
@@ -84,6 +87,16 @@ def measure_activity(
                 preview = replace(separation, activity=np.append(found.activity[: found.done], scanned[found.done :]))
             yield Progress("Measuring activity", found.done, count, preview=preview)
     return (yield from found.kept_in(separation, footage))
+
+
+def with_likely_doubts(footage: Footage, separation: Separation, sensitivity: float) -> Work[Separation]:
+    """With the warning that a few frames suggest, for a job that does not go through all."""
+    positions, figures = evenly(np.arange(separation.selection.count), TRIED_FRAMES), []
+    with closing(render_frames(footage, separation, Request((), sensitivity, positions.tolist()))) as rendered:
+        for frame in rendered:
+            figures.append((frame.activity, frame.doubt))
+            yield Progress("Checking the result", len(figures), len(positions))
+    return warned(separation, positions, *np.transpose(figures))
 
 
 def _preview(task: WindowJob, solved: Sequence[Solved], draft: Scene) -> Separation:

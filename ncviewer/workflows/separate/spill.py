@@ -32,10 +32,8 @@ class Spill:
         if scene.model not in self._kept:
             self._count += 1
             self._kept[scene.model] = self._stored(scene.model) if self._count > MODELS_IN_MEMORY else None
-        path = scene.path
-        if path and path.subjects and self._count > MODELS_IN_MEMORY:
-            path = replace(path, subjects=self._stored(path.subjects))
-        return replace(scene, model=self._kept[scene.model] or scene.model, path=path)
+        cues = tuple(map(self._stored, scene.cues)) if self._count > MODELS_IN_MEMORY else scene.cues
+        return replace(scene, model=self._kept[scene.model] or scene.model, cues=cues)
 
     def _stored(self, holder: T) -> T:
         arrays = {name: each for name, each in _arrays(holder).items() if not isinstance(each.base, mmap.mmap)}

@@ -7,18 +7,19 @@ import numpy as np
 import pytest
 
 from engine.running import finish
-from engine.video.blanks import shows_something
-from engine.video.doubt import never_leaves, never_well_seen, stirring
-from engine.video.exposure import find_exposures
-from engine.video.graph_cut import best_choice, neighbours
+from engine.video.background.exposure import find_exposures
+from engine.video.background.graph_cut import best_choice, neighbours
+from engine.video.background.montage import piece_together, plain_median
+from engine.video.background.outlines import find_objects, outline_balance
+from engine.video.background.palette import movers_odds
+from engine.video.background.rarity import compare
+from engine.video.background.repeats import FEWEST_FRAMES, without_repeats
+from engine.video.background.sample import Sample
+from engine.video.background.unseen import never_leaves, never_well_seen, restless
+from engine.video.camera.aligner import Aligner
+from engine.video.camera.warps import shifts
 from engine.video.levels import Levels
-from engine.video.montage import piece_together, plain_median
-from engine.video.outlines import find_objects, outline_balance
-from engine.video.palette import movers_odds
-from engine.video.rarity import compare
-from engine.video.registration import Aligner, shifts
-from engine.video.repeats import FEWEST_FRAMES, without_repeats
-from engine.video.sample import Sample
+from engine.video.shots.blanks import shows_something
 from tests.workflows.separate.scenes import HEIGHT, RED, WIDTH, crowd, film, queue, texture
 
 THRESHOLD = np.full((HEIGHT, WIDTH), 10, np.float32)
@@ -151,7 +152,7 @@ def test_a_figure_that_sways_stirs_and_scattered_points_do_not():
     figure, stars = pooled.copy(), pooled.copy()
     cv2.rectangle(figure, (60, 40), (74, 110), 6, 2)
     stars[::9, ::9] = 6
-    assert stirring(figure, pooled)[44:106, 62:72].all() and not stirring(stars, pooled).any()
+    assert restless(figure, pooled)[44:106, 62:72].all() and not restless(stars, pooled).any()
 
 
 @pytest.mark.parametrize("level", [0, 255])

@@ -1,22 +1,22 @@
 """Each stage of a moving camera's work, by itself."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
 
 from engine.running import finish
-from engine.video import Levels, assign_canvases, explains, facing, find_home, long_holds, thumbnail, track_camera
-from engine.video.moving.close_ups import missed_subjects
-from engine.video.moving.filters import barrier_distance, links, spread_within_edges
-from engine.video.moving.flow import both_ways
-from engine.video.moving.joining import fitted_to
-from engine.video.moving.mosaic import Surface
-from engine.video.moving.overlays import find_overlay
-from engine.video.moving.path import Subjects, packed
-from engine.video.moving.poses import corners, distances, from_pixels, moved, to_pixels
-from engine.video.moving.refining import subject_mask
-from engine.video.moving.saliency import FAR, motion_saliency, seeded_rim
-from engine.video.moving.tracking import Track
+from engine.video import Levels, assign_canvases, facing, judge_trajectory, may_move, thumbnail
+from engine.video.camera.overlays import find_overlay
+from engine.video.camera.poses import corners, distances, from_pixels, moved, to_pixels
+from engine.video.camera.tracking import track_camera
+from engine.video.camera.trajectory import CameraTrajectory
+from engine.video.filling.joining import fitted_to
+from engine.video.filling.mosaic import Surface
+from engine.video.filters import FAR, barrier_distance, links, spread_within_edges
+from engine.video.motion.flow import both_ways
+from engine.video.motion.own_motion import own_motion
 from tests.workflows.separate.cameras import SIZE, filmed, followed, pan, seen, view, walk, world
 from tests.workflows.separate.scenes import film, texture
 
@@ -31,7 +31,7 @@ def true_poses(views):
 
 
 def track_of(views):
-    return Track(true_poses(views), np.zeros(len(views), int), *np.zeros((2, len(views))))
+    return CameraTrajectory(true_poses(views), np.zeros(len(views), int), *np.zeros((2, len(views))))
 
 
 def test_the_track_holds_through_a_turn_a_zoom_and_a_change_of_exposure_and_comes_home():
@@ -46,21 +46,22 @@ def test_only_a_camera_that_moves_is_worth_tracking():
     shakes = np.random.default_rng(0).uniform(-3, 3, (48, 2))
     shaking = filmed([view(100 + x, 100 + y) for x, y in shakes], lambda time: None)
     clips = film([texture()] * 48), shaking, pan(), followed()
-    assert [finish(find_home(thumbnails(each.frames)))[2] for each in clips] == [False, False, True, True]
+    assert [finish(may_move(thumbnails(each.frames))) for each in clips] == [False, False, True, True]
 
 
-def test_following_the_only_thing_on_a_plain_backdrop_explains_nothing():
+def test_following_a_thing_on_restless_water_is_not_borne_out():
     alone = filmed([view(100)] * 30, lambda time: (50 + 3 * time, 100), scene=0 * world() + 200, side=(40, 40))
+    for time, (frame, thing) in enumerate(zip(alone.frames, alone.truth, strict=True)):
+        frame[~thing] = world(seed=time)[:120, :160][~thing].clip(0, 255)
     found = [
-        explains(finish(track_camera(each.frames)), thumbnails(each.frames), np.arange(30), SIZE)
-        for each in (alone, pan(30))
+        judge_trajectory(finish(track_camera(each.frames)), thumbnails(each.frames))[0] for each in (alone, pan(30))
     ]
     assert found == [False, True]
 
 
 def test_holds_are_found_between_moves():
     path = np.interp(np.arange(400), [0, 130, 180, 230, 260], [100, 100, 200, 200, 300])
-    first, second = long_holds(track_of([view(x) for x in path]), SIZE)
+    first, _, second = replace(track_of([view(x) for x in path]), parallax=np.ones(400)).stretches(SIZE)
     assert [first.start, first.stop, second.start, second.stop] == pytest.approx([0, 130, 260, 400], abs=13)
 
 
@@ -98,29 +99,23 @@ def test_a_ramp_is_no_barrier_and_a_step_is():
     picture = np.zeros((40, 40, 3), np.float32)
     picture[..., 0] = np.minimum(np.arange(40), np.arange(40)[:, None]) / 10
     picture[15:25, 15:25, 1] = 5
-    found = barrier_distance(picture, seeded_rim(np.full((40, 40), FAR)), 0.1)
+    found = barrier_distance(picture, np.pad(np.full((36, 36), FAR), 2), 0.1)
     assert found[15:25, 15:25].min() > 4.5 and found[:14].max() < 0.2
 
 
 def test_values_spread_up_to_an_edge_and_no_further():
     frame, values = np.zeros((20, 40, 3), np.uint8), np.zeros((20, 40), np.float32)
     frame[:, 20:], values[:, 12:18] = 255, 1
-    spread = spread_within_edges(values, *links(frame))
+    spread = spread_within_edges(values, *links(frame, 7))
     assert spread[:, 19].min() > 0.3 and spread[:, 20:].max() < 0.01
 
 
 def test_parallax_is_not_salient_and_a_subject_is():
     clip = walk(3)
-    flows = both_ways(*clip.frames[1:])[0], both_ways(*clip.frames[:2])[1]
-    found = motion_saliency(clip.frames[1], flows)
+    before, grey, after = (cv2.cvtColor(each, cv2.COLOR_RGB2GRAY) for each in clip.frames)
+    found, _ = own_motion(grey, [(after, both_ways(grey, after)[0]), (before, both_ways(before, grey)[1])])
     around = cv2.dilate(clip.truth[1].view(np.uint8), np.ones((15, 15))) > 0
-    assert np.median(found[clip.truth[1]]) > 0.6 and found[~around].max() < 0.3
-
-
-def test_sensitivity_moves_a_subjects_outline():
-    odds = np.tile(np.linspace(-6, 6, 40, dtype=np.float32), (30, 1))
-    shares = [subject_mask(np.zeros((60, 80, 3), np.uint8), odds, each).mean() for each in (20, 50, 80)]
-    assert shares == pytest.approx([0.24, 0.5, 0.76], abs=0.05)
+    assert np.median(found[clip.truth[1]]) > 0.6 and found[~around].max() < 0.4
 
 
 def test_a_source_is_moved_and_relit_to_meet_the_picture_around_a_hole():
@@ -140,11 +135,11 @@ def test_a_plain_tank_with_fish_is_ruled_fixed_without_tracking():
     for each in thumbnails:
         for x, y in random.integers(0, (60, 46), (16, 2)):
             each[y : y + 2, x : x + 5] = 40
-    assert not finish(find_home(thumbnails))[2]
+    assert not finish(may_move(thumbnails))
 
 
-def test_a_large_subject_that_vanishes_from_the_middle_is_missed():
-    found, lost = np.full((2, 40, 60), -6.0)
-    found[8:36, 15:45] = 6
-    subjects = Subjects.of([packed(each) for each in [found] * 5 + [lost] * 14])
-    assert missed_subjects(subjects, np.zeros(0, int)).tolist() == list(range(5, 15))
+def test_the_confidence_falls_by_degrees_with_parallax_and_with_a_followed_subject():
+    level = track_of([view(100 + time) for time in range(20)])
+    by_parallax = [replace(level, parallax=np.full(20, each)).confidence for each in (0.05, 0.16, 0.2, 0.3)]
+    assert by_parallax[0] == 1 > by_parallax[1] > by_parallax[2] > by_parallax[3] == 0
+    assert [finish(track_camera(each.frames)).confidence for each in (pan(), followed(), walk())] == [1, 0, 0]

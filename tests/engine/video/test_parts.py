@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 from engine.running import finish
-from engine.video.lifting import centred, lift
-from engine.video.mattes import matte, soft_outline
+from engine.video.background.lifting import centred, lift
+from engine.video.camera.aligner import Aligner
+from engine.video.camera.warps import shaking_map, shifts, stabilising_map, warped
 from engine.video.pictures import median_over_time
-from engine.video.registration import Aligner, shaking_map, shifts, stabilising_map, warped
+from engine.video.segment.mattes import matte, soft_outline
 from tests.workflows.separate.scenes import RED, texture
 
 

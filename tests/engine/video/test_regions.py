@@ -17,7 +17,7 @@ def test_regions_are_those_that_opencv_finds(of_gaps, height, width, share, seed
     regions = Regions(mask, of_gaps)
     assert len(regions.areas) == count
     for label in range(1, count):
-        alone = regions.alone(label) > 0
+        alone = regions.picture(np.arange(count) == label) > 0
         theirs = labels[alone][0]
         left, top, box_width, box_height, area = stats[theirs]
         assert np.array_equal(alone, labels == theirs)

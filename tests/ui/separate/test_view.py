@@ -184,6 +184,6 @@ def test_doubt_shows_on_the_background_and_the_timeline(user, tmp_path):
     assert changed[30:, 50:76].mean() > 0.15 and not changed[:, :30].any() and 1 not in user.view.drawn.remarks
 
     run = user.project.run
-    poor = replace(run.result, misfit=np.array([0, 0.5, 0, 0.5], np.float32))
+    poor = replace(run.result, doubt=np.array([0, 0.5, 0, 0.5], np.float32))
     user.workspace.session.change(runs=(replace(run, result=poor),))
-    assert user.view.timeline.plot.misfit_marks.getData()[0].tolist() == [1, 3]
+    assert user.view.timeline.plot.doubt_marks.getData()[0].tolist() == [1, 3]

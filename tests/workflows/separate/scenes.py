@@ -11,7 +11,7 @@ from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.separation import NO_HINTS
 from ncviewer.workflows.separate.settings import SeparateSettings
-from ncviewer.workflows.separate.solving import solve
+from ncviewer.workflows.separate.solving import solve, with_likely_doubts
 
 WIDTH, HEIGHT = 96, 72
 RED = (215, 40, 50)
@@ -61,7 +61,8 @@ class Run:
     def __init__(self, folder, frames, hints=NO_HINTS, **settings):
         np.save(folder / "clip.npy", frames)
         self.footage = open_footage(folder / "clip.npy")
-        self.result = finish(solve(self.footage, SeparateSettings(**settings), hints))
+        solved = finish(solve(self.footage, SeparateSettings(**settings), hints))
+        self.result = finish(with_likely_doubts(self.footage, solved, 50))
         with Renderer(self.footage, self.result.selection) as renderer:
             self.layers = [renderer.render(self.result, each, 50) for each in range(self.result.selection.count)]
 

@@ -8,8 +8,9 @@ import pytest
 
 from benchmarks.altered_footage import ALTERATIONS, Clip, altered, read_clip
 from engine.running import finish
+from engine.video import DOUBTFUL
 from ncviewer.media.footage import open_footage
-from ncviewer.workflows.separate.doubts import all_fits
+from ncviewer.workflows.separate.doubts import frame_confidences
 from ncviewer.workflows.separate.events import find_events
 from ncviewer.workflows.separate.reports import clean_still
 from ncviewer.workflows.separate.scoring import score
@@ -173,8 +174,8 @@ def test_frames_that_the_model_does_not_fit_are_named(tmp_path):
     glow = 110 * np.exp(-((rows - 36) ** 2 + (columns - 48) ** 2) / 500)[..., None]
     clip.frames[20:30] = (clip.frames[20:30] + glow).clip(0, 255)
     result = finish(measure_activity(open_footage(clip.save(tmp_path / "lit.npy")), run.result, 50))
-    assert np.flatnonzero(all_fits(result).are_poor).tolist() == list(range(20, 30))
-    assert len(result.warnings) == 1 and "does not fit in 17% of the frames (20–29)" in result.warnings[0]
+    assert np.flatnonzero(frame_confidences(result) < DOUBTFUL).tolist() == list(range(20, 30))
+    assert len(result.warnings) == 1 and "doubtful in frames 20–29" in result.warnings[0]
 
 
 @pytest.mark.parametrize("alteration", ALTERATIONS)
@@ -230,7 +231,7 @@ def test_a_lamp_does_not_cut_off_the_frames_that_show_the_scene(tmp_path):
     assert run.result.cuts == () and run.f_measure(clip.truth) > 0.95
 
 
-def test_a_few_photos_under_sun_and_cloud_get_a_warning(tmp_path):
+def test_a_few_photos_under_sun_and_cloud_come_out_right(tmp_path):
     sun = np.linspace(0, 1, WIDTH)[:, None]
     clip = film([texture() * (1 - 0.5 * cloud * sun) for cloud in (0, 1, 0.1, 0.9, 0)], lambda time: 18 * time)
-    assert any("light differs" in each for each in Run(tmp_path, clip.frames).result.warnings)
+    assert Run(tmp_path, clip.frames).f_measure(clip.truth) > 0.98

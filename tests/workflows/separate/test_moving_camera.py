@@ -15,8 +15,7 @@ from tests.workflows.separate.scenes import Run, film, texture
 
 
 def kinds(run):
-    paths = [each.path for each in run.result.scenes]
-    return {"fixed" if each is None else "walking" if each.subjects else "panning" for each in paths}
+    return {"fixed" if each.path is None else "walking" if each.cues else "panning" for each in run.result.scenes}
 
 
 def error_behind(run, clip):
@@ -88,12 +87,12 @@ def test_a_subject_that_fills_the_middle_is_not_taken_for_the_scene(tmp_path):
     run = Run(tmp_path, clip.frames)
     assert kinds(run) == {"walking"} and run.f_measure(clip.truth) > 0.9
     assert run.result.camera.poses[-1, 0, 2] * SIZE[0] == pytest.approx(2 * 29 + 1.4, abs=4)
-    assert not any("misses it" in each for each in run.result.warnings)
+    assert run.result.warnings == ()
 
 
 def test_a_close_up_that_is_missed_gets_a_warning(tmp_path, monkeypatch):
-    monkeypatch.setattr("engine.video.moving.subjects.CAUTION", 50)
-    assert "the mask misses it (around frames 0–25)" in Run(tmp_path, close_up().frames).result.warnings[0]
+    monkeypatch.setattr("engine.video.motion.subjects.CAUTION", 50)
+    assert "doubtful in frames 0–29" in Run(tmp_path, close_up().frames).result.warnings[0]
 
 
 def test_clouds_over_a_tripod_are_no_close_up(tmp_path):
@@ -174,7 +173,7 @@ def test_someone_who_stands_still_is_found_while_a_carried_camera_rests(tmp_path
         np.concatenate(each) for each in ((followed().frames, rest.frames), (followed().truth, rest.truth))
     )
     run = Run(tmp_path, frames)
-    assert kinds(run) == {"walking", "fixed"} and run.f_measure(truth) > 0.92
+    assert kinds(run) == {"walking", "panning"} and run.f_measure(truth) > 0.92
 
 
 def test_each_shot_has_its_own_camera(tmp_path):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine.running import finish
-from engine.video import find_home, thumbnail
+from engine.video import may_move, thumbnail
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.demo import demo_frames, make_demo
 from ncviewer.workflows.separate.renderer import Renderer
@@ -182,4 +182,4 @@ def test_real_footage_in_changing_light(real_data):
 def test_real_shake_is_not_taken_for_a_pan(real_data):
     frames = open_footage(real_data / "video" / "traffic" / "input").frames(range(900, 1500, 2))
     thumbnails = np.stack([thumbnail(frame) for frame in frames]).astype(np.uint8)
-    assert not finish(find_home(thumbnails))[2]
+    assert not finish(may_move(thumbnails))

@@ -5,21 +5,21 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from engine.video import Size, off_canvas, working_size
+from engine.video import DOUBTFUL, Size, off_canvas
 from engine.video import boxes as box
-from ncviewer.workflows.separate.doubts import all_fits
+from ncviewer.workflows.separate.doubts import frame_confidences
 from ncviewer.workflows.separate.objects.review import Review
 from ncviewer.workflows.separate.objects.roster import Roster, roster_of
 from ncviewer.workflows.separate.separation import Scene, Separation
 
 # Someone who is part of the background shows only while they stir, as an object that never leaves its place.
 LINGERS = 0.2  # of a scene's frames: a briefer object may be a flicker, and its place is not worth blurring throughout
-IN_PLACE = 0.9  # of its boxes cover one spot; the others may be scraps
+IN_PLACE = 2.5  # all its boxes together are at most so many times as wide and as high as the largest
 
 
 def doubtful_pixels(separation: Separation, review: Review, position: int) -> np.ndarray:
     """0 or 1 at the working size: where this frame may show someone whom its mask lacks."""
-    size, roster = working_size(separation.selection.size), roster_of(separation, review)
+    size, roster = separation.selection.working_size, roster_of(separation, review)
     doubtful = np.zeros(size[::-1], np.uint8)
     for scene, _ in separation.scenes_at(position):
         doubtful |= _unseen(scene, position - scene.start, size)
@@ -30,10 +30,10 @@ def doubtful_pixels(separation: Separation, review: Review, position: int) -> np
 
 def doubtful_frames(separation: Separation, review: Review) -> np.ndarray:
     """True by position, where a frame has doubtful pixels or its whole mask is unreliable."""
-    roster, is_poor = roster_of(separation, review), all_fits(separation).are_poor
+    roster, is_poor = roster_of(separation, review), frame_confidences(separation) < DOUBTFUL
     doubtful = np.pad(is_poor, (0, separation.selection.count - len(is_poor)))
     for scene in separation.scenes:
-        if scene.path is not None and scene.path.subjects:
+        if not scene.trust:
             continue
         doubtful[scene.start : scene.stop] |= scene.model.unsure is not None or bool(_haunts(scene, roster, review))
         if scene.path is not None:
@@ -44,7 +44,7 @@ def doubtful_frames(separation: Separation, review: Review) -> np.ndarray:
 def _unseen(scene: Scene, number: int, size: Size) -> np.ndarray | np.uint8:
     """Where the background of the scene's frame `number` is not known."""
     path, model = scene.path, scene.model
-    if path is not None and path.subjects:  # a walking camera's masks do not rest on the background
+    if not scene.trust:  # its masks do not rest on the background
         return np.uint8(0)
     if path is not None and (number not in range(len(path.lost)) or path.lost[number]):
         return np.uint8(1)
@@ -83,8 +83,7 @@ def _places_never_left(roster: Roster, start: int, stop: int) -> dict[int, list[
     numbers, places = roster.numbers[rows] * roster.are_accepted[rows], {}
     for number in (np.flatnonzero(np.bincount(numbers)[1:] >= LINGERS * (stop - start)) + 1).tolist():
         boxes = roster.tracks.boxes[rows][numbers == number]
-        spot = np.median(box.centres(boxes), axis=0)
-        if ((boxes[:, :2] <= spot) & (spot <= boxes[:, 2:])).all(axis=1).mean() >= IN_PLACE:
-            corners = np.append(np.floor(boxes[:, :2].min(axis=0)), np.ceil(boxes[:, 2:].max(axis=0)))
+        corners = np.append(np.floor(boxes[:, :2].min(axis=0)), np.ceil(boxes[:, 2:].max(axis=0)))
+        if (box.sides(corners) <= IN_PLACE * box.sides(boxes).max(axis=0)).all():
             places[number] = corners.clip(0).astype(int).tolist()
     return places

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from engine.running import lazy
-from engine.video import Tracks, working_size
+from engine.video import Tracks
 from engine.video import boxes as box
 from ncviewer.errors import InputError
 from ncviewer.workflows.separate.objects.claims import claimed_numbers
@@ -46,7 +46,7 @@ class Path:
 class Roster:
     def __init__(self, tracks: Tracks, selection: Selection, claims: tuple[Claim, ...]) -> None:
         self.tracks, self.claims = tracks, claims
-        self.scale = np.divide(selection.size, working_size(selection.size), dtype=np.float32)
+        self.scale = np.divide(selection.size, selection.working_size, dtype=np.float32)
         self.origin = np.array((selection.crop or (0, 0))[:2], np.float32)
         self.frames = selection.first_frame + selection.step * tracks.positions
         self.numbers = claimed_numbers(self.frames, self.boxes(slice(None)), tracks.numbers, claims)

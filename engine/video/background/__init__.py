@@ -1,0 +1,1 @@
+"""Learns a scene's low-rank background, and fits it to a frame."""

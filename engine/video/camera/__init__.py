@@ -1,0 +1,1 @@
+"""Says where each frame lies in the scene, and how far that can be trusted."""

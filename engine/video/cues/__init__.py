@@ -1,0 +1,1 @@
+"""Measures what speaks for an object at each pixel of a frame."""

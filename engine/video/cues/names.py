@@ -1,0 +1,9 @@
+"""The cues, as the window and project files call them."""
+
+RESIDUAL, SHADOW, TEXTURE, NEARBY_COLOUR, MOTION = CUE_NAMES = (
+    "residual",
+    "shadow",
+    "texture",
+    "nearby colour",
+    "motion",
+)

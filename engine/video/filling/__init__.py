@@ -1,0 +1,1 @@
+"""Fills in behind the objects of a moving camera, and lays its panorama."""

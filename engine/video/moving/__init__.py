@@ -1,1 +1,0 @@
-"""Footage from a camera that pans, zooms or is carried."""

@@ -1,0 +1,1 @@
+"""Finds the stretches of footage that have one view."""
