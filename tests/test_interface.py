@@ -52,7 +52,7 @@ CHOICES = {
 }
 OWN_CHOICES = {"decompose": {"--format": "npy|csv|mat"}}
 COLUMNS = {
-    "activity.csv": "frame seconds activity",
+    "activity.csv": "frame seconds activity confidence",
     "events.csv": "first_frame last_frame start_seconds end_seconds peak_frame peak_activity",
     "history.csv": "first_frame last_frame iteration residual objective rank sparsity seconds",
     "clusters.csv": "file cluster nearest_cluster outlier outlier_score name x y width height",

@@ -128,7 +128,7 @@ def declaring(suffix, side):
 PLACES = {
     "crop": ("pixels", lambda document: result_in(document)["faces"]["crops"]),
     "portrait": ("pixels", lambda document: document["content"]["project"]["edits"]["portraits"][0]["crops"]),
-    "subjects": ("walking", lambda document: result_in(document)["scenes"][0]["path"]["subjects"]),
+    "cue": ("walking", lambda document: result_in(document)["scenes"][0]["cues"][0]),
 }
 
 
@@ -147,7 +147,7 @@ def test_an_encoded_picture_that_declares_a_huge_size(tmp_path, place, picture):
     name, find = PLACES[place]
 
     def swell_the_last(document, entries):
-        names = find(document).values()
+        names = list(find(document).values())[:2]
         files, offsets = (np.load(io.BytesIO(entries[each])) for each in names)
         files = np.append(files[: offsets[-2]], np.frombuffer(picture, np.uint8))
         entries.update(zip(names, (npy(files), npy(np.append(offsets[:-1], len(files)))), strict=True))

@@ -27,6 +27,7 @@ def test_an_older_run_is_told_of_and_a_new_one_offered(user, name, tmp_path, mon
     user.drop(saved_by_an_older_method(name, tmp_path, monkeypatch))
     edits, method = user.project.edits, user.project.run.method
     assert "Run 1 was made by an older method" in user.notices
+    user.view.notices.dismiss("blur")  # that project's blur warns too, and its notice lies on top
     user.click("Run again")
     assert [run.method for run in user.project.runs] == [method, method + 1] and user.project.edits is edits
     assert "older method" not in user.notices and "older method" in user.workspace.runs.list.item(0).text()
