@@ -256,7 +256,11 @@ def _cluttered(clip: Clip, random: Random) -> Clip:
         frame[drawn == 1], frame[drawn == 2] = colours
         mask[(cv2.dilate(drawn, np.ones((4 * radius,) * 2, np.uint8)) > 0) & (mask == 0)] = SHADOW
         mask[(drawn > 0) & (mask == MOVING)] = UNSCORED
-    return Clip(frames, truth)
+    # A bird crosses before the leaves, again and again.
+    clip, bird = Clip(frames, truth), _thing(0.12 * size.min(), random.permutation([220, 40, 40]), random)
+    ways = np.arange(len(frames))[:, None] * np.array([0.13, 0.037]) % 1
+    _paste(clip, bird, leaves.min(axis=0) + ways * np.ptp(leaves, axis=0))
+    return clip
 
 
 def _specks(clip: Clip, random: Random) -> Clip:

@@ -48,7 +48,7 @@ from ncviewer.workflows.separate.settings import SeparateSettings
 MOTION_CURVES = dict.fromkeys(("speed", "own_flow", "enclosure", "lasting", "rare_colour", "unlike_rim"), 1)
 FRAME_CURVES = {
     **dict.fromkeys(("residual", "company", "speck", "upright", "new_edges", "outline"), 1),
-    **dict.fromkeys(("foreign_colour",), 1),
+    **dict.fromkeys(("foreign_colour", "foreign_pixel"), 1),
     **dict.fromkeys(("dynamic_residual", "dynamic_region"), -1),
     "light": 0,
     "light_on_colour": 0,

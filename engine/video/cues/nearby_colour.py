@@ -18,7 +18,9 @@ _MIDDLE = 128  # added to the colour differences, to keep them in bytes
 
 def nearby_colour_measures(found: Candidates) -> list[Measure]:
     dynamic = found.at(found.expected.dynamic) / np.float32(255)
-    return [Measure("foreign_colour", found.region_means(foreignness(found)), dynamic)]
+    foreign = foreignness(found)
+    # A thing may be joined to far more of the scenery than its own size, so each pixel speaks for itself too.
+    return [Measure("foreign_colour", found.region_means(foreign), dynamic), Measure("foreign_pixel", foreign, dynamic)]
 
 
 def foreignness(found: Candidates) -> np.ndarray:
