@@ -1,6 +1,7 @@
 import threading
 from dataclasses import replace
 
+import cv2
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
@@ -10,7 +11,7 @@ from ncviewer.media.footage import open_footage
 from ncviewer.media.pictures import write_picture
 from ncviewer.workflows.separate.renderer import Renderer
 from tests import scenes
-from tests.workflows.separate.scenes import queue
+from tests.workflows.separate.scenes import plain_clip, queue
 
 
 def test_from_dropping_a_clip_to_reading_back_the_export(user, clip, tmp_path):
@@ -187,3 +188,15 @@ def test_doubt_shows_on_the_background_and_the_timeline(user, tmp_path):
     poor = replace(run.result, doubt=np.array([0, 0.5, 0, 0.5], np.float32))
     user.workspace.session.change(runs=(replace(run, result=poor),))
     assert user.view.timeline.plot.doubt_marks.getData()[0].tolist() == [1, 3]
+
+
+def test_a_cue_can_stand_in_for_the_error(user, tmp_path):
+    np.save(tmp_path / "walk.npy", (clip := plain_clip()).frames)
+    user.drop(tmp_path / "walk.npy")
+    user.view.timeline.seek(10)
+    for title, remark in (("All cues", "orange speaks"), ("Motion cue", "no say")):
+        user.view.cues.setCurrentText(title)
+        user.settle()
+        odds = cv2.resize(user.view.drawn.values["log odds"], clip.truth.shape[:0:-1])
+        assert remark in user.view.drawn.remarks[2]
+        assert np.mean((odds > 0) != (clip.truth[10] & (title == "All cues"))) < 0.015
