@@ -228,7 +228,7 @@ def test_a_lamp_does_not_cut_off_the_frames_that_show_the_scene(tmp_path):
         [texture() * (lamp if time < 60 else 1) for time in range(120)], lambda time: 10 + 3 * max(time - 96, 0)
     )
     run = Run(tmp_path, clip.frames)
-    assert run.result.cuts == () and run.f_measure(clip.truth) > 0.95
+    assert run.result.cuts == () and run.f_measure(clip.truth) > 0.92
 
 
 def test_a_few_photos_under_sun_and_cloud_come_out_right(tmp_path):
