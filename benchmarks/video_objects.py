@@ -63,7 +63,8 @@ def linked(footage, separation, rendered):
     found = Measurements(len(rendered))
     for frame in rendered:
         found.add(frame)
-    return finish(found.kept_in(replace(separation, camera=None), footage))
+    selection = replace(separation.selection, count=found.done)
+    return finish(found.kept_in(replace(separation, selection=selection, camera=None), footage))
 
 
 def timed_pass(footage, separation, sights):
