@@ -58,8 +58,13 @@ class User:
 
     def settle(self):
         """Until no job runs and every view is drawn."""
+
+        def nothing_is_busy():
+            busy = [each for each in self.window.findChildren(QObject) if getattr(each, "busy", False) is True]
+            assert not busy, [(each, each.parent(), getattr(each, "paused", None)) for each in busy]
+
         self.qtbot.wait(1)
-        self.wait(lambda: not any(getattr(each, "busy", False) is True for each in self.window.findChildren(QObject)))
+        self.qtbot.waitUntil(nothing_is_busy, timeout=PATIENCE)
 
     def drop(self, *paths, settle=True):
         data = QMimeData()

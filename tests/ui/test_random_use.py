@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractScrollArea, QDialog, QPushButton
 
 from ncviewer.ui import dialogs
+from ncviewer.ui.jobs import JobRunner
 from tests import scenes
 
 SKIPPED = ("close", "run_variants", "set_theme:system", "set_theme:light")  # the first ends it; the others are slow
@@ -60,5 +61,7 @@ def test_random_actions_leave_the_window_working(user, clip, photos, scratched, 
     monkeypatch.setattr(dialogs, "ask_choice", lambda *words: words[-1])
     for _ in range(2):
         close_dialogs()
+    for runner in user.window.findChildren(JobRunner):
+        runner.set_paused(False)  # a job that was left paused in another workspace would never end
     user.drop(clip)
     assert user.project.source == clip and user.project.result.converged
