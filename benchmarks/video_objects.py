@@ -15,8 +15,8 @@ from engine.running import finish
 from engine.video import boxes
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.measuring import Measurements
+from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
 from ncviewer.workflows.separate.objects.review import NO_REVIEW
-from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import solve
@@ -67,9 +67,9 @@ def linked(footage, separation, rendered):
     return finish(found.kept_in(replace(separation, selection=selection, camera=None), footage))
 
 
-def timed_pass(footage, separation, sights):
+def timed_pass(footage, separation, detects):
     began = time.perf_counter()
-    rendered = list(render_frames(footage, separation, Request((), 50, range(footage.frame_count), sights=sights)))
+    rendered = list(render_frames(footage, separation, Request((), 50, range(footage.frame_count), detects=detects)))
     linked(footage, separation, rendered)
     return time.perf_counter() - began, rendered
 
@@ -79,15 +79,15 @@ def main() -> None:
     for name, clip in CLIPS.items():
         footage, truth = open_footage(data / clip), read_truth(data / "tracks" / f"{name}.csv")
         separation = finish(solve(footage, SeparateSettings()))
-        passes = [timed_pass(footage, separation, sights) for sights in (True, False, True, False, True)]
+        passes = [timed_pass(footage, separation, detects) for detects in (True, False, True, False, True)]
         rendered = passes[0][1]
         for title, step in (("", 1), (", backwards", -1), (", every third frame", 3)):
             order = np.arange(footage.frame_count)[::step]
-            roster = roster_of(linked(footage, separation, rendered[::step]), NO_REVIEW)
-            found = order[roster.frames], roster.numbers, roster.boxes(slice(None))
+            tracks = edited_tracks(linked(footage, separation, rendered[::step]), NO_REVIEW)
+            found = order[tracks.frames], tracks.numbers, tracks.boxes(slice(None))
             shown = {frame: truth[frame] for frame in order.tolist() if frame in truth}
-            alone = scores(shown, *(each[roster.tracks.alone] for each in found)) if name == "fish" else ("–", "–")
-            rows.append((name + title, len(roster.spans), *scores(shown, *found), *alone))
+            alone = scores(shown, *(each[tracks.linked.alone] for each in found)) if name == "fish" else ("–", "–")
+            rows.append((name + title, len(tracks.spans), *scores(shown, *found), *alone))
 
         hour = [each for _ in range(HOUR // len(rendered) // 2) for each in (*rendered, *rendered[::-1])]
         began = time.perf_counter()

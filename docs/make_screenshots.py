@@ -36,7 +36,7 @@ def states(driver):
     yield "video"
     video = window.workspace.view
     video.tab_wanted.emit(video.objects)
-    video.objects.select(video.objects.roster.numbers[video.objects.roster.rows_in(video.timeline.frame)][:1].tolist())
+    video.objects.select(video.objects.tracks.numbers[video.objects.tracks.rows_in(video.timeline.frame)][:1].tolist())
     do("remove_objects")
     yield "objects"
     video.tab_wanted.emit(video.events)

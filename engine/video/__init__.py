@@ -26,9 +26,9 @@ from engine.video.layers import Layers
 from engine.video.levels import Levels, find_levels
 from engine.video.motion.cue import motion_cue
 from engine.video.objects import boxes
-from engine.video.objects.cast import Cast
 from engine.video.objects.corrections import Correction
-from engine.video.objects.sightings_log import Sightings
+from engine.video.objects.detection_log import DetectionLog
+from engine.video.objects.frame_objects import FrameObjects
 from engine.video.objects.tracks import AREA, BANDS, BOX, Tracks
 from engine.video.pictures import Size, box_around, evenly, resized, resized_mask, size_with, working_size
 from engine.video.segment.confidence import (
@@ -54,10 +54,11 @@ __all__ = [
     "BackgroundModel",
     "CameraPath",
     "CameraTrajectory",
-    "Cast",
     "Correction",
+    "DetectionLog",
     "FittedFrame",
     "Fitter",
+    "FrameObjects",
     "Layers",
     "Learned",
     "Learning",
@@ -71,7 +72,6 @@ __all__ = [
     "Sample",
     "Shake",
     "Share",
-    "Sightings",
     "Size",
     "StoredCue",
     "Surface",

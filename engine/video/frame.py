@@ -14,7 +14,7 @@ from engine.video.camera.path import CameraPath
 from engine.video.cues.expected import Expected, rough_mask, sensitivity_gain
 from engine.video.cues.stored import StoredCue
 from engine.video.filling.joining import smoothed_over
-from engine.video.objects.cast import Cast, find_owners
+from engine.video.objects.frame_objects import FrameObjects, find_owners
 from engine.video.pictures import Size, resized_mask, size_of
 from engine.video.segment.confidence import Signs, signs_of_error
 
@@ -155,13 +155,13 @@ class FittedFrame:
         canvases = (partial(fitter.background, fit, size_of(frame)) for fitter, fit, _ in self._fits)
         return self._blend([patched(frame, hole, each, self.levels, self.only_fills, others) for each in canvases])
 
-    def sightings(self, mask: np.ndarray) -> np.ndarray:
-        from engine.video.objects.sightings import sight
+    def detections(self, mask: np.ndarray) -> np.ndarray:
+        from engine.video.objects.detections import detect
 
-        return sight(mask, self._small, self._canvas if mask.any() else None)
+        return detect(mask, self._small, self._canvas if mask.any() else None)
 
-    def owners(self, mask: np.ndarray, cast: Cast) -> np.ndarray:
-        return find_owners(mask, self._small, cast)
+    def owners(self, mask: np.ndarray, objects: FrameObjects) -> np.ndarray:
+        return find_owners(mask, self._small, objects)
 
     @property
     def _canvas(self) -> np.ndarray | None:

@@ -6,8 +6,8 @@ import numpy as np
 from engine.running import lazy
 from engine.video.frame import FittedFrame
 from engine.video.levels import Levels
-from engine.video.objects.cast import Cast
 from engine.video.objects.corrections import corrected
+from engine.video.objects.frame_objects import FrameObjects
 from engine.video.pictures import Size, resized, resized_mask, size_of
 from engine.video.segment.confidence import Signs
 from engine.video.segment.mattes import Matte, hard_matte, hardened, matte, soft_outline
@@ -17,9 +17,9 @@ class Layers:
     """Each layer is made when it is first asked for. Pictures have the footage's own depth and channels."""
 
     def __init__(
-        self, fitted: FittedFrame, sensitivity: float, size: Size | None = None, cast: Cast | None = None
+        self, fitted: FittedFrame, sensitivity: float, size: Size | None = None, objects: FrameObjects | None = None
     ) -> None:
-        self._fitted, self._sensitivity, self.cast = fitted, sensitivity, cast
+        self._fitted, self._sensitivity, self.objects = fitted, sensitivity, objects
         self.white, self.is_lost = fitted.white, fitted.is_lost
         self.size = size or fitted.size
 
@@ -65,16 +65,16 @@ class Layers:
 
     @lazy
     def edited(self) -> np.ndarray:
-        """The input, with the cast's removed objects taken out or blurred."""
+        """The input, with the removed objects taken out or blurred."""
         from engine.video.objects.removing import blurred_over
 
-        if (cast := self.cast) is None:
+        if (objects := self.objects) is None:
             return self.input
-        gone = self._mask * np.append(cast.are_removed, cast.removes_rest)[self.owners]
+        gone = self._mask * np.append(objects.are_removed, objects.removes_rest)[self.owners]
         staying = self._corrected - gone
-        if cast.blurs:
-            boxes = cast.boxes[cast.are_removed & ~cast.are_rejected]
-            return blurred_over(self.input, gone, staying, boxes, cast.doubtful)
+        if objects.blurs:
+            boxes = objects.boxes[objects.are_removed & ~objects.are_rejected]
+            return blurred_over(self.input, gone, staying, boxes, objects.doubtful)
         if not gone.any():
             return self.input
         hole = self._fitted.hole_without(gone, staying, self._sensitivity)
@@ -82,14 +82,14 @@ class Layers:
 
     @lazy
     def owners(self) -> np.ndarray:
-        """At the working size: each pixel's place in the cast, or −1."""
-        assert self.cast is not None
-        return self._fitted.owners(self._corrected, self.cast)
+        """At the working size: each pixel's place among the objects, or −1."""
+        assert self.objects is not None
+        return self._fitted.owners(self._corrected, self.objects)
 
     @lazy
-    def sightings(self) -> np.ndarray:
+    def detections(self) -> np.ndarray:
         """For linking, which comes before any decision."""
-        return self._fitted.sightings(self._judged[0])
+        return self._fitted.detections(self._judged[0])
 
     @lazy
     def activity(self) -> float:
@@ -127,15 +127,17 @@ class Layers:
 
     @lazy
     def _corrected(self) -> np.ndarray:
-        if self.cast is None or not self.cast.corrections:
+        if self.objects is None or not self.objects.corrections:
             return self._judged[0]
-        return corrected(self._judged[0], Levels(0, self.white).as_rgb_bytes(self._fitted.small), self.cast.corrections)
+        return corrected(
+            self._judged[0], Levels(0, self.white).as_rgb_bytes(self._fitted.small), self.objects.corrections
+        )
 
     @lazy
     def _mask(self) -> np.ndarray:
-        if self.cast is None or not self.cast.are_rejected.any():
+        if self.objects is None or not self.objects.are_rejected.any():
             return self._corrected
-        return self._corrected * ~np.append(self.cast.are_rejected, False)[self.owners]
+        return self._corrected * ~np.append(self.objects.are_rejected, False)[self.owners]
 
     @lazy
     def _outline(self) -> np.ndarray:

@@ -23,9 +23,9 @@ from ncviewer.workflows.separate.events import Event, reviewed_activity, reviewe
 from ncviewer.workflows.separate.export import Order, check_export, export, export_targets
 from ncviewer.workflows.separate.hints import empty_frames_in, frame_spans, hints_from, read_region, whole_region
 from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings
+from ncviewer.workflows.separate.objects.edited_tracks import colour_of, edited_tracks
 from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
 from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
-from ncviewer.workflows.separate.objects.roster import colour_of, roster_of
 from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.reports import clean_still
 from ncviewer.workflows.separate.separation import Separation
@@ -150,8 +150,8 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
     @cached_property
     def objects(self) -> tuple[TrackedObject, ...]:
         """In the order of their numbers. The first reading goes through all frames."""
-        roster = roster_of(self._link(), self._review)
-        paths = {number: roster.path(number) for number in roster.accepted}
+        tracks = edited_tracks(self._link(), self._review)
+        paths = {number: tracks.path(number) for number in tracks.accepted}
         return tuple(
             TrackedObject(
                 number,

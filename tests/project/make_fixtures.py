@@ -22,9 +22,9 @@ from ncviewer.project.files import save_project
 from ncviewer.project.marks import Stroke
 from ncviewer.project.tasks import task_named
 from ncviewer.workflows.cluster import edits
+from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
 from ncviewer.workflows.separate.objects.edits import choose
 from ncviewer.workflows.separate.objects.review import Retouch, Review
-from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.renderer import Renderer
 from tests import scenes
 from tests.workflows.separate.cameras import followed, pan
@@ -107,7 +107,7 @@ def solved(name, folder):
     if name == "marked":
         stroke = Retouch(9, (20.0, 20.0, 30.0, 28.0), np.eye(8, 10) > 0, scenes.texture(10, 8), erases=False)
         review = Review((), (stroke,), True, True, (0, 0, 60, 40), 20, 0.2, (2, 25))
-        review = choose(roster_of(result, review), review, [1])
+        review = choose(edited_tracks(result, review), review, [1])
         project = replace(project, edits=replace(project.edits, review=review))
     return project.with_run(project.settings, result, finish(task.fingerprint(source, result)))
 

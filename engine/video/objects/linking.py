@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from engine.video.objects.boxes import sides
-from engine.video.objects.pieces import chain
+from engine.video.objects.tracklets import chain
 from engine.video.objects.tracks import AREA, BOX, CENTRE, LOOK
 
 RECENT, STEPS = 15, 2  # rows at a piece's end that give its size and look, and its velocity

@@ -7,7 +7,7 @@ import numpy as np
 from engine.video.objects.boxes import centres, sides
 from engine.video.objects.fragments import mend_fragments
 from engine.video.objects.linking import Route, find_routes
-from engine.video.objects.pieces import chain
+from engine.video.objects.tracklets import chain
 from engine.video.objects.tracks import AREA, BANDS, BOX, CENTRE, LOOK, Tracks
 
 STEADY = 0.5  # and in this share of its span, which a leaf that flickers is not

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-# The columns of a sighting, in working pixels. Its look is the mean colour of each of its bands, from the top down.
+# The columns of a detection, in working pixels. Its look is the mean colour of each of its bands, from the top down.
 BANDS = 4
 COLUMNS = 7 + 3 * BANDS
 BOX, AREA, CENTRE, LOOK = slice(0, 4), 4, slice(5, 7), slice(7, COLUMNS)

@@ -21,8 +21,8 @@ from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.demo import make_demo
 from ncviewer.workflows.separate.export import Order, check_export, export
 from ncviewer.workflows.separate.hints import hints_from
+from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
 from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
-from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.scoring import score
 from ncviewer.workflows.separate.selection import select
 from ncviewer.workflows.separate.separation import Hints, Separation
@@ -148,7 +148,7 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
         claims = project.edits.review.claims
         if project.result is None or not claims:
             return None
-        spans = roster_of(project.result, project.edits.review).spans
+        spans = edited_tracks(project.result, project.edits.review).spans
         if not (lost := [str(each.number) for each in claims if each.number not in spans]):
             return None
         return (

@@ -20,8 +20,8 @@ from ncviewer.ui.separate.previews import Previews
 from ncviewer.ui.theme import DOUBT_MARK, MARK, SECOND_MARK
 from ncviewer.workflows.separate.camera import ignored_at
 from ncviewer.workflows.separate.compositor import Compositor
-from ncviewer.workflows.separate.objects.casting import cast_at
-from ncviewer.workflows.separate.objects.roster import colour_of
+from ncviewer.workflows.separate.objects.edited_tracks import colour_of
+from ncviewer.workflows.separate.objects.frame_objects import objects_at
 from ncviewer.workflows.separate.renderer import Renderer
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Hints, Separation
@@ -100,8 +100,8 @@ def draw_from_preview(previews: Previews, *state: Any) -> Drawn | None:
         return None
     with single_threaded_blas():
         fitted = _compositor(wanted.separation, wanted.footage.white).fit(frame)
-        cast = cast_at(wanted.separation, wanted.marks.review, frame.position)
-        return _from_layers(wanted, Layers(fitted, wanted.sensitivity, wanted.size, cast))
+        objects = objects_at(wanted.separation, wanted.marks.review, frame.position)
+        return _from_layers(wanted, Layers(fitted, wanted.sensitivity, wanted.size, objects))
 
 
 _compositor = lru_cache(maxsize=1)(Compositor)
@@ -134,8 +134,8 @@ def _from_layers(wanted: _Wanted, layers: Layers) -> Drawn:
 
 def _in_their_colours(picture: np.ndarray, layers: Layers) -> np.ndarray:
     """What is no object's is white."""
-    assert layers.cast is not None
-    colours = np.array([*map(colour_of, layers.cast.numbers.tolist()), (255, 255, 255)], np.uint8)
+    assert layers.objects is not None
+    colours = np.array([*map(colour_of, layers.objects.numbers.tolist()), (255, 255, 255)], np.uint8)
     # The mask is drawn finer than its owners are known.
     owners = cv2.resize(
         cv2.dilate(layers.owners, np.ones((3, 3), np.uint8)), layers.size, interpolation=cv2.INTER_NEAREST

@@ -20,7 +20,7 @@ from ncviewer.ui.session import Session
 from ncviewer.ui.widgets.basic import ElidedLabel, action_button, column
 from ncviewer.ui.widgets.panes import LinkedPanes
 from ncviewer.workflows.separate.objects import edits
-from ncviewer.workflows.separate.objects.roster import Roster, colour_of, roster_of
+from ncviewer.workflows.separate.objects.edited_tracks import EditedTracks, colour_of, edited_tracks
 
 _BUTTONS = (
     ("remove_objects", "keep_objects"),
@@ -40,7 +40,7 @@ class ObjectsPanel(ReviewPanel):
         self, session: Session, commands: Mapping[str, QAction], timeline: Timeline, panes: LinkedPanes
     ) -> None:
         super().__init__(session, timeline)
-        self.roster: Roster | None = None
+        self.tracks: EditedTracks | None = None
         self.selected: list[int] = []
         self.frame_shown = 0  # by the panes, which may lag behind the timeline
         self._numbers: list[int] = []
@@ -60,10 +60,10 @@ class ObjectsPanel(ReviewPanel):
             pane.clicked.connect(self._pick)
 
     def facts(self) -> dict[str, bool]:
-        roster, selected = self.roster, self.selected
-        if roster is None:
+        tracks, selected = self.tracks, self.selected
+        if tracks is None:
             return {}
-        first, last = roster.spans[selected[0]] if len(selected) == 1 else (0, 0)
+        first, last = tracks.spans[selected[0]] if len(selected) == 1 else (0, 0)
         return {
             "objects": True,
             "object": bool(selected),
@@ -72,32 +72,32 @@ class ObjectsPanel(ReviewPanel):
             "edited": self.review.edits_anything,
             "blur_objects": self.review.blurs,
             "remove_objects": bool(selected) and all(map(self._is_removed, selected)),
-            "reject_objects": bool(selected) and roster.rejected >= set(selected),
+            "reject_objects": bool(selected) and tracks.rejected >= set(selected),
         }
 
     def remove_objects(self) -> None:
         """Or puts them back."""
-        assert self.roster is not None
+        assert self.tracks is not None
         removes = not all(map(self._is_removed, self.selected))
-        review = edits.choose(self.roster, self.review, self.selected, removes != self.review.keeps)
+        review = edits.choose(self.tracks, self.review, self.selected, removes != self.review.keeps)
         if self._means_all:
             review = replace(edits.with_none_chosen(self.review), keeps=removes)
         self.apply("removing" if removes else "putting back", review)
         self.wanted.emit()
 
     def keep_objects(self) -> None:
-        assert self.roster is not None
+        assert self.tracks is not None
         review = self.review if self.review.keeps else replace(edits.with_none_chosen(self.review), keeps=True)
-        self.apply("keeping", edits.choose(self.roster, review, self.selected))
+        self.apply("keeping", edits.choose(self.tracks, review, self.selected))
         self.wanted.emit()
 
     def blur_objects(self) -> None:
         """With nothing chosen or selected it blurs everything, as the command does."""
         review = replace(self.review, blurs=not self.review.blurs)
         if review.blurs and not review.edits_anything:
-            assert self.roster is not None
+            assert self.tracks is not None
             is_all = self._means_all or not self.selected
-            review = replace(review, keeps=True) if is_all else edits.choose(self.roster, review, self.selected)
+            review = replace(review, keeps=True) if is_all else edits.choose(self.tracks, review, self.selected)
         self.apply("blurring", review)
         self.wanted.emit()
 
@@ -106,21 +106,21 @@ class ObjectsPanel(ReviewPanel):
 
     def reject_objects(self) -> None:
         """Or makes them objects again."""
-        assert self.roster is not None
-        rejects = not self.roster.rejected >= set(self.selected)
+        assert self.tracks is not None
+        rejects = not self.tracks.rejected >= set(self.selected)
         self.apply(
-            "rejecting" if rejects else "accepting", edits.reject(self.roster, self.review, self.selected, rejects)
+            "rejecting" if rejects else "accepting", edits.reject(self.tracks, self.review, self.selected, rejects)
         )
 
     def join_objects(self) -> None:
-        assert self.roster is not None
-        self.apply("joining", edits.join(self.roster, self.review, self.selected))
+        assert self.tracks is not None
+        self.apply("joining", edits.join(self.tracks, self.review, self.selected))
 
     def cut_object(self) -> None:
-        assert self.roster is not None
+        assert self.tracks is not None
         if self.facts()["cuttable"]:
-            new = edits.next_number(self.roster)
-            self.apply("cutting", edits.cut(self.roster, self.review, self.selected[0], self.timeline.frame))
+            new = edits.next_number(self.tracks)
+            self.apply("cutting", edits.cut(self.tracks, self.review, self.selected[0], self.timeline.frame))
             self.select([new])
 
     def retouch(self, stroke: Stroke, drawn: Drawn | None) -> None:
@@ -136,11 +136,11 @@ class ObjectsPanel(ReviewPanel):
 
     def refill(self) -> None:
         separation = self.linked
-        roster = self.roster = roster_of(separation, self.review) if separation else None
-        self._numbers = list(roster.spans) if roster else []
-        count = len(roster.accepted) if roster else 0
+        tracks = self.tracks = edited_tracks(separation, self.review) if separation else None
+        self._numbers = list(tracks.spans) if tracks else []
+        count = len(tracks.accepted) if tracks else 0
         self._count.setText(f"{count:,} object{'s' * (count != 1)}. Click one in a pane." if count else "")
-        self.list.empty = "No object was found." if roster else "Objects show here once a run has ended."
+        self.list.empty = "No object was found." if tracks else "Objects show here once a run has ended."
         rows, self._is_selecting = [place for place, each in enumerate(self._numbers) if each in self.selected], True
         titles = [f"Object {each}" for each in self._numbers]
         self.list.show_moments(self.session.source, titles, cache(partial(self._moment, self._numbers)), rows)
@@ -149,17 +149,17 @@ class ObjectsPanel(ReviewPanel):
     @property
     def _means_all(self) -> bool:
         """Selecting every object of several means also those that only a later run finds."""
-        assert self.roster is not None
-        return len(self.selected) > 1 and set(self.selected) >= set(self.roster.accepted)
+        assert self.tracks is not None
+        return len(self.selected) > 1 and set(self.selected) >= set(self.tracks.accepted)
 
     def _is_removed(self, number: int) -> bool:
-        assert self.roster is not None
-        return number not in self.roster.rejected and (number in self.roster.chosen) != self.review.keeps
+        assert self.tracks is not None
+        return number not in self.tracks.rejected and (number in self.tracks.chosen) != self.review.keeps
 
     def _moment(self, numbers: list[int], row: int) -> Moment:
-        assert self.roster is not None
+        assert self.tracks is not None
         number, times = numbers[row], self.session.source.timestamps
-        path, is_rejected = self.roster.path(number), number in self.roster.rejected
+        path, is_rejected = self.tracks.path(number), number in self.tracks.rejected
         fate = (
             "not an object"
             if is_rejected
@@ -177,24 +177,24 @@ class ObjectsPanel(ReviewPanel):
 
     def _take_selection(self) -> None:
         self.selected = [self._numbers[row] for row in self.list.selected_rows()]
-        if (roster := self.roster) is not None and len(self.selected) == 1 and not self._is_selecting:
-            path = roster.path(self.selected[0])
+        if (tracks := self.tracks) is not None and len(self.selected) == 1 and not self._is_selecting:
+            path = tracks.path(self.selected[0])
             if not path.frames[0] <= self.timeline.frame <= path.frames[-1]:
                 self.timeline.seek(int(path.frames[path.clearest]))
-        self.timeline.plot.spans = [(*roster.spans[each], colour_of(each)) for each in self.selected] if roster else []
+        self.timeline.plot.spans = [(*tracks.spans[each], colour_of(each)) for each in self.selected] if tracks else []
         self.timeline.plot.viewport().update()
         self.changed.emit()
 
     def _pick(self, point: QPointF) -> None:
         """Of the boxes under it, the one whose middle is nearest for its size."""
-        if (roster := self.roster) is None:
+        if (tracks := self.tracks) is None:
             return
-        rows = roster.rows_in(self.frame_shown)
-        boxes = roster.boxes(rows)
+        rows = tracks.rows_in(self.frame_shown)
+        boxes = tracks.boxes(rows)
         reach = box.sides(boxes) / 2 + _NEAR / self._panes.scale
         distances = (np.abs(box.centres(boxes) - (point.x(), point.y())) / reach).max(axis=1, initial=0)
-        distances = np.where(distances < 1, distances + ~roster.are_accepted[rows], np.inf)
-        hit = {int(roster.numbers[rows[distances.argmin()]])} if np.isfinite(distances).any() else set()
+        distances = np.where(distances < 1, distances + ~tracks.are_accepted[rows], np.inf)
+        hit = {int(tracks.numbers[rows[distances.argmin()]])} if np.isfinite(distances).any() else set()
         adds = QGuiApplication.keyboardModifiers() & (
             Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
         )

@@ -298,7 +298,7 @@ class VideoView(PaneView):
     def _overlay(self, pane: Pane, painter: QPainter) -> None:
         if pane in self.panes.panes[::3] and self.session.document:
             if self.objects.isVisible():
-                draw_objects(pane, painter, self.objects.roster, self.objects.frame_shown, self.objects.selected)
+                draw_objects(pane, painter, self.objects.tracks, self.objects.frame_shown, self.objects.selected)
             if self.events.isVisible() and self.tool != "watch" and (region := self.objects.review.event_region):
                 draw_region(pane, painter, region)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.video import boxes as box
 from engine.video import runs_of
+from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
 from ncviewer.workflows.separate.objects.review import Review
-from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.separation import Separation
 
 LONGEST_PAUSE = 1.0  # seconds of quiet that do not end an event
@@ -46,20 +46,20 @@ def find_events(activity: np.ndarray, frames: range, timestamps: np.ndarray, lea
 
 def reviewed_activity(separation: Separation, review: Review) -> np.ndarray:
     """As it was measured, less what is not an object."""
-    roster = roster_of(separation, review)
-    if not roster.rejected:
+    tracks = edited_tracks(separation, review)
+    if not tracks.rejected:
         return separation.activity
-    left = separation.activity - _activity_of(separation, ~roster.are_accepted)
+    left = separation.activity - _activity_of(separation, ~tracks.are_accepted)
     return np.where(left * np.prod(separation.selection.working_size) < 0.5, 0, left)
 
 
 def watched_activity(separation: Separation, review: Review) -> np.ndarray:
     """That of the objects that are large enough, while their boxes touch the events' region."""
-    roster = roster_of(separation, review)
-    counts = roster.are_accepted & (roster.tracks.areas * roster.scale.prod() >= review.least_size)
+    tracks = edited_tracks(separation, review)
+    counts = tracks.are_accepted & (tracks.linked.areas * tracks.scale.prod() >= review.least_size)
     if review.event_region is not None:
         x, y, width, height = review.event_region
-        counts &= box.shared_area(roster.boxes(slice(None)), np.array([x, y, x + width, y + height])) > 0
+        counts &= box.shared_area(tracks.boxes(slice(None)), np.array([x, y, x + width, y + height])) > 0
     return _activity_of(separation, counts)
 
 

@@ -16,9 +16,9 @@ from ncviewer.workflows.separate.events import find_events, watched_activity
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
 from ncviewer.workflows.separate.measuring import Measurements
 from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings, earlier_sharp_warnings, sharp_file_warnings
+from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
 from ncviewer.workflows.separate.objects.maps import heat_map, paths_picture
 from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
-from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.objects.tables import write_tracks
 from ncviewer.workflows.separate.receipts import stage_receipt
 from ncviewer.workflows.separate.rendering import Request
@@ -144,7 +144,7 @@ def write_export(
     notes, found = odd_size_notes(selection, choices), Measurements(len(positions))
     if choices.layers or needs_events or links:
         request = Request(
-            tuple(dict.fromkeys(choices.layers)), order.sensitivity, positions, review=review, sights=links
+            tuple(dict.fromkeys(choices.layers)), order.sensitivity, positions, review=review, detects=links
         )
         with closing(write_layers(footage, separation, paths, choices.format, request, machines)) as written:
             for frame in written:
@@ -158,7 +158,7 @@ def write_export(
     if not len(separation.doubt):
         separation = yield from with_likely_doubts(footage, separation, order.sensitivity)
     yield Progress("Finishing")
-    roster, activity = roster_of(separation, review), found.activity
+    tracks, activity = edited_tracks(separation, review), found.activity
     if needs_events and review.filters_objects:
         activity = watched_activity(separation, review)[positions.start : positions.stop]
     events = find_events(activity, frames, footage.timestamps, review.least_length)
@@ -169,9 +169,9 @@ def write_export(
         write_events(paths[EVENTS], events)
         write_history(paths[HISTORY], separation)
     for name in _MAPS.keys() & paths.keys():
-        write_picture(paths[name], _MAPS[name](footage, separation, roster, frames))
+        write_picture(paths[name], _MAPS[name](footage, separation, tracks, frames))
     if choices.tracks:
-        yield from write_tracks(paths[TRACKS], footage, roster, frames)
+        yield from write_tracks(paths[TRACKS], footage, tracks, frames)
     if choices.clips and is_edited:
         edit = Request(("edited",), order.sensitivity, positions, review=review)
         notes += yield from write_edited_clips(

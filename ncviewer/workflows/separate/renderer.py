@@ -5,7 +5,7 @@ from typing import Self
 from engine.video import FittedFrame, Layers, Size
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.separate.compositor import Compositor
-from ncviewer.workflows.separate.objects.casting import cast_at
+from ncviewer.workflows.separate.objects.frame_objects import objects_at
 from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
 from ncviewer.workflows.separate.selection import Frame, Selection
 from ncviewer.workflows.separate.separation import Separation
@@ -35,7 +35,7 @@ class Renderer:
             self._compositor, self._fitted = Compositor(separation, self._white), None
         if self._fitted is None:
             self._fitted = self._compositor.fit(self._frame)
-        return Layers(self._fitted, sensitivity, size, cast_at(separation, review, position))
+        return Layers(self._fitted, sensitivity, size, objects_at(separation, review, position))
 
     def close(self) -> None:
         self._reader.close()

@@ -12,7 +12,7 @@ from engine.video import Layers
 from ncviewer.media.depth import from_float, to_rgb
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.separate.compositor import Compositor
-from ncviewer.workflows.separate.objects.casting import cast_at
+from ncviewer.workflows.separate.objects.frame_objects import objects_at
 from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
 from ncviewer.workflows.separate.selection import Frame
 from ncviewer.workflows.separate.separation import Separation
@@ -25,7 +25,7 @@ class Request:
     positions: Sequence[int]
     with_alpha: bool = False  # the foreground as RGBA rather than on black
     review: Review = NO_REVIEW
-    sights: bool = False  # whether the objects are to be linked
+    detects: bool = False  # whether the objects are to be linked
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Rendered:
     pictures: tuple[np.ndarray, ...]  # in the order of the request's layers
     activity: float
     doubt: float
-    sightings: np.ndarray | None
+    detections: np.ndarray | None
 
 
 def needs_full_size(layers: Sequence[str], camera_moves: bool) -> bool:
@@ -49,14 +49,14 @@ def render_frames(
     is_reviewed = request.review.changes_masks or "edited" in request.layers
 
     def render(frame: Frame) -> Rendered:
-        cast = cast_at(separation, request.review, frame.position) if is_reviewed else None
-        layers = Layers(compositor.fit(frame), request.sensitivity, cast=cast)
+        objects = objects_at(separation, request.review, frame.position) if is_reviewed else None
+        layers = Layers(compositor.fit(frame), request.sensitivity, objects=objects)
         pictures = (
             _cut_out(layers) if name == "foreground" and request.with_alpha else getattr(layers, name)
             for name in request.layers
         )
         return Rendered(
-            tuple(pictures), layers.activity, layers.signs.doubt, layers.sightings if request.sights else None
+            tuple(pictures), layers.activity, layers.signs.doubt, layers.detections if request.detects else None
         )
 
     selection = separation.selection

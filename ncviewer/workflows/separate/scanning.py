@@ -114,6 +114,6 @@ class Scanner(Machines):
     def _watched(self, task: WindowJob, layers: Layers, region: np.ndarray) -> float:
         if not layers.activity or not (self._limits.event_region or self._limits.least_size):
             return layers.activity
-        shares = layers.sightings[:, AREA] / np.prod(task.selection.working_size)
+        shares = layers.detections[:, AREA] / np.prod(task.selection.working_size)
         is_large = shares * np.prod(task.selection.size) >= (self._limits.least_size or 0)
-        return float(shares[is_large & (boxes.shared_area(layers.sightings[:, BOX], region) > 0)].sum())
+        return float(shares[is_large & (boxes.shared_area(layers.detections[:, BOX], region) > 0)].sum())

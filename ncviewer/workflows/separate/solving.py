@@ -78,7 +78,9 @@ def measure_activity(
     count = separation.selection.count
     found, scanned = Measurements(count), separation.activity[: 0 if len(separation.doubt) else None]
     yield Progress("Measuring activity", 0, count, preview=separation)
-    with closing(machines.render(footage, separation, Request((), sensitivity, range(count), sights=True))) as rendered:
+    with closing(
+        machines.render(footage, separation, Request((), sensitivity, range(count), detects=True))
+    ) as rendered:
         for frame in rendered:
             if frame is not None:
                 found.add(frame)

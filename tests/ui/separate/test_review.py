@@ -80,7 +80,7 @@ def test_decisions_survive_saving_another_sensitivity_and_a_new_run(user, view, 
     user.press("Ctrl+R")
     masks = exported(user, tmp_path / "out", "mask", tracks=True)
     assert masks[5].any() and not masks[60:].any()
-    spans = user.view.objects.roster.spans
+    spans = user.view.objects.tracks.spans
     scraps = {
         number for number, (first, last) in spans.items() if last - first < 5
     }  # of a shadow that the pole cuts off

@@ -8,8 +8,8 @@ import pytest
 
 import ncviewer
 from engine.running import finish
-from engine.video import Sightings
-from engine.video.objects.sightings import sight
+from engine.video import DetectionLog
+from engine.video.objects.detections import detect
 from ncviewer.cli import main
 from ncviewer.media.footage import open_footage
 from tests import scenes
@@ -51,13 +51,13 @@ def test_objects_last_while_they_cross_and_pass_a_pole(video, tmp_path):
 
 def linked(paths, length, hidden=lambda x: False):
     """Each path gives a centre for each frame, or None. The things are discs of its colour."""
-    found = Sightings()
+    found = DetectionLog()
     for number in range(length):
         frame = np.zeros((120, 200, 3), np.uint8)
         for colour, path in paths.items():
             if (centre := path(number)) and not hidden(centre[0]):
                 cv2.circle(frame, centre, 7, colour, cv2.FILLED)
-        found.add(sight(frame.any(axis=2).view(np.uint8), frame, 0 * frame))
+        found.add(detect(frame.any(axis=2).view(np.uint8), frame, 0 * frame))
     return finish(found.linked(120 * 200, 25))
 
 
@@ -186,4 +186,4 @@ def test_flags_are_saved_and_hold_in_a_new_run(tmp_path):
 def test_a_walking_camera_s_subject_is_not_cut_at_its_waist():
     frame = np.zeros((60, 80, 3), np.uint8)
     frame[10:24, 10:60] = frame[30:44, 10:60] = frame[24:30, 30:36] = RED
-    assert [len(sight(frame.any(axis=2).view(np.uint8), frame, each)) for each in (None, 0 * frame)] == [1, 2]
+    assert [len(detect(frame.any(axis=2).view(np.uint8), frame, each)) for each in (None, 0 * frame)] == [1, 2]

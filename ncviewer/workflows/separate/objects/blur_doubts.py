@@ -8,8 +8,8 @@ import numpy as np
 from engine.video import DOUBTFUL, Size, off_canvas
 from engine.video import boxes as box
 from ncviewer.workflows.separate.doubts import frame_confidences
+from ncviewer.workflows.separate.objects.edited_tracks import EditedTracks, edited_tracks
 from ncviewer.workflows.separate.objects.review import Review
-from ncviewer.workflows.separate.objects.roster import Roster, roster_of
 from ncviewer.workflows.separate.separation import Scene, Separation
 
 # Someone who is part of the background shows only while they stir, as an object that never leaves its place.
@@ -19,23 +19,23 @@ IN_PLACE = 2.5  # all its boxes together are at most so many times as wide and a
 
 def doubtful_pixels(separation: Separation, review: Review, position: int) -> np.ndarray:
     """0 or 1 at the working size: where this frame may show someone whom its mask lacks."""
-    size, roster = separation.selection.working_size, roster_of(separation, review)
+    size, tracks = separation.selection.working_size, edited_tracks(separation, review)
     doubtful = np.zeros(size[::-1], np.uint8)
     for scene, _ in separation.scenes_at(position):
         doubtful |= _unseen(scene, position - scene.start, size)
-        for left, top, right, bottom in _haunts(scene, roster, review):
+        for left, top, right, bottom in _haunts(scene, tracks, review):
             doubtful[top:bottom, left:right] = 1
     return _with_middles(doubtful)
 
 
 def doubtful_frames(separation: Separation, review: Review) -> np.ndarray:
     """True by position, where a frame has doubtful pixels or its whole mask is unreliable."""
-    roster, is_poor = roster_of(separation, review), frame_confidences(separation) < DOUBTFUL
+    tracks, is_poor = edited_tracks(separation, review), frame_confidences(separation) < DOUBTFUL
     doubtful = np.pad(is_poor, (0, separation.selection.count - len(is_poor)))
     for scene in separation.scenes:
         if not scene.trust:
             continue
-        doubtful[scene.start : scene.stop] |= scene.model.unsure is not None or bool(_haunts(scene, roster, review))
+        doubtful[scene.start : scene.stop] |= scene.model.unsure is not None or bool(_haunts(scene, tracks, review))
         if scene.path is not None:
             doubtful[scene.start : scene.stop] |= scene.path.lost
     return doubtful
@@ -69,20 +69,20 @@ def _with_middles(places: np.ndarray) -> np.ndarray:
     return (outside[reach:-reach, reach:-reach] == 0).view(np.uint8)
 
 
-def _haunts(scene: Scene, roster: Roster, review: Review) -> list[list[int]]:
+def _haunts(scene: Scene, tracks: EditedTracks, review: Review) -> list[list[int]]:
     """The boxes, in working pixels, that blurred objects never leave."""
     if scene.path is not None:
         return []
-    places = _places_never_left(roster, scene.start, scene.stop)
-    return [place for number, place in places.items() if (number in roster.chosen) != review.keeps]
+    places = _places_never_left(tracks, scene.start, scene.stop)
+    return [place for number, place in places.items() if (number in tracks.chosen) != review.keeps]
 
 
 @lru_cache(maxsize=64)
-def _places_never_left(roster: Roster, start: int, stop: int) -> dict[int, list[int]]:
-    rows = slice(*np.searchsorted(roster.tracks.positions, [start, stop]))
-    numbers, places = roster.numbers[rows] * roster.are_accepted[rows], {}
+def _places_never_left(tracks: EditedTracks, start: int, stop: int) -> dict[int, list[int]]:
+    rows = slice(*np.searchsorted(tracks.linked.positions, [start, stop]))
+    numbers, places = tracks.numbers[rows] * tracks.are_accepted[rows], {}
     for number in (np.flatnonzero(np.bincount(numbers)[1:] >= LINGERS * (stop - start)) + 1).tolist():
-        boxes = roster.tracks.boxes[rows][numbers == number]
+        boxes = tracks.linked.boxes[rows][numbers == number]
         corners = np.append(np.floor(boxes[:, :2].min(axis=0)), np.ceil(boxes[:, 2:].max(axis=0)))
         if (box.sides(corners) <= IN_PLACE * box.sides(boxes).max(axis=0)).all():
             places[number] = corners.clip(0).astype(int).tolist()

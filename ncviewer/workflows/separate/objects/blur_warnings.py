@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ncviewer.workflows.separate.doubts import frame_spans_text
 from ncviewer.workflows.separate.objects.blur_doubts import doubtful_frames
+from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
 from ncviewer.workflows.separate.objects.review import Review
-from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.separation import Separation
 
 
@@ -22,7 +22,7 @@ def blur_warnings(separation: Separation, review: Review, positions: range | Non
             "is in doubt there, and whoever lingers can be taken for part of it. The places that are known to be in "
             "doubt are blurred too."
         )
-    missed = [] if roster_of(separation, review).edits_all(review) else ["the other objects"]
+    missed = [] if edited_tracks(separation, review).edits_all(review) else ["the other objects"]
     if separation.hints.ignored is not None:
         missed.append("the ignored region")
     if separation.hints.empty_frames:

@@ -8,8 +8,8 @@ from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Work
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
 from ncviewer.workflows.separate.objects import edits
+from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
 from ncviewer.workflows.separate.objects.review import Review
-from ncviewer.workflows.separate.objects.roster import roster_of
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import ReviewSettings
 from ncviewer.workflows.separate.solving import measure_activity
@@ -28,14 +28,14 @@ def reviewed(
     if (flags.names_objects or flags.blur) and separation.tracks is None:
         separation = yield from measure_activity(footage, separation, sensitivity, machines)
     for text in flags.cut or ():
-        review = edits.cut(roster_of(separation, review), review, *_numbers(text))
+        review = edits.cut(edited_tracks(separation, review), review, *_numbers(text))
     for text in flags.join or ():
-        review = edits.join(roster_of(separation, review), review, _numbers(text))
+        review = edits.join(edited_tracks(separation, review), review, _numbers(text))
     if flags.not_objects:
-        review = edits.reject(roster_of(separation, review), review, flags.not_objects)
+        review = edits.reject(edited_tracks(separation, review), review, flags.not_objects)
     if chosen := flags.remove or flags.keep:
         unchosen = edits.with_none_chosen(review)
-        review = edits.choose(roster_of(separation, unchosen), replace(unchosen, keeps=bool(flags.keep)), chosen)
+        review = edits.choose(edited_tracks(separation, unchosen), replace(unchosen, keeps=bool(flags.keep)), chosen)
     if flags.blur is not None:
         review = replace(review, blurs=flags.blur, keeps=review.keeps or (flags.blur and not review.edits_anything))
     limits = {name: getattr(flags, name) for name in ("event_region", "least_size", "least_length", "span")}

@@ -7,7 +7,7 @@ from engine.video import FIXED, from_pixels, resized, size_with
 from engine.video import boxes as box
 from ncviewer.media.depth import to_grey, to_rgb, to_uint8
 from ncviewer.media.footage import Footage
-from ncviewer.workflows.separate.objects.roster import Roster, colour_of
+from ncviewer.workflows.separate.objects.edited_tracks import EditedTracks, colour_of
 from ncviewer.workflows.separate.reports import clean_still
 from ncviewer.workflows.separate.separation import Separation
 
@@ -17,19 +17,19 @@ _SMOOTHED = 5  # frames, over which a path is averaged
 _LINE = 1 / 450  # of the picture's longer side
 
 
-def heat_map(footage: Footage, separation: Separation, roster: Roster, frames: range) -> np.ndarray:
+def heat_map(footage: Footage, separation: Separation, tracks: EditedTracks, frames: range) -> np.ndarray:
     """The brighter the colour, the longer objects were there."""
     still = to_rgb(cv2.convertScaleAbs(to_grey(to_uint8(clean_still(separation), footage.white)), alpha=0.7))
     size = size_with(still.shape[1::-1], _HEAT_PIXELS)
-    rows = np.flatnonzero(roster.are_accepted & (roster.tracks.areas > 0) & _within(roster.frames, frames))
-    corners = _on_still(separation, roster.frames[rows], roster.boxes(rows).reshape(-1, 2, 2))
+    rows = np.flatnonzero(tracks.are_accepted & (tracks.linked.areas > 0) & _within(tracks.frames, frames))
+    corners = _on_still(separation, tracks.frames[rows], tracks.boxes(rows).reshape(-1, 2, 2))
     is_shown = np.isfinite(corners).all(axis=(1, 2))
     corners = np.clip(np.sort(corners[is_shown], axis=1) * size[0] / still.shape[1], 0, size)
     (left, top), (right, bottom) = np.floor(corners[:, 0]).astype(int).T, np.ceil(corners[:, 1]).astype(int).T
     # Each box adds its filled share, by way of its corners and two running sums.
     steps, filled = (
         np.zeros((size[1] + 1, size[0] + 1)),
-        roster.tracks.areas[rows] / box.areas(roster.tracks.boxes[rows]),
+        tracks.linked.areas[rows] / box.areas(tracks.linked.boxes[rows]),
     )
     for row, column, sign in ((top, left, 1), (top, right, -1), (bottom, left, -1), (bottom, right, 1)):
         np.add.at(steps, (row, column), sign * filled[is_shown])
@@ -41,12 +41,12 @@ def heat_map(footage: Footage, separation: Separation, roster: Roster, frames: r
     return cv2.blendLinear(np.ascontiguousarray(colours), still, weights, 1 - weights)
 
 
-def paths_picture(footage: Footage, separation: Separation, roster: Roster, frames: range) -> np.ndarray:
+def paths_picture(footage: Footage, separation: Separation, tracks: EditedTracks, frames: range) -> np.ndarray:
     """Each starts at its number, and ends in a dot."""
     picture = cv2.convertScaleAbs(to_rgb(to_uint8(clean_still(separation), footage.white)), alpha=0.75)
     width, starts = max(round(_LINE * max(picture.shape)), 1), {}
-    for number in roster.accepted:
-        path = roster.path(number)
+    for number in tracks.accepted:
+        path = tracks.path(number)
         points = _on_still(separation, path.frames, path.centres[:, None])[_within(path.frames, frames), 0]
         if len(points := points[np.isfinite(points).all(axis=1)]):
             points = np.rint(cv2.blur(points, (1, _SMOOTHED), borderType=cv2.BORDER_REPLICATE)).astype(np.int32)

@@ -1,4 +1,4 @@
-"""The sightings of successive frames, until they are linked."""
+"""The detections of successive frames, until they are linked."""
 
 from array import array
 from collections.abc import Generator, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from engine.video.objects.tracks import COLUMNS, Tracks
 
 
-class Sightings:
+class DetectionLog:
     """Each takes 76 bytes."""
 
     def __init__(self) -> None:

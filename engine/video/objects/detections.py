@@ -17,7 +17,7 @@ SOLID = 150  # levels, summed over the channels: a pixel that differs less from 
 _AREA, _CENTRE, _LOOK = AREA, CENTRE.start, LOOK.start
 
 
-def sight(mask: np.ndarray, frame: np.ndarray, background: np.ndarray | None) -> np.ndarray:
+def detect(mask: np.ndarray, frame: np.ndarray, background: np.ndarray | None) -> np.ndarray:
     """Rows as `tracks` has them, the largest first. The pictures are 8-bit RGB, at the mask's size.
 
     With no `background`, a shadow that joins two things cannot be told from a waist, so nothing is cut.

@@ -43,13 +43,13 @@ class Path:
         return int(rows[np.argsort(self.areas[rows], kind="stable")[4 * len(rows) // 5]])
 
 
-class Roster:
-    def __init__(self, tracks: Tracks, selection: Selection, claims: tuple[Claim, ...]) -> None:
-        self.tracks, self.claims = tracks, claims
+class EditedTracks:
+    def __init__(self, linked: Tracks, selection: Selection, claims: tuple[Claim, ...]) -> None:
+        self.linked, self.claims = linked, claims
         self.scale = np.divide(selection.size, selection.working_size, dtype=np.float32)
         self.origin = np.array((selection.crop or (0, 0))[:2], np.float32)
-        self.frames = selection.first_frame + selection.step * tracks.positions
-        self.numbers = claimed_numbers(self.frames, self.boxes(slice(None)), tracks.numbers, claims)
+        self.frames = selection.first_frame + selection.step * linked.positions
+        self.numbers = claimed_numbers(self.frames, self.boxes(slice(None)), linked.numbers, claims)
         self.rejected = frozenset(each.number for each in claims if each.is_rejected)
         self.chosen = frozenset(each.number for each in claims if each.is_chosen)
 
@@ -76,7 +76,7 @@ class Roster:
         return bool(self.chosen) and all(each in self.chosen or each in self.rejected for each in self.spans)
 
     def boxes(self, rows: np.ndarray | slice) -> np.ndarray:
-        return self.tracks.boxes[rows] * np.tile(self.scale, 2) + np.tile(self.origin, 2)
+        return self.linked.boxes[rows] * np.tile(self.scale, 2) + np.tile(self.origin, 2)
 
     def rows_in(self, frame: int) -> np.ndarray:
         return np.arange(*np.searchsorted(self.frames, np.array([frame, frame + 1], self.frames.dtype)))
@@ -91,15 +91,15 @@ class Roster:
     def path(self, number: int) -> Path:
         rows = self.rows_of(number)
         frames, starts = np.unique(self.frames[rows], return_index=True)
-        areas = self.tracks.areas[rows] * self.scale.prod()
+        areas = self.linked.areas[rows] * self.scale.prod()
         weights = areas[:, None] + 1e-3
-        centres = np.add.reduceat(weights * self.tracks.centres[rows], starts) / np.add.reduceat(weights, starts)
+        centres = np.add.reduceat(weights * self.linked.centres[rows], starts) / np.add.reduceat(weights, starts)
         return Path(
             frames,
             box.united(self.boxes(rows), starts),
             centres * self.scale + self.origin,
             np.add.reduceat(areas, starts),
-            np.logical_and.reduceat(self.tracks.alone[rows], starts),
+            np.logical_and.reduceat(self.linked.alone[rows], starts),
         )
 
     @lazy
@@ -112,9 +112,9 @@ class Roster:
         return {number: place for place, number in enumerate(self.spans)}
 
 
-_roster = lru_cache(maxsize=3)(Roster)
+_cached = lru_cache(maxsize=3)(EditedTracks)
 
 
-def roster_of(separation: Separation, review: Review) -> Roster:
+def edited_tracks(separation: Separation, review: Review) -> EditedTracks:
     """It is empty until the objects are linked."""
-    return _roster(separation.tracks or _NONE, separation.selection, review.claims)
+    return _cached(separation.tracks or _NONE, separation.selection, review.claims)

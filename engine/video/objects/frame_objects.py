@@ -16,7 +16,7 @@ MOST_COLOUR, SMOOTHING = 2.5, 3  # colour never counts for more than that; and p
 
 
 @dataclass(frozen=True, eq=False)
-class Cast:
+class FrameObjects:
     """Arrays have an entry an object. Boxes are in working pixels."""
 
     numbers: np.ndarray
@@ -31,36 +31,36 @@ class Cast:
     doubtful: np.ndarray | None = None  # 1 where the mask may miss someone, which a blur covers too
 
 
-def find_owners(mask: np.ndarray, frame: np.ndarray, cast: Cast) -> np.ndarray:
-    """Each pixel's place in the cast, or −1. A region that several objects share is divided by place and colour."""
+def find_owners(mask: np.ndarray, frame: np.ndarray, objects: FrameObjects) -> np.ndarray:
+    """Each pixel's place among the objects, or −1. A shared region is divided by place and colour."""
     owners = np.full(mask.shape, -1, np.int16)
-    if not len(cast.boxes) or not mask.any():
+    if not len(objects.boxes) or not mask.any():
         return owners
     _, labels, figures, _ = cv2.connectedComponentsWithStats(mask)
     boxes = np.hstack([figures[:, :2], figures[:, :2] + figures[:, 2:4]])
-    shared = shared_area(boxes[:, None], cast.boxes + np.array([-1, -1, 1, 1]) * BESIDE)
-    near = shared * (cast.areas > 0)
+    shared = shared_area(boxes[:, None], objects.boxes + np.array([-1, -1, 1, 1]) * BESIDE)
+    near = shared * (objects.areas > 0)
     for label in np.flatnonzero(shared[1:].any(axis=1)) + 1:
         left, top, right, bottom = boxes[label]
         around = np.s_[top:bottom, left:right]
         region, claimants = labels[around] == label, []
         for place in np.flatnonzero(near[label]).tolist():
-            x, y, x_stop, y_stop = np.maximum(np.rint(cast.boxes[place]).astype(int) - (left, top) * 2, 0)
-            least = CLAIMS * min(figures[label, 4], cast.areas[place])
+            x, y, x_stop, y_stop = np.maximum(np.rint(objects.boxes[place]).astype(int) - (left, top) * 2, 0)
+            least = CLAIMS * min(figures[label, 4], objects.areas[place])
             claimants += [place] * bool(np.count_nonzero(region[y:y_stop, x:x_stop]) >= least)
         # A region that has a box of its own is not also its neighbour's.
-        own = [each for each in claimants if np.abs(cast.boxes[each] - boxes[label]).max() < 1]
-        if claimants := own if len(own) == 1 and figures[label, 4] <= cast.areas[own[0]] else claimants:
-            best = _divided(frame[around], (left, top), cast, claimants)[region] if claimants[1:] else 0
+        own = [each for each in claimants if np.abs(objects.boxes[each] - boxes[label]).max() < 1]
+        if claimants := own if len(own) == 1 and figures[label, 4] <= objects.areas[own[0]] else claimants:
+            best = _divided(frame[around], (left, top), objects, claimants)[region] if claimants[1:] else 0
             owners[around][region] = np.array(claimants)[best]
         elif shared[label].max() > CLAIMS * areas(boxes[label]):  # a shred of something that is half hidden
             owners[around][region] = shared[label].argmax()
     return owners
 
 
-def _divided(frame: np.ndarray, corner: tuple[int, int], cast: Cast, places: list[int]) -> np.ndarray:
+def _divided(frame: np.ndarray, corner: tuple[int, int], objects: FrameObjects, places: list[int]) -> np.ndarray:
     costs = []
-    for box, look in zip(cast.boxes[places], cast.looks[places], strict=True):
+    for box, look in zip(objects.boxes[places], objects.looks[places], strict=True):
         across, down = (
             (np.arange(frame.shape[1 - axis]) + corner[axis] + 0.5 - centres(box)[axis]) / (sides(box)[axis] / 2)
             for axis in (0, 1)
