@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Sets ncviewer up in .venv beside this file, if that is not yet done, and starts it.
 
-python3 run.py [ARGUMENTS]        the window, or a command
-python3 run.py --test [OPTIONS]   the checks and the tests; options go to pytest
+python3 run.py [ARGUMENTS]            the window, or a command
+python3 run.py --vision [ARGUMENTS]   the same, after adding torch, transformers and the pretrained models
+python3 run.py --test [OPTIONS]       the checks and the tests; options go to pytest
 """
 
 import hashlib
@@ -20,7 +21,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
-NO_WINDOW = ("separate", "scan", "cluster", "restore", "decompose", "export", "-h", "--help", "--version")
+NO_WINDOW = ("separate", "scan", "cluster", "restore", "decompose", "export", "models", "-h", "--help", "--version")
 COMPILE = ("-P", "-m", "ncviewer", "--compile-kernels")
 CHECKS = (
     COMPILE,  # beside the others, since each takes only one core
@@ -34,10 +35,14 @@ CHECKS = (
 def main(arguments):
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("ncviewer needs Python 3.11 or newer.")
+    with_vision = arguments[:1] == ["--vision"]
+    arguments = arguments[with_vision:]
     testing = arguments[:1] == ["--test"]
     if not arguments or arguments[0] not in NO_WINDOW:
         install_system_libraries(with_x11=not testing)
-    install("faces,dask,test" if testing else "faces", compiles=not testing)
+    install("faces,dask,test" if testing else "", compiles=not testing)
+    if with_vision or testing:
+        add_vision()
     if testing:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             failures = list(pool.map(lambda check: subprocess.call([PYTHON, *check], cwd=ROOT), CHECKS))
@@ -67,11 +72,28 @@ def install(extras, compiles):
         need(sys.executable, "-m", "venv", VENV, advice="On Debian or Ubuntu, run: sudo apt-get install python3-venv")
     # Building a dependency from source would take long, and then fail for want of a compiler.
     pins = "--only-binary=:all:", "--constraint", CONSTRAINTS
-    need(PYTHON, "-m", "pip", "install", "--quiet", *pins, "--editable", f"{ROOT}[{extras}]")
+    need(PYTHON, "-m", "pip", "install", "--quiet", *pins, "--editable", f"{ROOT}[{extras}]" if extras else ROOT)
     if compiles:
         say("Compiling the solvers for this processor.")
         need(PYTHON, *COMPILE)
     stamp.touch()
+
+
+def add_vision():
+    """The app works without it, so a failure is told and the start goes on."""
+    extra = runpy.run_path(str(ROOT / "ncviewer" / "media" / "models" / "vision_extra.py"))
+    if objection := extra["objection"]():
+        say(objection)
+        return
+    stamp = VENV / f"vision-{hashlib.sha256(CONSTRAINTS.read_bytes()).hexdigest()[:12]}"
+    if not stamp.exists():
+        say(f"Installing torch and transformers, about {extra['download_size']() / 1e6:,.0f} MB.")
+        for *first_tries, last_try in extra["pip_steps"]():
+            if not any(works(PYTHON, *words) for words in first_tries) and not works_aloud(PYTHON, *last_try):
+                say("torch and transformers could not be installed, so the vision models will not be used.")
+                return
+        stamp.touch()
+    works_aloud(PYTHON, "-P", "-m", "ncviewer", "models", "--download")
 
 
 def install_system_libraries(with_x11):
@@ -96,8 +118,12 @@ def works(*command):
     return subprocess.call(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) == 0
 
 
+def works_aloud(*command):
+    return subprocess.call(command, stdout=sys.stderr) == 0
+
+
 def need(*command, advice=""):
-    if subprocess.call(command, stdout=sys.stderr):
+    if not works_aloud(*command):
         sys.exit(f"This step of the set-up failed: {shlex.join(map(str, command))}\n{advice}".strip())
 
 

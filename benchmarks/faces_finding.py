@@ -13,8 +13,7 @@ from benchmarks.faces_accuracy import Shot, load, sorted_shots, subset
 from benchmarks.measuring import parser_with_data, print_table
 from benchmarks.photos import load_photos
 from engine.running import finish
-from ncviewer.media.faces.models import find_models
-from ncviewer.media.faces.records import FaceReader
+from ncviewer.media.faces.records import find_face_reader
 from ncviewer.workflows.cluster.reading import read_photos
 
 TRIED, TURNS = 60, (15, 30, 45, 60, 90, 135, 180)
@@ -71,7 +70,7 @@ def main() -> None:
         for number, scene in enumerate(scenes):
             for side in (640, LARGE[0]):
                 cv2.imwrite(f"{folder}/{number}-{side}.jpg", cv2.resize(scene, (side, side * 3 // 4)))
-        empty = finish(read_photos("", sorted(Path(folder).iterdir()), FaceReader(find_models()))).photos
+        empty = finish(read_photos("", sorted(Path(folder).iterdir()), find_face_reader()[0])).photos
     rows.append(("Scenes with nobody", f"{sum(len(each.record.boxes) > 0 for each in empty)} of {len(empty)}", "–"))
     print_table(("Photos", "A face is found", "It goes to the right person"), rows)
 

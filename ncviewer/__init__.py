@@ -11,6 +11,7 @@ from ncviewer.version import __version__ as __version__
 if TYPE_CHECKING:
     from ncviewer.errors import InputError, OutputError
     from ncviewer.scripting.matrices import DecomposedMatrix, decompose
+    from ncviewer.scripting.models import ModelStatus, models
     from ncviewer.scripting.people import SortedFaces, cluster
     from ncviewer.scripting.pictures import RestoredPicture, restore
     from ncviewer.scripting.video import FrameLayers, SeparatedVideo, separate
@@ -20,6 +21,7 @@ __all__ = [
     "DecomposedMatrix",
     "FrameLayers",
     "InputError",
+    "ModelStatus",
     "OutputError",
     "Progress",
     "RestoredPicture",
@@ -27,6 +29,7 @@ __all__ = [
     "SortedFaces",
     "cluster",
     "decompose",
+    "models",
     "restore",
     "separate",
 ]
@@ -35,6 +38,7 @@ __all__ = [
 _HOMES = {
     "errors": ("InputError", "OutputError"),
     "scripting.matrices": ("DecomposedMatrix", "decompose"),
+    "scripting.models": ("ModelStatus", "models"),
     "scripting.people": ("SortedFaces", "cluster"),
     "scripting.pictures": ("RestoredPicture", "restore"),
     "scripting.video": ("FrameLayers", "SeparatedVideo", "separate"),

@@ -35,7 +35,7 @@ def download(system, machine, python, scratch):
         "python_version": f"3.{python}",
     }
     project = tomllib.loads((HERE.parent / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    wanted = applying(project["dependencies"] + project["optional-dependencies"]["faces"], environment)
+    wanted = applying(project["dependencies"], environment)
     pins = scratch / "constraints.txt"
     pins.write_text("\n".join(applying((HERE / "constraints.txt").read_text().splitlines(), environment)))
     command = [sys.executable, "-m", "pip", "download", "--quiet", "--only-binary=:all:", f"--dest={scratch}"]

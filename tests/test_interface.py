@@ -15,8 +15,8 @@ from tests import scenes
 
 ENGINE = """ETP MCP SCAD CappedL1 ConvergenceWarning Lp Nuclear Piecewise ProblemError Surrogate complete_matrix
     low_rank_representation robust_pca"""
-APP = """DecomposedMatrix FrameLayers InputError OutputError Progress RestoredPicture SeparatedVideo SortedFaces cluster
-    decompose restore separate"""
+APP = """DecomposedMatrix FrameLayers InputError ModelStatus OutputError Progress RestoredPicture SeparatedVideo
+    SortedFaces cluster decompose models restore separate"""
 
 EVERY_COMMAND = "-h --help -o --output --overwrite"
 SOLVER = """--surrogate --momentum --no-momentum --momentum-rule --lam --mu --kappa --tol --max-iter --thresholds
@@ -39,6 +39,7 @@ FLAGS = {
         --row-labels --encoding --method --noisy --no-noisy --rescale --samples --groups --noise --max-rank --error-norm
         --save""",
     "export": f"{VIDEO_EXPORT} {PEOPLE_EXPORT} {RESTORE_EXPORT} --run --save",
+    "models": "--download --models",
 }
 CHOICES = {
     "--surrogate": "piecewise|scad|mcp|lp|capped_l1|etp|nuclear",
@@ -62,6 +63,7 @@ KEYWORDS = {
     "cluster": "source progress settings",
     "restore": "source missing progress settings",
     "decompose": "source progress settings",
+    "models": "download folder progress",
 }
 EVERY_RESULT = "warnings converged history export"
 
@@ -77,7 +79,8 @@ def test_the_flags(command):
     parser = argparse.ArgumentParser()
     import_module(f"ncviewer.cli.{command}").add_arguments(parser)
     metavars = {flag: action.metavar for action in parser._actions for flag in action.option_strings}
-    assert set(metavars) == {*EVERY_COMMAND.split(), *FLAGS[command].split()}
+    shared = "-h --help" if command == "models" else EVERY_COMMAND
+    assert set(metavars) == {*shared.split(), *FLAGS[command].split()}
     choices = CHOICES | OWN_CHOICES.get(command, {})
     assert [flag for flag in choices if metavars.get(flag, choices[flag]) != choices[flag]] == []
 

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="the photos; sub-folders are searched too")
     add_output_arguments(parser, "a folder for clusters.csv and the rest")
     parser.add_argument(
-        "--download-models", action="store_true", help="fetch the face models from OpenCV Zoo if they are missing"
+        "--download-models", action="store_true", help="fetch the face models from their makers if they are missing"
     )
     add_flags(parser, ClusterSettings)
     add_flags(parser, ClusterExport)
@@ -36,10 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     project = new_project("cluster", arguments.folder, settings=settings)
     outputs.check(arguments.folder, project, choices)
     if arguments.download_models:
-        from ncviewer.workflows.cluster.models import download_models, models_available
-
-        if not models_available(settings):
-            run_with_progress(download_models())
+        _download_models(settings)
     result = run_with_progress(cluster(arguments.folder, settings))
     if outputs.export_to is not None:
         result = numbered_as_table(result, outputs.export_to / TABLE_NAME)
@@ -48,6 +45,16 @@ def run(arguments: argparse.Namespace) -> int:
     outputs.export(arguments.folder, project, choices)
     outputs.save(arguments.folder, project)
     return 0
+
+
+def _download_models(settings: ClusterSettings) -> None:
+    """The sorting goes on without a model that cannot be fetched."""
+    from ncviewer.media.models.catalogue import FACE_MODELS
+    from ncviewer.workflows.models import listing
+
+    for status in run_with_progress(listing(FACE_MODELS, settings.models, download=True)):
+        if status.problem:
+            tell(f"warning: {status.problem}")
 
 
 def _report(result: "Grouping") -> None:

@@ -22,6 +22,7 @@ COMMANDS = {
     "restore": "fill missing pixels, or remove sparse noise, shadows and glare",
     "decompose": "split any matrix into a low-rank part and its errors",
     "export": "write the result of a saved project, with its edits",
+    "models": "list the pretrained models, or download them",
 }
 
 

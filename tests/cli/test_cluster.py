@@ -5,8 +5,6 @@ import pytest
 from PIL import Image
 
 from ncviewer.cli import main
-from ncviewer.media.faces.models import find_models
-from ncviewer.workflows.cluster import models as model_work
 from ncviewer.workflows.cluster.demo import make_demo
 
 
@@ -38,9 +36,7 @@ def test_a_given_number_and_no_outliers(photos, tmp_path):
     assert not (tmp_path / "people").exists()
 
 
-def test_a_row_a_face_and_one_for_a_photo_with_none(real_data, tmp_path, capsys):
-    if not find_models().found:
-        pytest.skip("needs the faces extra")
+def test_a_row_a_face_and_one_for_a_photo_with_none(real_data, face_models, tmp_path, capsys):
     folder, pair = tmp_path / "photos", Image.new("RGB", (700, 400))
     folder.mkdir()
     for name, side, left in (("0000.jpg", 250, 0), ("0001.jpg", 400, 250)):
@@ -56,19 +52,14 @@ def test_a_row_a_face_and_one_for_a_photo_with_none(real_data, tmp_path, capsys)
     assert "Skipped notes.txt, which" in capsys.readouterr().err
 
 
-def test_models_are_downloaded_only_when_asked(photos, tmp_path, monkeypatch, capsys):
-    downloads = []
-
-    def stand_in():
-        downloads.append(True)
-        yield from ()
-
-    monkeypatch.setattr("ncviewer.media.faces.models.carrier_folders", list)
-    monkeypatch.setattr(model_work, "downloading_models", stand_in)
+def test_models_are_downloaded_only_when_asked_and_it_goes_on_without_them(photos, tmp_path, face_models, hub, capsys):
     run(photos, tmp_path / "first", "--no-copies")
-    assert not downloads and "--download-models" in capsys.readouterr().err
+    assert not hub.asked and "--download-models" in capsys.readouterr().err
     run(photos, tmp_path / "second", "--no-copies", "--download-models")
-    assert downloads == [True]
+    assert "warning: The model SFace could not be downloaded" in capsys.readouterr().err
+    hub.held = {hub.path(name): content for name, content in face_models.items()}
+    run(photos, tmp_path / "third", "--no-copies", "--download-models")
+    assert "not installed" not in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""Faces in photos: the models, detection, embeddings and their cache. No photo leaves the machine."""
+"""Faces in photos: detection, embeddings and their cache. No photo leaves the machine."""

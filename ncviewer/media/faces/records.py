@@ -3,6 +3,7 @@
 import math
 import threading
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import cv2
@@ -11,9 +12,10 @@ import numpy as np
 from ncviewer.media.depth import to_float, to_grey, to_rgb, to_uint8
 from ncviewer.media.faces.crops import CROP_SIDE, crop_of_face, crop_of_picture
 from ncviewer.media.faces.detection import SEARCH_SIDES, Detector
-from ncviewer.media.faces.models import ModelSearch
 from ncviewer.media.faces.recognition import EMBEDDING_LENGTH, Recogniser, sideways
 from ncviewer.media.faces.yunet import BOX, LANDMARKS, TURN, scaled
+from ncviewer.media.models.catalogue import FACE_MODELS
+from ncviewer.media.models.store import find_model
 from ncviewer.media.pictures import Picture
 from ncviewer.media.tags.library import PhotoFile
 
@@ -61,8 +63,8 @@ class FaceReader:
 
     kind = "faces 3"
 
-    def __init__(self, models: ModelSearch) -> None:
-        self._detector, self._recogniser = (path for path in models.paths if path is not None)
+    def __init__(self, detector: Path, recogniser: Path) -> None:
+        self._detector, self._recogniser = detector, recogniser
         self._networks = threading.local()
 
     def read(self, photo: PhotoFile) -> Record:
@@ -92,6 +94,15 @@ class FaceReader:
         boxes[:, 2:] -= boxes[:, :2]
         embeddings = embeddings.reshape(-1, EMBEDDING_LENGTH + 1)
         return Record(size, boxes, crops or (crop_of_picture(rgb),), embeddings, turns or (0,))
+
+
+def find_face_reader(folder: Path | None = None) -> tuple[FaceReader | None, list[str]]:
+    """None without the two models. The warnings are about files that could not be used."""
+    found = [find_model(name, folder) for name in FACE_MODELS]
+    warnings = [text for each in found for text in ([each.problem] if each.problem else each.warnings)]
+    if all(each.paths for each in found):
+        return FaceReader(*(each.paths[0] for each in found)), warnings
+    return None, warnings if folder or any(each.state in ("damaged", "half-fetched") for each in found) else []
 
 
 def _as_rgb(picture: Picture) -> np.ndarray:

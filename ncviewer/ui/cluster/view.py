@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from ncviewer.media.models.catalogue import FACE_MODELS
 from ncviewer.ui import dialogs
 from ncviewer.ui.cluster.affinity_tab import AffinityTab
 from ncviewer.ui.cluster.lists import count_of
@@ -23,15 +24,16 @@ from ncviewer.ui.cluster.review import NEW_PERSON, Review
 from ncviewer.ui.jobs import Fetcher, JobRunner, at_once
 from ncviewer.ui.session import Session
 from ncviewer.ui.view import PAN_STEPS, View
+from ncviewer.ui.vision_offer import VisionOffer
 from ncviewer.ui.widgets.basic import ElidedLabel, column, set_up, tooltip
 from ncviewer.ui.widgets.notices import Notices
 from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS, Decisions
 from ncviewer.workflows.cluster.grouping import FEATURE_NAMES
-from ncviewer.workflows.cluster.models import DOWNLOAD_OFFER, download_models
 from ncviewer.workflows.cluster.settings import ClusterExport
 
 _WAITING = "Sorting the photos…\nEach is analysed once and remembered, so the next run is quick."
+_WHY_FACE_MODELS = "Everyday photos are sorted by the face models YuNet and SFace."
 _PAIRS = "Same person?"
 _NOT_RUN = "Press Run to sort the photos."
 # These write beside the photos, so each project starts with them like this, whatever the last one chose.
@@ -56,6 +58,7 @@ class PeopleView(View):
         self.affinity = AffinityTab(review, commands, self.zoom_buttons())
         self.pairs, self.photo = PairsTab(review, commands), PhotoSheet(self)
         self._splitter, self._loader = JobRunner(self), Fetcher(self)
+        self.offer = VisionOffer(self, notices)
         self.tabs = set_up(QTabWidget(), accessibleName="Views of the faces")
         for tab, title in ((self.people, "People"), (self.outliers, "Review outliers"), (self.affinity, "Affinity")):
             self.tabs.addTab(tab, title)
@@ -76,6 +79,7 @@ class PeopleView(View):
         review.changed.connect(self._prepare_splitting, Qt.ConnectionType.SingleShotConnection)
         session.engine.changed.connect(self._explain_wait)
         session.solved.connect(self._offer_models)
+        session.opened.connect(self.offer.withdraw)
         session.opened.connect(lambda: self.tabs.setCurrentIndex(0))
 
     @property
@@ -273,12 +277,8 @@ class PeopleView(View):
         self.people.grid.viewport().update()
 
     def _offer_models(self) -> None:
-        def download() -> None:
-            self.notices.dismiss("models")
-            self.session.engine.start(download_models(), lambda _: self.begin())
-
         if self.session.result.lacked_models:
-            self.notices.tell("models", DOWNLOAD_OFFER, ("Download and run again", download))
+            self.offer.show(_WHY_FACE_MODELS, self.begin, FACE_MODELS, self.session.project.settings.models)
 
 
 VIEW = PeopleView

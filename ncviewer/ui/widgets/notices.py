@@ -48,10 +48,14 @@ class Notices(QWidget):
 
     def tell(self, topic: str, text: str, *offers: Offer, alert: bool = False) -> None:
         """Replaces the earlier notice on the same topic."""
-        self.dismiss(topic)
         message = label(text, wrap=True)
         message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         message.setMinimumWidth(1)  # a long path must not widen it
+        self.show_widget(topic, text, message, *offers, alert=alert)
+
+    def show_widget(self, topic: str, text: str, message: QWidget, *offers: Offer, alert: bool = False) -> None:
+        """A notice that holds any widget, such as a progress bar. `text` describes it."""
+        self.dismiss(topic)
         frame = QFrame()
         frame.setProperty("role", "alert" if alert else "notice")
         frame.setAccessibleName(text)
@@ -103,7 +107,7 @@ class Notices(QWidget):
         if (host := self.parentWidget()) is not None:
             width = host.width() - 2 * _MARGIN
             self._column.invalidate()
-            height = self.heightForWidth(width)
+            height = self.heightForWidth(width) if self._column.hasHeightForWidth() else self.sizeHint().height()
             self.setGeometry(_MARGIN, host.height() - height - 2 if self._is_at_bottom else _MARGIN, width, height)
             self.setVisible(bool(self._notices))
             self.raise_()

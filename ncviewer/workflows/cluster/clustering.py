@@ -18,8 +18,7 @@ from engine.grouping import (
 )
 from engine.solvers import ProblemError, Step
 from ncviewer.errors import InputError
-from ncviewer.media.faces.models import find_models
-from ncviewer.media.faces.records import FaceReader, PixelReader
+from ncviewer.media.faces.records import PixelReader, find_face_reader
 from ncviewer.media.faces.scanning import Scan
 from ncviewer.media.sources import Skipped
 from ncviewer.workflows.cluster.choosing import Choice, choose_features
@@ -118,12 +117,7 @@ def _require_photos(folder: Path, count: int, skipped: Sequence[Skipped]) -> Non
 
 
 def _read(paths: Sequence[Path], settings: ClusterSettings) -> Work[tuple[Choice, Scan, list[str]]]:
-    warnings: list[str] = []
-    face_reader = None
-    if settings.features in ("auto", "faces"):
-        models = find_models(settings.models)
-        warnings += models.warnings
-        face_reader = FaceReader(models) if models.found else None
+    face_reader, warnings = find_face_reader(settings.models) if settings.features in ("auto", "faces") else (None, [])
     choice = yield from choose_features(paths, settings.features, face_reader)
     if choice.features == "faces" and face_reader is not None:
         scan = yield from read_photos("Finding faces", paths, face_reader)

@@ -22,7 +22,7 @@ class ClusterSettings(SolverSettings):
         choices=("auto", "pixels", "lighting", "shapes", "faces"),
     )
     models: Path | None = option(
-        None, "Model folder", "A folder that holds the YuNet and SFace files.", unset="those installed", advanced=True
+        None, "Model folder", "A folder that holds the models’ files.", unset="those installed", advanced=True
     )
     error_norm: str = option(
         "l21",

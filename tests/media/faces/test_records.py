@@ -3,18 +3,14 @@ import pytest
 from PIL import Image
 
 from ncviewer.media.faces.crops import Crops
-from ncviewer.media.faces.models import find_models
-from ncviewer.media.faces.records import FaceReader, PixelReader
+from ncviewer.media.faces.records import PixelReader, find_face_reader
 from ncviewer.media.tags.library import PhotoFile
 from ncviewer.workflows.cluster.drawing import lit, portrait
 
 
 @pytest.fixture(scope="module")
-def reader():
-    models = find_models()
-    if not models.found:
-        pytest.skip("needs the faces extra")
-    return FaceReader(models)
+def reader(face_models):
+    return find_face_reader()[0]
 
 
 def drawn(number, side):

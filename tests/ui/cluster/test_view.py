@@ -7,9 +7,7 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt
 from PySide6.QtGui import QDragMoveEvent, QDropEvent
 from PySide6.QtTest import QTest
 
-from ncviewer.ui.cluster import view as people_view
 from ncviewer.ui.cluster.picker import PersonPicker
-from ncviewer.ui.jobs import at_once
 from ncviewer.ui.theme import MARK
 from ncviewer.workflows.cluster.grouping import Faces
 from tests import scenes
@@ -174,16 +172,14 @@ def test_the_whole_photo_is_one_key_away(user, view):
     assert not view.photo.isVisible()
 
 
-def test_without_models_it_says_so_and_downloads_only_when_asked(user, photos, monkeypatch):
-    downloads = []
-    monkeypatch.setattr("ncviewer.media.faces.models.carrier_folders", list)
-    monkeypatch.setattr(people_view, "download_models", lambda: at_once(downloads.append, 1))
+def test_without_models_it_says_so_and_downloads_only_when_asked(user, photos, face_models, hub):
+    hub.held = {hub.path(name): content for name, content in face_models.items()}
     user.drop(photos)
     user.workspace.form.control("features").setCurrentText("Face recognition")
     user.press("Ctrl+R")
-    assert "can be downloaded" in user.notices and user.project.result.features != "faces" and not downloads
+    assert "The download is 11 MB" in user.notices and user.project.result.lacked_models and not hub.asked
     user.click("Download and run again")
-    assert downloads == [1] and len(user.project.runs) == 3
+    assert not user.project.result.lacked_models and len(user.project.runs) == 3
 
 
 def test_one_key_answers_whether_two_are_the_same_person(user, view):

@@ -3,7 +3,6 @@ import shutil
 import pytest
 
 from engine.running import finish
-from ncviewer.media.faces import models
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.demo import make_demo
 from ncviewer.workflows.cluster.settings import ClusterSettings
@@ -25,8 +24,3 @@ def grouping(drawn_faces, tmp_path_factory):
 def photos(drawn_faces, tmp_path):
     """A copy that a test may change."""
     return shutil.copytree(drawn_faces.photos, tmp_path / "photos")
-
-
-@pytest.fixture
-def no_models(monkeypatch):
-    monkeypatch.setattr(models, "carrier_folders", list)

@@ -11,7 +11,6 @@ from ncviewer.workflows.cluster.affinity import affinity, affinity_picture, arra
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS
 from ncviewer.workflows.cluster.decomposition import decompose
-from ncviewer.workflows.cluster.models import models_available
 from ncviewer.workflows.cluster.people import resolve
 from ncviewer.workflows.cluster.scoring import ClusteringScore, score, score_labels
 from ncviewer.workflows.cluster.settings import ClusterSettings
@@ -34,9 +33,8 @@ def test_the_demo_is_sorted_with_defaults(drawn_faces):
 
 
 @pytest.mark.parametrize("features", ["auto", "faces"])
-def test_without_models_it_says_so_and_uses_pixels(drawn_faces, no_models, features):
+def test_without_models_it_says_so_and_uses_pixels(drawn_faces, no_face_models, features):
     result = run(drawn_faces.photos, features=features)
-    assert not models_available(ClusterSettings())
     assert result.lacked_models and "not installed" in result.warnings[0]
     assert score(result, drawn_faces.labels) == PERFECT
 
@@ -109,7 +107,7 @@ def test_too_little_to_sort(drawn_faces, tmp_path):
 
 
 @pytest.mark.parametrize("stage", ["Looking at the photos", "Reading photos", "Solving", "Finding people"])
-def test_cancelling_leaves_no_thread(drawn_faces, no_models, stage):
+def test_cancelling_leaves_no_thread(drawn_faces, no_face_models, stage):
     threads, work = threading.active_count(), cluster(drawn_faces.photos, ClusterSettings())
     assert any(progress.stage == stage for progress in work)
     work.close()
@@ -155,9 +153,7 @@ def test_labels_of_other_photos_are_refused(grouping, tmp_path):
 @pytest.mark.parametrize(
     ("name", "count", "features"), [("yale10", 200, "lighting"), ("orl", 50, "faces"), ("wild30", 70, "faces")]
 )
-def test_real_photos(real_data, tmp_path, name, count, features):
-    if not models_available(ClusterSettings()):
-        pytest.skip("needs the faces extra")
+def test_real_photos(real_data, face_models, tmp_path, name, count, features):
     rows = (real_data / "faces" / f"{name}.csv").read_text().splitlines()[1:]
     for row in sorted(rows, key=lambda row: row.split(",")[1])[-count:]:
         shutil.copy(real_data / "faces" / name / row.split(",")[0], tmp_path)
