@@ -25,15 +25,15 @@ def add_flags(
         explanation = f"{each.help} (default: {_default_text(each)})".replace("%", "%%")
         if each.kind is bool:
             group.add_argument(each.flag, action=argparse.BooleanOptionalAction, help=explanation)
+        elif each.repeated:
+            group.add_argument(each.flag, action="append", metavar=each.repeated, help=explanation)
         else:
             group.add_argument(each.flag, metavar=_placeholder(each), help=explanation)
 
 
 def settings_from(arguments: argparse.Namespace, settings_type: type[S]) -> S:
     given = ((each, getattr(arguments, each.name, None)) for each in settings_type.options())
-    return settings_type(
-        **{each.name: text if each.kind is bool else each.parse(text) for each, text in given if text is not None}
-    )
+    return settings_type(**{each.name: each.accept(text) for each, text in given if text is not None})
 
 
 def expanded(paths: Sequence[Path]) -> list[Path]:

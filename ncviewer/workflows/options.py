@@ -36,6 +36,7 @@ class _Description:
     unset: str
     advanced: bool
     live: bool
+    repeated: str
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Option(_Description):
         if self.optional and not text.strip():
             return None
         try:
-            items = text.replace(",", " ").split()
+            items = [text] if self.repeated else text.replace(",", " ").split()
             value = tuple(map(self.kind, items)) if self.is_tuple else self.kind(text)
         except ValueError:
             wanted = ",".join(self.parts) or ("a whole number" if self.kind is int else "a number")
@@ -112,13 +113,15 @@ def option(
     unset: str = "automatic",
     advanced: bool = False,
     live: bool = False,
+    repeated: str = "",
 ) -> Any:
     """Declares a field of a `Settings` class.
 
     `parts` names the items of a tuple of fixed length, `unset` says what None means, and `live` marks a setting
-    that acts on a finished result with no new solve.
+    that acts on a finished result with no new solve. `repeated` is the form of one item of a tuple of texts whose flag
+    is given once for each.
     """
-    description = _Description(label, help, choices, minimum, maximum, parts, unset, advanced, live)
+    description = _Description(label, help, choices, minimum, maximum, parts, unset, advanced, live, repeated)
     return field(default=default, metadata={"description": description})
 
 
@@ -179,6 +182,8 @@ class Settings:
             value = getattr(self, each.name)
             if each.kind is bool:
                 words.append(each.flag if value else each.flag.replace("--", "--no-", 1))
+            elif each.repeated:
+                words += [f"{each.flag}={item}" for item in value]
             else:
                 words.append(f"{each.flag}={each.format(value)}")
         return words
