@@ -16,7 +16,7 @@ from engine.video import boxes
 from ncviewer.media.footage import open_footage
 from ncviewer.workflows.separate.measuring import Measurements
 from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
-from ncviewer.workflows.separate.objects.review import NO_REVIEW
+from ncviewer.workflows.separate.objects.review import NO_REVIEW, NO_SETUP
 from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import solve
@@ -60,7 +60,7 @@ def scores(truth, frames, numbers, found):
 
 
 def linked(footage, separation, rendered):
-    found = Measurements(len(rendered))
+    found = Measurements(len(rendered), NO_SETUP if rendered[0].detections else None)
     for frame in rendered:
         found.add(frame)
     selection = replace(separation.selection, count=found.done)
@@ -69,7 +69,11 @@ def linked(footage, separation, rendered):
 
 def timed_pass(footage, separation, detects):
     began = time.perf_counter()
-    rendered = list(render_frames(footage, separation, Request((), 50, range(footage.frame_count), detects=detects)))
+    rendered = list(
+        render_frames(
+            footage, separation, Request((), 50, range(footage.frame_count), links=NO_SETUP if detects else None)
+        )
+    )
     linked(footage, separation, rendered)
     return time.perf_counter() - began, rendered
 

@@ -21,16 +21,17 @@ APP = """DecomposedMatrix FrameLayers InputError ModelStatus OutputError Progres
 EVERY_COMMAND = "-h --help -o --output --overwrite"
 SOLVER = """--surrogate --momentum --no-momentum --momentum-rule --lam --mu --kappa --tol --max-iter --thresholds
     --percentages --slopes --theta --surrogate-scale"""
-EVENTS = "--event-region --least-size --least-length --clips --no-clips --margin"
+EVENTS = "--event-region --least-size --least-length --clips --no-clips --margin --any-change --no-any-change --zone"
 VIDEO_EXPORT = f"""--layers --format --still --no-still --tables --no-tables --tracks --no-tracks --heat-map
-    --no-heat-map --paths --no-paths --remove --keep --blur --no-blur --not-objects --join --cut --span {EVENTS}"""
+    --no-heat-map --paths --no-paths --remove --keep --blur --no-blur --not-objects --join --cut --span {EVENTS}
+    --count --arena --scale --measures --no-measures"""
 PEOPLE_EXPORT = """--copies --no-copies --sheets --no-sheets --affinity --no-affinity --write-xmp --no-write-xmp
     --confirmed-only --no-confirmed-only"""
 RESTORE_EXPORT = "--save-error --no-save-error --save-mask --no-save-mask"
 FLAGS = {
     "separate": f"""{SOLVER} {VIDEO_EXPORT} --ignore --empty-frames --scheduler --sensitivity --first-frame --last-frame
         --step --crop --grey --no-grey --window --whole-matrix --camera --save""",
-    "scan": f"{EVENTS} --ignore --sensitivity --first-frame --last-frame --step --crop --window --camera",
+    "scan": f"{EVENTS} --ignore --sensitivity --first-frame --last-frame --step --crop --window --camera --joined",
     "cluster": f"""{SOLVER} {PEOPLE_EXPORT} --download-models --clusters --outliers --no-outliers --features --models
         --error-norm --save""",
     "restore": f"""{SOLVER} {RESTORE_EXPORT} --missing --reference --model --fill-transparent --no-fill-transparent

@@ -29,7 +29,19 @@ from engine.video.objects import boxes
 from engine.video.objects.corrections import Correction
 from engine.video.objects.detection_log import DetectionLog
 from engine.video.objects.frame_objects import FrameObjects
-from engine.video.objects.tracks import AREA, BANDS, BOX, Tracks
+from engine.video.objects.tracks import (
+    AREA,
+    BANDS,
+    BODY,
+    BOX,
+    CENTROID,
+    LOOK,
+    MASS,
+    OPACITY,
+    Detections,
+    Linked,
+    Tracks,
+)
 from engine.video.pictures import Size, box_around, evenly, resized, resized_mask, size_with, working_size
 from engine.video.segment.confidence import (
     DOUBTFUL,
@@ -45,17 +57,23 @@ from engine.video.shots.cuts import find_cuts, gradual_changes, thumbnail, thumb
 __all__ = [
     "AREA",
     "BANDS",
+    "BODY",
     "BOX",
+    "CENTROID",
     "CUE_NAMES",
     "DOUBTFUL",
     "FIXED",
+    "LOOK",
     "LOST",
+    "MASS",
     "NEGLIGIBLE",
+    "OPACITY",
     "BackgroundModel",
     "CameraPath",
     "CameraTrajectory",
     "Correction",
     "DetectionLog",
+    "Detections",
     "FittedFrame",
     "Fitter",
     "FrameObjects",
@@ -64,6 +82,7 @@ __all__ = [
     "Learning",
     "LearningProgress",
     "Levels",
+    "Linked",
     "MosaicTile",
     "Move",
     "Painted",

@@ -15,6 +15,7 @@ from engine.video.cues.expected import Expected, rough_mask, sensitivity_gain
 from engine.video.cues.stored import StoredCue
 from engine.video.filling.joining import smoothed_over
 from engine.video.objects.frame_objects import FrameObjects, find_owners
+from engine.video.objects.tracks import Detections
 from engine.video.pictures import Size, resized_mask, size_of
 from engine.video.segment.confidence import Signs, signs_of_error
 
@@ -155,10 +156,10 @@ class FittedFrame:
         canvases = (partial(fitter.background, fit, size_of(frame)) for fitter, fit, _ in self._fits)
         return self._blend([patched(frame, hole, each, self.levels, self.only_fills, others) for each in canvases])
 
-    def detections(self, mask: np.ndarray) -> np.ndarray:
+    def detections(self, mask: np.ndarray, cuts: bool) -> Detections:
         from engine.video.objects.detections import detect
 
-        return detect(mask, self._small, self._canvas if mask.any() else None)
+        return detect(mask, self._small, self._canvas if mask.any() else None, cuts)
 
     def owners(self, mask: np.ndarray, objects: FrameObjects) -> np.ndarray:
         return find_owners(mask, self._small, objects)

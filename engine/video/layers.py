@@ -8,6 +8,7 @@ from engine.video.frame import FittedFrame
 from engine.video.levels import Levels
 from engine.video.objects.corrections import corrected
 from engine.video.objects.frame_objects import FrameObjects
+from engine.video.objects.tracks import Detections
 from engine.video.pictures import Size, resized, resized_mask, size_of
 from engine.video.segment.confidence import Signs
 from engine.video.segment.mattes import Matte, hard_matte, hardened, matte, soft_outline
@@ -86,10 +87,9 @@ class Layers:
         assert self.objects is not None
         return self._fitted.owners(self._corrected, self.objects)
 
-    @lazy
-    def detections(self) -> np.ndarray:
-        """For linking, which comes before any decision."""
-        return self._fitted.detections(self._judged[0])
+    def detections(self, within: np.ndarray | None = None, cuts: bool = True) -> Detections:
+        """For linking, which comes before any decision. `within` is a mask, and `cuts` parts things that touch."""
+        return self._fitted.detections(self._judged[0] if within is None else self._judged[0] & within, cuts)
 
     @lazy
     def activity(self) -> float:

@@ -28,6 +28,8 @@ def run_batch(batch: "Work[tuple[Item, ...]]") -> int:
         return progress
 
     items = run_with_progress(relay(batch, watch))
+    for warning in filter(None, (item.closing for item in items)):
+        tell(f"warning: {warning}")
     failed = [item for item in items if item.state is State.FAILED]
     if not failed:
         return 0

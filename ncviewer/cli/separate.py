@@ -101,7 +101,7 @@ def _separate_one(
     footage = run_with_progress(TASK.open_source(path.absolute()))
     project = new_project("separate", path, settings=settings, edits=marks_for(footage))
     outputs.check(footage, project, choices)
-    check_flags(footage, flags)
+    check_flags(footage, flags, settings.crop)
     meanwhile(load_kernels)
     separation = run_with_progress(solve(footage, settings, project.edits.hints(footage, settings), machines))
     reviewing = reviewed(footage, separation, project.edits.review, flags, settings.sensitivity, machines)

@@ -14,6 +14,8 @@ from ncviewer.media.footage.video import VideoFootage
 from ncviewer.media.footage.video_decoder import VideoDecoder
 from ncviewer.media.layers import open_layer
 from ncviewer.media.output import writing
+from ncviewer.media.recordings.joined import JoinedFootage
+from ncviewer.media.recordings.soundtrack import write_soundtrack
 from ncviewer.media.sound import SoundWriter
 
 # The first two can hide the frames between the key frame and the start. Matroska takes any codec, but shows them.
@@ -25,14 +27,19 @@ _TICKS = 90_000  # a second
 
 def write_excerpt(footage: Footage, frames: range, stem: Path) -> Generator[None, None, bool]:
     """The file's suffix depends on the codec. Gives whether it is a copy."""
+    if isinstance(footage, JoinedFootage) and frames[-1] in (part := footage.part_at(frames[0])).frames:
+        footage, frames = part.footage, range(frames.start - part.start, frames.stop - part.start)
     if isinstance(footage, VideoFootage) and (yield from _copy(footage, frames, stem)):
         return True
     timing, sound = footage.timing(frames), footage.sound_from(frames[0])
-    with (
-        open_layer(stem.with_suffix(".mp4"), "mp4", timing, white=footage.white, sound=sound) as writer,
-        contextlib.closing(footage.frames(frames)) as pictures,
-    ):
-        for picture in pictures:
+    with contextlib.ExitStack() as stack:
+        if isinstance(footage, JoinedFootage):
+            stack.callback(stem.with_suffix(".wav").unlink, missing_ok=True)
+            sound = yield from write_soundtrack(footage, frames, stem.with_suffix(".wav"))
+        writer = stack.enter_context(
+            open_layer(stem.with_suffix(".mp4"), "mp4", timing, white=footage.white, sound=sound)
+        )
+        for picture in stack.enter_context(contextlib.closing(footage.frames(frames))):
             writer.write(picture)
             yield
     return False

@@ -3,7 +3,7 @@
 import operator
 import threading
 import weakref
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,8 +15,9 @@ from engine.running import single_threaded_blas
 from engine.video import Layers, boxes
 from ncviewer.errors import InputError
 from ncviewer.media.arrays import as_mask
-from ncviewer.media.footage import Footage, opening_footage
+from ncviewer.media.footage import Footage
 from ncviewer.media.footage.memory import opening_array
+from ncviewer.media.recordings.opening import opening_recording
 from ncviewer.scripting.calls import ARRAY_NAME, AnyPath, PathOrArray, Result, Watcher, path_in, run
 from ncviewer.workflows.progress import Progress, relay
 from ncviewer.workflows.separate.events import Event, reviewed_activity, reviewed_events
@@ -49,10 +50,10 @@ def separate(
     """
     flags = _taken_flags(settings)
     chosen, spans = SeparateSettings.from_keywords(settings), _spans(empty_frames)
-    opening = opening_footage(path) if (path := path_in(source)) else opening_array(source, ARRAY_NAME)
+    opening = opening_recording([path]) if (path := path_in(source)) else opening_array(source, ARRAY_NAME)
     footage = run(relay(opening, lambda counts: Progress("Opening", *counts)), progress)
     hints = hints_from(_region(ignore, footage, chosen), empty_frames_in(footage, spans), chosen)
-    check_flags(footage, flags)
+    check_flags(footage, flags, chosen.crop)
     separation = run(solve(footage, chosen, hints), progress)
     separation, review = run(reviewed(footage, separation, NO_REVIEW, flags, chosen.sensitivity), progress)
     if not len(separation.doubt):
@@ -151,7 +152,7 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
     def objects(self) -> tuple[TrackedObject, ...]:
         """In the order of their numbers. The first reading goes through all frames."""
         tracks = edited_tracks(self._link(), self._review)
-        paths = {number: tracks.path(number) for number in tracks.accepted}
+        paths = {number: tracks.path(number) for number in tracks.reported(self._review)}
         return tuple(
             TrackedObject(
                 number,
@@ -167,7 +168,7 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
     @cached_property
     def events(self) -> tuple[Event, ...]:
         """The rows of events.csv. The first reading goes through all frames."""
-        return tuple(reviewed_events(self._link(), self._review, self._footage.timestamps))
+        return tuple(reviewed_events(self._footage, self._link(), self._review))
 
     def export(self, out: AnyPath, *, overwrite: bool = False, progress: Watcher = None, **choices: Any) -> list[Path]:
         """Writes into the folder `out` as the command does, and gives the paths. `choices` are its export flags.
@@ -184,7 +185,8 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
         )
         order = Order(chosen, self._sensitivity, review)
         exported = run(export(self._footage, separation, folder, order, overwrite, spared=self._spared), progress)
-        self._keep(exported.separation)
+        if exported.separation.setup == self._review.setup:
+            self._keep(exported.separation)
         self.notes = exported.notes
         return list(export_targets(folder, chosen).values())
 
@@ -224,8 +226,8 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
         self.warnings = (*measured.warnings, *blur_warnings(measured, self._review))
 
     def _link(self) -> Separation:
-        if self._separation.tracks is None:
-            self._keep(run(measure_activity(self._footage, self._separation, self._sensitivity), None))
+        if not self._separation.is_linked(setup := self._review.setup):
+            self._keep(run(measure_activity(self._footage, self._separation, self._sensitivity, setup=setup), None))
         return self._separation
 
     def _layer(self, position: int, name: str) -> np.ndarray:
@@ -243,9 +245,17 @@ class SeparatedVideo(Result, Sequence[FrameLayers]):
 
 
 def _taken_flags(keywords: dict[str, Any]) -> ReviewSettings:
-    """Takes them out of `keywords`."""
+    """Takes them out of `keywords`. Zones may be shapes by their names, and a shape may be rows of corners."""
+    if isinstance(zones := keywords.get("zone"), Mapping):
+        keywords["zone"] = [f"{name}:{_spelled(shape)}" for name, shape in zones.items()]
+    if keywords.get("arena") is not None:
+        keywords["arena"] = _spelled(keywords["arena"])
     names = [each.name for each in ReviewSettings.options() if each.name in keywords]
     return ReviewSettings.from_keywords({name: keywords.pop(name) for name in names})
+
+
+def _spelled(shape: object) -> str:
+    return ",".join(map(_spelled, shape)) if isinstance(shape, Iterable) and not isinstance(shape, str) else str(shape)
 
 
 def _spans(empty_frames: Iterable[int] | str) -> list[range]:

@@ -47,7 +47,7 @@ def test_stale_activity_is_measured_again_once(user, tmp_path, monkeypatch):
 def test_measuring_is_off_the_ui_thread_and_can_be_cancelled(user, tmp_path, monkeypatch):
     threads = set()
 
-    def slowly(*_):
+    def slowly(*_, **__):
         for done in range(60_000):
             threads.add(threading.current_thread())
             threading.Event().wait(0.001)

@@ -5,11 +5,11 @@ from collections.abc import Generator, Sequence
 
 import numpy as np
 
-from engine.video.objects.tracks import COLUMNS, Tracks
+from engine.video.objects.tracks import COLUMNS, Linked
 
 
 class DetectionLog:
-    """Each takes 76 bytes."""
+    """Each takes 92 bytes."""
 
     def __init__(self) -> None:
         self._rows, self._counts = array("f"), array("i")
@@ -18,10 +18,19 @@ class DetectionLog:
         self._rows.frombytes(rows.tobytes())
         self._counts.append(len(rows))
 
-    def linked(self, pixels: int, longest_gap: int, cuts: Sequence[int] = ()) -> Generator[None, None, Tracks]:
-        """Uses them up. `pixels` are those of a working frame, and an object may be hidden for `longest_gap` frames."""
+    def linked(self, large: float, longest_gap: int, cuts: Sequence[int] = ()) -> Generator[None, None, Linked]:
+        """As `link_objects` links them. It uses them up."""
         from engine.video.objects.placing import link_objects  # compiled, so slow to import
 
-        positions = np.repeat(np.arange(len(self._counts), dtype=np.int32), self._counts)
+        return link_objects(*self._taken(), large, longest_gap, cuts)
+
+    def chained(self) -> Generator[None, None, tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """All rows, their positions and their tracklets. It uses them up."""
+        from engine.video.objects.tracklets import chain  # compiled, so slow to import
+
+        rows, positions = self._taken()
+        return rows, positions, (yield from chain(rows, positions, ()))[0]
+
+    def _taken(self) -> tuple[np.ndarray, np.ndarray]:
         rows, self._rows = np.frombuffer(self._rows, np.float32).reshape(-1, COLUMNS), array("f")
-        return link_objects(rows, positions, pixels, longest_gap, cuts)
+        return rows, np.repeat(np.arange(len(self._counts), dtype=np.int32), self._counts)

@@ -1,11 +1,12 @@
-"""What linking needs of one frame: a row of figures for each region of its mask."""
+"""What linking needs of one frame: the regions of its mask, with two that are abreast cut apart."""
 
 import cv2
 import numpy as np
 
 from engine.video.kernels import compiled
 from engine.video.objects.boxes import sides
-from engine.video.objects.tracks import AREA, BANDS, BOX, CENTRE, COLUMNS, LOOK
+from engine.video.objects.regions import bounds, measure
+from engine.video.objects.tracks import AREA, BOX, COLUMNS, OPACITY, Detections
 from engine.video.pictures import box_around
 
 MOST_REGIONS = 400  # of one frame, the largest; more are snow or noise
@@ -14,65 +15,66 @@ NECK, PEER = 0.5, 0.5  # of the lower peak; and that of the higher
 SLENDER, SMALLEST = 1.3, 4  # each part's length over its width, and its width in pixels
 SLIVER = 10  # a box so many times as long as wide is the edge of something that shows past a pole
 SOLID = 150  # levels, summed over the channels: a pixel that differs less from the background weighs less
-_AREA, _CENTRE, _LOOK = AREA, CENTRE.start, LOOK.start
 
 
-def detect(mask: np.ndarray, frame: np.ndarray, background: np.ndarray | None) -> np.ndarray:
-    """Rows as `tracks` has them, the largest first. The pictures are 8-bit RGB, at the mask's size.
+def detect(mask: np.ndarray, frame: np.ndarray, background: np.ndarray | None, cuts: bool = True) -> Detections:
+    """The pictures are 8-bit RGB, at the mask's size.
 
     With no `background`, a shadow that joins two things cannot be told from a waist, so nothing is cut.
     """
-    around = box_around(mask, 0)
+    around = box_around(mask, 2)
     if around is None:
-        return np.zeros((0, COLUMNS), np.float32)
-    count, labels = cv2.connectedComponents(mask[around])
-    points = _points(labels, around[0].start, around[1].start, frame, frame if background is None else background)
-    for axis in () if background is None else (0, 0, 1):
-        count = _cut_necks(points, count, axis)
-    rows = _measure(points, count, frame)[1:]
+        return Detections(np.zeros((0, COLUMNS), np.float32), np.zeros((0, 4), np.int32))
+    mask, frame = mask[around], np.ascontiguousarray(frame[around])
+    scene = frame if background is None else np.ascontiguousarray(background[around])
+    count, labels = cv2.connectedComponents(mask)
+    pixels = _pixels(labels, frame, scene)
+    for axis in (0, 0, 1) if cuts and background is not None else ():
+        count = _cut_necks(pixels, count, axis)
+    framed = cv2.copyMakeBorder(mask, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
+    depths = cv2.distanceTransform(framed, cv2.DIST_L2, 3)[pixels[:, 1] + 1, pixels[:, 0] + 1]
+    greys = np.stack([cv2.blur(cv2.cvtColor(each, cv2.COLOR_RGB2GRAY), (3, 3)) for each in (frame, scene)])
+    rows = measure(pixels, count, frame, depths, greys)
+    if background is None:
+        rows[:, OPACITY] = 1
+    x, y = around[1].start, around[0].start
+    rows[:, :OPACITY] += (x, y, x, y, 0, x, y, x, y)
     shorter, longer = np.sort(sides(rows[:, BOX]), axis=1).T
-    rows = rows[longer < SLIVER * shorter]
-    return rows[np.argsort(-rows[:, AREA], kind="stable")[:MOST_REGIONS]]
+    order, places = np.argsort(-rows[:, AREA], kind="stable"), np.full(count, -1, np.int32)
+    order = order[(longer < SLIVER * shorter)[order]][:MOST_REGIONS]
+    places[order] = np.arange(len(order))
+    pixels += np.array([x, y, 0, 0], np.int32)
+    pixels[:, 2] = places[pixels[:, 2]]
+    return Detections(rows[order], pixels)
 
 
 @compiled
-def _points(labels: np.ndarray, top: int, left: int, frame: np.ndarray, background: np.ndarray) -> np.ndarray:
-    """Each masked pixel's x, y, region and weight."""
-    points, count = np.empty((np.count_nonzero(labels), 4), np.int32), 0
-    for y in range(top, top + labels.shape[0]):
-        for x in range(left, left + labels.shape[1]):
-            if labels[y - top, x - left]:
-                weight = 0.0
+def _pixels(labels: np.ndarray, frame: np.ndarray, background: np.ndarray) -> np.ndarray:
+    """Each masked pixel's x, y, region and contrast, which is summed over the channels and at least 1."""
+    pixels, count = np.empty((np.count_nonzero(labels), 4), np.int32), 0
+    for y in range(labels.shape[0]):
+        for x in range(labels.shape[1]):
+            if labels[y, x]:
+                contrast = 0.0
                 for channel in range(3):
-                    weight += abs(float(frame[y, x, channel]) - background[y, x, channel])
-                points[count, 0], points[count, 1], points[count, 2] = x, y, labels[y - top, x - left]
-                points[count, 3] = min(weight, SOLID)
+                    contrast += abs(float(frame[y, x, channel]) - background[y, x, channel])
+                pixels[count, 0], pixels[count, 1], pixels[count, 2] = x, y, labels[y, x]
+                pixels[count, 3] = max(contrast, 1)
                 count += 1
-    return points
+    return pixels
 
 
 @compiled
-def _boxes(points: np.ndarray, count: int) -> np.ndarray:
-    boxes = np.zeros((count, 4), np.int32)
-    boxes[1:, :2] = 1 << 30
-    for point in range(len(points)):
-        for axis in range(2):
-            own, place = points[point, 2], points[point, axis]
-            boxes[own, axis], boxes[own, axis + 2] = min(boxes[own, axis], place), max(boxes[own, axis + 2], place + 1)
-    return boxes
-
-
-@compiled
-def _cut_necks(points: np.ndarray, count: int, axis: int) -> int:
+def _cut_necks(pixels: np.ndarray, count: int, axis: int) -> int:
     """Gives the part beyond each region's deepest neck along `axis` a new number. Returns the new count."""
-    boxes = _boxes(points, count)
+    boxes = bounds(pixels, count)
     starts = np.zeros(count + 1, np.int64)
     for own in range(count):
         starts[own + 1] = starts[own] + boxes[own, axis + 2] - boxes[own, axis]
     profiles, necks, numbers = np.zeros(starts[-1]), np.zeros(count, np.int64), np.arange(count)
-    for point in range(len(points)):
-        own = points[point, 2]
-        profiles[starts[own] + points[point, axis] - boxes[own, axis]] += points[point, 3]
+    for pixel in range(len(pixels)):
+        own = pixels[pixel, 2]
+        profiles[starts[own] + pixels[pixel, axis] - boxes[own, axis]] += min(pixels[pixel, 3], SOLID)
     for own in range(1, len(boxes)):
         profile, deepest = profiles[starts[own] : starts[own + 1]], NECK
         widest = (boxes[own, 3 - axis] - boxes[own, 1 - axis]) / SLENDER
@@ -83,30 +85,7 @@ def _cut_necks(points: np.ndarray, count: int, axis: int) -> int:
                 if depth < deepest and min(before, after) > PEER * max(before, after):
                     deepest, necks[own], numbers[own] = depth, boxes[own, axis] + place, count
         count += deepest < NECK
-    for point in range(len(points)):
-        if points[point, axis] > necks[points[point, 2]]:
-            points[point, 2] = numbers[points[point, 2]]
+    for pixel in range(len(pixels)):
+        if pixels[pixel, axis] > necks[pixels[pixel, 2]]:
+            pixels[pixel, 2] = numbers[pixels[pixel, 2]]
     return count
-
-
-@compiled
-def _measure(points: np.ndarray, count: int, frame: np.ndarray) -> np.ndarray:
-    boxes, rows, weights = _boxes(points, count), np.zeros((count, COLUMNS)), np.zeros((count, BANDS))
-    for point in range(len(points)):
-        x, y, own = points[point, 0], points[point, 1], points[point, 2]
-        band = BANDS * (y - boxes[own, 1]) // (boxes[own, 3] - boxes[own, 1])
-        rows[own, _AREA] += 1
-        rows[own, _CENTRE] += x + 0.5
-        rows[own, _CENTRE + 1] += y + 0.5
-        weights[own, band] += 1
-        for channel in range(3):
-            rows[own, _LOOK + 3 * band + channel] += frame[y, x, channel]
-    for own in range(1, count):
-        for side in range(4):
-            rows[own, side] = boxes[own, side]
-        for axis in range(2):
-            rows[own, _CENTRE + axis] /= rows[own, _AREA]
-        for at in range(_LOOK, COLUMNS):
-            weight = weights[own, (at - _LOOK) // 3]  # 0 in a region of fewer rows than bands
-            rows[own, at] = rows[own, at] / weight if weight else rows[own, at - 3]
-    return rows.astype(np.float32)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from engine.video.kernels import compiled
-from engine.video.objects.tracks import AREA, CENTRE
+from engine.video.objects.tracks import AREA, CENTROID, MASS, OPACITY
 
 NEAR = 0.35  # of the length of the two together: the widest gap between a fragment and its host
 MINOR = 0.25  # of its host's area; a larger fragment must be in line with it,
 IN_LINE = 1.35  # which is when the two together are at most so many times as wide as the wider
 BRIEF, CRACK = 2, 0.12  # or be apart for only so many frames, by at most this share of that length
 MOSTLY = 0.8  # of a fragment's frames show it with a host
-_AREA, _CENTRE = AREA, CENTRE.start
+_AREA, _CENTROID, _OPACITY, _MASS = AREA, CENTROID.start, OPACITY, MASS
 
 
 def mend_fragments(rows: np.ndarray, positions: np.ndarray, pieces: np.ndarray) -> np.ndarray:
@@ -48,7 +48,10 @@ def _unite(rows: np.ndarray, hosts: np.ndarray) -> None:
     for place in range(len(rows) - 1, -1, -1):
         if hosts[place] >= 0:
             whole, own = rows[hosts[place]], rows[place]
+            share = 1 / (1 + np.sqrt(whole[_AREA] * whole[_MASS] / (own[_AREA] * own[_MASS])))  # of their contrast
             whole[_AREA] += own[_AREA]
+            whole[_MASS] += own[_MASS]
+            whole[_OPACITY] += share * (own[_OPACITY] - whole[_OPACITY])
             for axis in range(2):
                 whole[axis], whole[axis + 2] = min(whole[axis], own[axis]), max(whole[axis + 2], own[axis + 2])
-                whole[_CENTRE + axis] += own[_AREA] / whole[_AREA] * (own[_CENTRE + axis] - whole[_CENTRE + axis])
+                whole[_CENTROID + axis] += share * (own[_CENTROID + axis] - whole[_CENTROID + axis])

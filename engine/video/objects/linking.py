@@ -11,12 +11,13 @@ from scipy import sparse
 
 from engine.video.objects.boxes import sides
 from engine.video.objects.tracklets import chain
-from engine.video.objects.tracks import AREA, BOX, CENTRE, LOOK
+from engine.video.objects.tracks import AREA, BOX, CENTROID, LOOK
 
 RECENT, STEPS = 15, 2  # rows at a piece's end that give its size and look, and its velocity
 SHRED, SHRED_ROWS = 0.45, 5  # a piece of less than this share of its neighbours, and so short, is what a pole leaves
 # What is usual between two pieces of one object. Each term of a link's cost is about 1 at that.
 COLOUR, GROWTH, STRAY, SWERVE = 10, 0.5, 0.25, 0.4  # levels; log area; of its size; of the way that it goes unseen
+UNKNOWN_STRAY = 0.6
 UNSEEN, SHARED = 8, 13  # the most that a link may cost; an object that joins others must come out somewhere
 WAITING, THROUGH_ONE, MOTION = 2, 4, 3  # the cost of the longest gap; of passing a lone piece; and motion's weight
 MOST_SEARCHED = 40  # pieces, for the way out of a group
@@ -110,7 +111,7 @@ def _pieces(rows: np.ndarray, positions: np.ndarray, cuts: Sequence[int]) -> Gen
 
 def _bulks(rows: np.ndarray, pieces: np.ndarray) -> np.ndarray:
     """Things grow as they come down the picture. The rate is learnt within pieces, so they may be of any sizes."""
-    heights, logs, counts = rows[:, CENTRE][:, 1], np.log(rows[:, AREA]), np.bincount(pieces)
+    heights, logs, counts = rows[:, CENTROID][:, 1], np.log(rows[:, AREA]), np.bincount(pieces)
     down, grown = (each - (np.bincount(pieces, each) / counts)[pieces] for each in (heights, logs))
     return rows[:, AREA] * np.exp(-max(down @ grown / (down @ down + 1), 0) * heights)
 
@@ -118,10 +119,10 @@ def _bulks(rows: np.ndarray, pieces: np.ndarray) -> np.ndarray:
 def _end(rows: np.ndarray, positions: np.ndarray, bulks: np.ndarray) -> End:
     """The rows run inwards from it."""
     inner = min(STEPS, len(rows) - 1)
-    velocity = (rows[inner, CENTRE] - rows[0, CENTRE]) / float(positions[inner] - positions[0] or 1)
+    velocity = (rows[inner, CENTROID] - rows[0, CENTROID]) / float(positions[inner] - positions[0] or 1)
     size, bulk, look = (np.sort(each, axis=0)[len(rows) // 2] for each in (sides(rows[:, BOX]), bulks, rows[:, LOOK]))
     # Copies, since a view would keep all these rows alive.
-    return End(int(positions[0]), rows[0, CENTRE].copy(), velocity, size.copy(), float(bulk), look.copy())
+    return End(int(positions[0]), rows[0, CENTROID].copy(), velocity, size.copy(), float(bulk), look.copy())
 
 
 def _unlikeness(end: End, bulk: np.ndarray | float, look: np.ndarray) -> np.ndarray:
@@ -133,7 +134,9 @@ def _straying(end: End, gap: np.ndarray | int, centre: np.ndarray, velocity: np.
     gap = np.asarray(gap)[..., None]
     way, turn = gap * (end.velocity + velocity) / 2, gap * (end.velocity - velocity) / 4
     missed, turned, gone = (np.hypot(each[..., 0], each[..., 1]) for each in (centre - end.centre - way, turn, way))
-    return (missed + turned) / (STRAY * end.sides.max() + SWERVE * gone)
+    # What was seen only once has no velocity, and may have gone any way.
+    stray = STRAY if end.velocity.any() else UNKNOWN_STRAY
+    return (missed + turned) / (stray * end.sides.max() + SWERVE * gone)
 
 
 def _across_gaps(

@@ -8,26 +8,25 @@ from engine.video.objects.boxes import centres, sides
 from engine.video.objects.fragments import mend_fragments
 from engine.video.objects.linking import Route, find_routes
 from engine.video.objects.tracklets import chain
-from engine.video.objects.tracks import AREA, BANDS, BOX, CENTRE, LOOK, Tracks
+from engine.video.objects.tracks import AREA, BANDS, BOX, CENTROID, LOOK, MASS, OPACITY, Linked
 
-STEADY = 0.5  # and in this share of its span, which a leaf that flickers is not
 MENDINGS = 2  # a fragment of a fragment shows as one only when the first are mended
-FEWEST_FRAMES, LARGE = 5, 0.003  # an object is seen by itself in so many frames, or covers this share of the picture
+FEWEST_FRAMES = 5  # an object that is not large is seen by itself in so many frames
+TRAVELS = 3  # and it goes so many times its length;
+STEADY, FAINT = 0.5, 2  # or it shows in this share of its span, with more than this mass. A flickering leaf does not.
 
 
 def link_objects(
-    rows: np.ndarray, positions: np.ndarray, pixels: int, longest_gap: int, cuts: Sequence[int]
-) -> Generator[None, None, Tracks]:
+    rows: np.ndarray, positions: np.ndarray, large: float, longest_gap: int, cuts: Sequence[int]
+) -> Generator[None, None, Linked]:
+    """A region of the area `large` is an object however brief. One may be hidden for `longest_gap` frames."""
     for _ in range(MENDINGS):
         remain = mend_fragments(rows, positions, (yield from chain(rows, positions, cuts))[0])
         rows, positions = rows[remain], positions[remain]
     routes = yield from find_routes(rows, positions, longest_gap, cuts)
     kept = []
     for route in routes:
-        own = _own_rows(route)
-        span = route[-1].ends[1].position - route[0].ends[0].position
-        is_steady = sum(len(each.rows) for each in route) > STEADY * span
-        if (len(own) >= FEWEST_FRAMES and is_steady) or rows[own, AREA].max() >= LARGE * pixels:
+        if _is_object(route, rows, large):
             kept.append(route)
         else:
             for piece in route:
@@ -42,8 +41,16 @@ def link_objects(
         yield
     numbers = np.repeat(np.arange(len(taken), dtype=np.int32), list(map(len, taken)))
     places, guessed = np.concatenate(taken), np.concatenate(guesses)
-    figures, alone = _fitted(rows[:, : CENTRE.stop], places, guessed)
-    return _with_hidden(positions[places], numbers, figures, alone, looks.reshape(-1, BANDS, 3).astype(np.uint8))
+    figures, alone = _fitted(rows[:, :MASS], places, guessed)
+    return _with_hidden(positions[places], numbers, figures, alone, looks)
+
+
+def _is_object(route: Route, rows: np.ndarray, large: float) -> bool:
+    own, span = rows[_own_rows(route)], route[-1].ends[1].position - route[0].ends[0].position
+    if own[:, AREA].max() >= large or len(own) < FEWEST_FRAMES:
+        return bool(own[:, AREA].max() >= large)
+    travels = np.ptp(own[:, CENTROID], axis=0).max() > TRAVELS * sides(own[:, BOX]).max()
+    return bool(travels or (sum(len(each.rows) for each in route) > STEADY * span and np.median(own[:, MASS]) > FAINT))
 
 
 def _own_rows(route: Route) -> np.ndarray:
@@ -86,13 +93,13 @@ def _fitted(rows: np.ndarray, places: np.ndarray, guessed: np.ndarray) -> tuple[
     size = np.minimum(guessed[:, 2:4], sides(regions[:, BOX]))
     corner = regions[:, :2] + shares * (sides(regions[:, BOX]) - size)
     area = np.minimum(regions[:, AREA] * guessed[:, 4] / np.bincount(group, guessed[:, 4])[group], size.prod(axis=1))
-    figures[~alone] = np.column_stack([corner, corner + size, area, corner + size / 2])
+    figures[~alone] = np.column_stack([corner, corner + size, area, *[corner + size / 2] * 2, regions[:, OPACITY]])
     return figures, alone
 
 
 def _with_hidden(
     positions: np.ndarray, numbers: np.ndarray, figures: np.ndarray, alone: np.ndarray, looks: np.ndarray
-) -> Tracks:
+) -> Linked:
     """The rows come object by object. A hidden one goes straight from where it was last seen to where it is next."""
     steps = np.append(np.where(np.diff(numbers) == 0, np.diff(positions), 1), 1)[: len(numbers)]
     before = np.repeat(np.arange(len(steps)), steps)
@@ -103,5 +110,4 @@ def _with_hidden(
     last = before[hidden]
     filled[hidden] += (since[hidden] / steps[last])[:, None] * (figures[last + 1] - figures[last])
     filled[hidden, AREA] = 0
-    boxes, area, centre = (np.ascontiguousarray(filled[:, each]) for each in (BOX, AREA, CENTRE))
-    return Tracks(positions[before] + since, numbers[before], boxes, area, centre, alone[before] & ~hidden, looks)
+    return Linked(positions[before] + since, numbers[before], filled, alone[before] & ~hidden, looks)

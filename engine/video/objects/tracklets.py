@@ -6,15 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from engine.video.kernels import compiled
-from engine.video.objects.tracks import AREA, CENTRE
+from engine.video.objects.tracks import AREA, CENTROID
 
 SLACK = 0.1  # of its sides, and a pixel: a box is grown by this before overlaps are taken
 TOUCHES = 0.2  # of a box lies in the one that it comes from, or goes to
 LEAP = 3  # times its longer side: so far can a thing of like size go from one frame to the next, with no overlap
 LIKE_SIZE = 2.5
+SPECK, FIRST_LEAP = 6, 80  # working pixels: so small a thing can go so far in a first step, with no velocity known
 MINOR = 0.2  # of a region's area: so small a thing comes and goes without ending its piece
 INERTIA = 0.5  # of the velocity is kept from frame to frame
-_AREA, _CENTRE = AREA, CENTRE.start
+_AREA, _CENTROID = AREA, CENTROID.start
 
 
 def chain(
@@ -50,9 +51,10 @@ def _advance(
         pieces[new] = pieces[sources[0]] if goes_on else count
         count += not goes_on
         for old in sources:
+            inertia = INERTIA * velocities[old].any()  # a first step is all that is known
             for axis in range(2):
-                velocity, step = velocities[old, axis], rows[new, _CENTRE + axis] - rows[old, _CENTRE + axis]
-                velocities[new, axis] += (velocity + goes_on * (1 - INERTIA) * (step - velocity)) / len(sources)
+                velocity, step = velocities[old, axis], rows[new, _CENTROID + axis] - rows[old, _CENTROID + axis]
+                velocities[new, axis] += (velocity + goes_on * (1 - inertia) * (step - velocity)) / len(sources)
             if not goes_on:
                 edges[edge_count, 0], edges[edge_count, 1] = pieces[old], pieces[new]
                 edge_count += 1
@@ -74,11 +76,12 @@ def _links(last: np.ndarray, velocities: np.ndarray, fresh: np.ndarray) -> np.nd
                 high = low + (1 + 2 * SLACK) * side + 2
                 shared *= max(min(high, fresh[new, axis + 2]) - max(low, fresh[new, axis]), 0)
                 before, after, longest = before * side, after * own, max(longest, min(side, own))
-                square += (last[old, _CENTRE + axis] + velocities[old, axis] - fresh[new, _CENTRE + axis]) ** 2
+                square += (last[old, _CENTROID + axis] + velocities[old, axis] - fresh[new, _CENTROID + axis]) ** 2
             fit = min(shared / max(before, after), 1) / 2
             onward[old, new] = (min(shared / before, 1) + fit) * (shared > TOUCHES * before)
             back[old, new] = (shared / after + fit) * (shared > TOUCHES * after)
-            if square < (LEAP * longest) ** 2 and 1 / LIKE_SIZE < last[old, _AREA] / fresh[new, _AREA] < LIKE_SIZE:
+            reach = FIRST_LEAP if longest <= SPECK and not velocities[old].any() else LEAP * longest
+            if square < reach**2 and 1 / LIKE_SIZE < last[old, _AREA] / fresh[new, _AREA] < LIKE_SIZE:
                 distances[old, new] = square
     linked = np.zeros(onward.shape, np.bool_)
     for old in range(len(last)):

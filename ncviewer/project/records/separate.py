@@ -1,5 +1,6 @@
 """The records of a video project."""
 
+from dataclasses import field
 from pathlib import Path
 from typing import Self
 
@@ -24,7 +25,7 @@ from ncviewer.project.records.common import (
     record,
     require,
 )
-from ncviewer.project.records.objects import ReviewRecord, TracksRecord
+from ncviewer.project.records.objects import ReviewRecord, SetupRecord, TracksRecord
 from ncviewer.project.tasks.separate import Marks
 from ncviewer.workflows.separate.objects.review import NO_REVIEW
 from ncviewer.workflows.separate.selection import Selection
@@ -220,6 +221,7 @@ class SeparationRecord(OutcomeRecord):
     camera: PosesRecord | None = None
     panorama: PanoramaRecord | None = None
     tracks: TracksRecord | None = None
+    setup: SetupRecord = field(default_factory=SetupRecord)
 
     @classmethod
     def of(cls, separation: Separation) -> Self:
@@ -234,6 +236,7 @@ class SeparationRecord(OutcomeRecord):
             camera=None if separation.camera is None else PosesRecord.of(separation.camera),
             panorama=None if separation.panorama is None else PanoramaRecord.of(separation.panorama),
             tracks=None if separation.tracks is None else TracksRecord.of(separation.tracks),
+            setup=SetupRecord.of(separation.setup),
         )
 
     def revived(self) -> Separation:
@@ -256,6 +259,7 @@ class SeparationRecord(OutcomeRecord):
             camera=None if self.camera is None else self.camera.revived(),
             panorama=None if self.panorama is None else self.panorama.revived(),
             tracks=None if self.tracks is None else self.tracks.revived(),
+            setup=self.setup.revived(),
         )
 
 

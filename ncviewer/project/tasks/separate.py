@@ -10,7 +10,8 @@ import numpy as np
 
 from engine.video import Painted, resized_mask, working_size
 from ncviewer.errors import InputError
-from ncviewer.media.footage import Footage, opening_footage
+from ncviewer.media.footage import Footage
+from ncviewer.media.recordings.opening import opening_recording
 from ncviewer.project.fingerprints import fingerprint_of_footage, first_other_frame
 from ncviewer.project.marks import Stroke, painted
 from ncviewer.project.model import Fingerprint, Project, Run
@@ -85,7 +86,7 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
         return self.new_project(make_demo(folder))
 
     def open_source(self, path: Path) -> Work[Footage]:
-        footage = yield from relay(opening_footage(path), lambda counts: Progress("Opening", *counts))
+        footage = yield from relay(opening_recording([path]), lambda counts: Progress("Opening", *counts))
         select(footage, SeparateSettings())
         return footage
 
@@ -111,18 +112,21 @@ class _Separate(Task[Footage, SeparateSettings, Separation, Marks]):
         if edits.mask is not None and edits.mask.shape != (source.height, source.width):
             raise InputError(f"{source.path} differs in size from this project's mask of what to ignore.")
 
-    def is_stale(self, run: VideoRun) -> bool:
-        """Masks are drawn by today's method, whichever made the model."""
-        return run.measured_by != self.method or run.result.tracks is None
+    def is_stale(self, run: VideoRun, edits: Marks | None = None) -> bool:
+        """Masks are drawn by today's method, whichever made the model. Another count or arena needs other tracks."""
+        return run.measured_by != self.method or not run.result.is_linked(
+            edits.review.setup if edits else run.result.setup
+        )
 
     def measure_again(self, source: Footage, project: VideoProject, run: VideoRun) -> Work[VideoRun]:
-        measured = yield from measure_activity(source, run.result, project.settings.sensitivity)
+        setup = project.edits.review.setup
+        measured = yield from measure_activity(source, run.result, project.settings.sensitivity, setup=setup)
         return replace(run, result=measured, measured_by=self.method)
 
     def solve(
         self, source: Footage, settings: SeparateSettings, edits: Marks, earlier: Sequence[Separation] = ()
     ) -> Work[Separation]:
-        return separate(source, settings, edits.hints(source, settings))
+        return separate(source, settings, edits.hints(source, settings), edits.review.setup)
 
     def score(self, source: Footage, project: VideoProject, run: VideoRun, truth: Path) -> Work[str]:
         found = yield from score(source, run.result, truth, project.settings.sensitivity)

@@ -62,7 +62,7 @@ class EventsPanel(ReviewPanel):
 
     def refill(self) -> None:
         separation, footage, review, plot = self.linked, self.session.source, self.review, self.timeline.plot
-        self.events = reviewed_events(separation, review, footage.timestamps) if separation else []
+        self.events = reviewed_events(footage, separation, review) if separation else []
         self._count.setText(f"{len(self.events):,} event{'s' * (len(self.events) != 1)}" if self.events else "")
         self._span.setText("Export frames {} to {}".format(*review.span) if review.span else "Export all frames")
         self.list.empty = "Nothing happens here." if separation else "Events show here once a run has ended."

@@ -7,16 +7,18 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from pathlib import Path
 
-from ncviewer.errors import InputError
+from ncviewer.errors import InputError, UserError
 from ncviewer.failures import explain
-from ncviewer.media.footage import Footage, opening_footage
+from ncviewer.media.footage import Footage
+from ncviewer.media.recordings.opening import opening_recording
 from ncviewer.workflows.compiling import compiling
 from ncviewer.workflows.progress import Progress, Work, relay
+from ncviewer.workflows.separate.all_events import write_all_events
 from ncviewer.workflows.separate.decoding_once import DecodingOnce
 from ncviewer.workflows.separate.destination import staging_for
 from ncviewer.workflows.separate.export import Order, check_export, export, export_targets
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
-from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
+from ncviewer.workflows.separate.objects.flags import check_flags, reviewed, with_limits
 from ncviewer.workflows.separate.objects.review import NO_REVIEW
 from ncviewer.workflows.separate.receipts import assign_folders, check_receipt, is_finished, receipt_for, stage_receipt
 from ncviewer.workflows.separate.scan import scan_targets, write_scan
@@ -43,6 +45,7 @@ class Item:
     messages: tuple[str, ...] = ()  # warnings, or why it failed
     unusable: bool = False  # it failed through a fault of the input or the call
     summary: str = ""  # what was found, where that is worth telling
+    closing: str = ""  # a warning about the whole batch, once it has ended
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
         return Item(source, folder, State.SKIPPED)
     check_export(footage, folder, recipe.choices, recipe.overwrite, recipe.spared)
     check_receipt(folder, recipe.spared)
-    check_flags(footage, recipe.flags)
+    check_flags(footage, recipe.flags, settings.crop)
     yield from compiling("separate")
     machines = DecodingOnce(recipe.choices.layers) if machines is THIS_MACHINE else machines
     separation = yield from solve(footage, settings, hints, machines)
@@ -81,25 +84,27 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
     return Item(source, folder, State.DONE, (*exported.separation.warnings, *exported.notes))
 
 
-def scan_into(source: Path, folder: Path, recipe: Recipe, with_receipt: bool = True) -> Work[Item]:
-    footage = yield from _opened(source)
+def scan_into(sources: Sequence[Path], folder: Path, recipe: Recipe, with_receipt: bool = True) -> Work[Item]:
+    """Several `sources` are one recording."""
+    source, footage = sources[0], (yield from _opened(*sources))
     hints, targets = recipe.hints_for(footage), scan_targets(folder, recipe.choices)
     receipt = receipt_for(footage, recipe.settings, recipe.choices, hints, recipe.flags, "scan")
     if with_receipt and not recipe.overwrite and is_finished(folder, receipt, targets.values()):
         return Item(source, folder, State.SKIPPED)
-    check_flags(footage, recipe.flags)
-    with staging_for(footage, folder, targets, recipe.overwrite, recipe.spared) as staging:
+    check_flags(footage, recipe.flags, recipe.settings.crop)
+    with staging_for(footage, folder, targets, recipe.overwrite, (*recipe.spared, *sources)) as staging:
         paths = {name: staging.file(target) for name, target in targets.items()}
         if with_receipt:
             stage_receipt(staging, folder, receipt)
-        scanned = yield from write_scan(footage, recipe.settings, hints, recipe.flags, recipe.choices, paths)
+        limits = with_limits(NO_REVIEW, recipe.flags)
+        scanned = yield from write_scan(footage, recipe.settings, hints, limits, recipe.choices, paths)
     count = len(scanned.events)
     summary = f"{count or 'no'} event{'s' * (count != 1)}"
     return Item(source, folder, State.DONE, (*scanned.warnings, *scanned.notes), summary=summary)
 
 
-def _opened(source: Path) -> Work[Footage]:
-    return relay(opening_footage(source.absolute()), lambda counts: Progress("Opening", *counts))
+def _opened(*sources: Path) -> Work[Footage]:
+    return relay(opening_recording(sources), lambda counts: Progress("Opening", *counts))
 
 
 def separate_batch(
@@ -127,13 +132,21 @@ def separate_batch(
             else:
                 progress = replace(progress, stage=f"{items[place].folder.name}: {progress.stage}")
             yield replace(progress, preview=items)
+    if recipe.scans and (finished := [each for each in items if each.state is not State.FAILED]):
+        try:
+            write_all_events(folder, [(each.source, each.folder) for each in finished], recipe.spared, recipe.overwrite)
+        except UserError as error:  # the inputs' own results stand
+            last = finished[-1]
+            items = _with(
+                items, items.index(last), replace(last, closing=f"The table of all events was not written. {error}")
+            )
     return items
 
 
 def _attempt(item: Item, recipe: Recipe, machines: Machines) -> Work[Item]:
     try:
         if recipe.scans:
-            return (yield from scan_into(item.source, item.folder, recipe))
+            return (yield from scan_into([item.source], item.folder, recipe))
         return (yield from _separate_into(item.source, item.folder, recipe, machines))
     except Exception as error:
         return replace(item, state=State.FAILED, messages=(explain(error),), unusable=isinstance(error, InputError))

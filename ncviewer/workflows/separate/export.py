@@ -12,11 +12,13 @@ from ncviewer.media.pictures import write_picture
 from ncviewer.workflows.progress import Progress, Work
 from ncviewer.workflows.separate.clips import write_clips, write_edited_clips
 from ncviewer.workflows.separate.destination import CLIPS, Origins, check_targets, staging_for
-from ncviewer.workflows.separate.events import find_events, watched_activity
+from ncviewer.workflows.separate.events import needs_tracks, passed_over_notes, reviewed_events
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
+from ncviewer.workflows.separate.measures.objects import measuring_objects, unit_of
+from ncviewer.workflows.separate.measures.tables import OBJECTS, ZONES, write_objects, write_zones
+from ncviewer.workflows.separate.measures.warnings import measure_warnings, track_warnings
 from ncviewer.workflows.separate.measuring import Measurements
 from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings, earlier_sharp_warnings, sharp_file_warnings
-from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
 from ncviewer.workflows.separate.objects.maps import heat_map, paths_picture
 from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
 from ncviewer.workflows.separate.objects.tables import write_tracks
@@ -65,6 +67,7 @@ def export_targets(folder: Path, choices: ExportSettings) -> dict[str, Path]:
         STILL: choices.still,
         **dict.fromkeys((ACTIVITY, EVENTS, HISTORY), choices.tables),
         TRACKS: choices.tracks,
+        **dict.fromkeys((OBJECTS, ZONES), choices.measures),
     }
     wanted |= dict(zip(_MAPS, (choices.heat_map, choices.paths), strict=True)) | {CLIPS: choices.clips}
     return layers | {name: folder / name for name, is_wanted in wanted.items() if is_wanted}
@@ -116,11 +119,11 @@ def export(
 
 def _earlier_sharp_names(folder: Path, choices: ExportSettings) -> list[str]:
     """What lies beside this export under a name of ours, and may have been written without the blur."""
-    everything = replace(choices, layers=(*_SHARP_LAYERS, "edited"), still=True, heat_map=True, paths=True, clips=True)
+    everything = ExportSettings((*_SHARP_LAYERS, "edited"), tables=False, heat_map=True, paths=True, clips=True)
     names = (
         target.name
         for format in LAYER_FORMATS
-        for target in export_targets(folder, replace(everything, format=format, tables=False, tracks=False)).values()
+        for target in export_targets(folder, replace(everything, format=format)).values()
         if target.exists() and target not in export_targets(folder, choices).values()
     )
     return list(dict.fromkeys(names))
@@ -135,16 +138,19 @@ def write_export(
     frames = selection.frame_numbers[positions.start : positions.stop]
     needs_events = choices.tables or choices.clips
     is_edited = review.edits_anything and ("edited" in choices.layers or choices.clips)
-    needs_objects = choices.tracks or choices.heat_map or choices.paths or (needs_events and review.filters_objects)
+    needs_objects = choices.shows_objects or (needs_events and needs_tracks(review))
     # Such a pass measures the run as it is, and can link its objects too.
     is_plain = len(positions) == selection.count and not review.changes_masks
-    if separation.tracks is None and (is_edited or review.changes_masks or (needs_objects and not is_plain)):
-        separation = yield from measure_activity(footage, separation, order.sensitivity, machines)
-    links = separation.tracks is None and is_plain and (needs_objects or order.links)
-    notes, found = odd_size_notes(selection, choices), Measurements(len(positions))
+    needs_first = is_edited or review.changes_masks or (needs_objects and not is_plain)
+    if needs_first and not separation.is_linked(review.setup):
+        separation = yield from measure_activity(footage, separation, order.sensitivity, machines, review.setup)
+    links = (
+        review.setup if is_plain and (needs_objects or order.links) and not separation.is_linked(review.setup) else None
+    )
+    notes, found = odd_size_notes(selection, choices), Measurements(len(positions), links)
     if choices.layers or needs_events or links:
         request = Request(
-            tuple(dict.fromkeys(choices.layers)), order.sensitivity, positions, review=review, detects=links
+            tuple(dict.fromkeys(choices.layers)), order.sensitivity, positions, review=review, links=links
         )
         with closing(write_layers(footage, separation, paths, choices.format, request, machines)) as written:
             for frame in written:
@@ -158,20 +164,17 @@ def write_export(
     if not len(separation.doubt):
         separation = yield from with_likely_doubts(footage, separation, order.sensitivity)
     yield Progress("Finishing")
-    tracks, activity = edited_tracks(separation, review), found.activity
-    if needs_events and review.filters_objects:
-        activity = watched_activity(separation, review)[positions.start : positions.stop]
-    events = find_events(activity, frames, footage.timestamps, review.least_length)
+    events = reviewed_events(footage, separation, review, (positions, found.activity)) if needs_events else []
+    notes += passed_over_notes(events, found.activity, review) if needs_events else []
     if choices.still:
         write_picture(paths[STILL], clean_still(separation), white=footage.white)
     if choices.tables:
         write_activity(paths[ACTIVITY], footage, frames, found.activity, found.doubt)
-        write_events(paths[EVENTS], events)
+        write_events(paths[EVENTS], events, footage, review)
         write_history(paths[HISTORY], separation)
     for name in _MAPS.keys() & paths.keys():
-        write_picture(paths[name], _MAPS[name](footage, separation, tracks, frames))
-    if choices.tracks:
-        yield from write_tracks(paths[TRACKS], footage, tracks, frames)
+        write_picture(paths[name], _MAPS[name](footage, separation, review, frames))
+    doubts = yield from _write_measures(footage, separation, review, frames, paths)
     if choices.clips and is_edited:
         edit = Request(("edited",), order.sensitivity, positions, review=review)
         notes += yield from write_edited_clips(
@@ -182,7 +185,23 @@ def write_export(
     # A clip's margin reaches beyond the span.
     warnings = blur_warnings(separation, review, None if choices.clips else positions) if is_edited else []
     warnings += sharp_file_warnings(sharp_names(choices)) if review.blurs_anything else []
-    return Exported(separation, (*warnings, *notes), tuple(warnings))
+    return Exported(separation, (*warnings, *doubts, *notes), (*warnings, *doubts))
+
+
+def _write_measures(
+    footage: Footage, separation: Separation, review: Review, frames: range, paths: dict[str, Path]
+) -> Work[list[str]]:
+    """Those of their tables that are among the `paths`. Gives the warnings."""
+    if not (TRACKS in paths or OBJECTS in paths or review.setup.count):
+        return []
+    measures = yield from measuring_objects(footage, separation, review, frames)
+    if TRACKS in paths:
+        write_tracks(paths[TRACKS], footage, measures)
+    if OBJECTS in paths:
+        write_objects(paths[OBJECTS], measures, unit_of(review))
+        write_zones(paths[ZONES], measures, unit_of(review))
+    warnings = yield from track_warnings(footage, separation, measures)
+    return warnings + (measure_warnings(footage, separation, review) if OBJECTS in paths else [])
 
 
 def odd_size_notes(selection: Selection, choices: ExportSettings) -> list[str]:

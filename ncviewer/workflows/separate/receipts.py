@@ -19,7 +19,7 @@ from ncviewer.workflows.separate.separation import Hints
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
 
 RECEIPT = "finished.json"
-_LATER = {"camera", "tracks", "heat_map", "paths", "clips", "margin"}  # settings that the first release did not have
+_LATER = {"camera", "tracks", "heat_map", "paths", "clips", "margin", "measures"}  # not in the first release
 
 
 def receipt_for(

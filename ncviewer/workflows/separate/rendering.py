@@ -8,12 +8,13 @@ import cv2
 import numpy as np
 
 from engine.running import in_order, single_threaded_blas
-from engine.video import Layers
+from engine.video import Detections, Layers
 from ncviewer.media.depth import from_float, to_rgb
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.separate.compositor import Compositor
 from ncviewer.workflows.separate.objects.frame_objects import objects_at
-from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
+from ncviewer.workflows.separate.objects.linking import detect
+from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review, Setup
 from ncviewer.workflows.separate.selection import Frame
 from ncviewer.workflows.separate.separation import Separation
 
@@ -25,7 +26,7 @@ class Request:
     positions: Sequence[int]
     with_alpha: bool = False  # the foreground as RGBA rather than on black
     review: Review = NO_REVIEW
-    detects: bool = False  # whether the objects are to be linked
+    links: Setup | None = None  # with which the objects are to be linked, if they are
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Rendered:
     pictures: tuple[np.ndarray, ...]  # in the order of the request's layers
     activity: float
     doubt: float
-    detections: np.ndarray | None
+    detections: Detections | None
 
 
 def needs_full_size(layers: Sequence[str], camera_moves: bool) -> bool:
@@ -55,9 +56,8 @@ def render_frames(
             _cut_out(layers) if name == "foreground" and request.with_alpha else getattr(layers, name)
             for name in request.layers
         )
-        return Rendered(
-            tuple(pictures), layers.activity, layers.signs.doubt, layers.detections if request.detects else None
-        )
+        found = detect(layers, request.links, separation.selection) if request.links else None
+        return Rendered(tuple(pictures), layers.activity, layers.signs.doubt, found)
 
     selection = separation.selection
     in_full = range(selection.count) if needs_full_size(request.layers, separation.camera is not None) else ()

@@ -1,7 +1,8 @@
 """What an export holds besides the layers: the clean still and the tables."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, fields
+from dataclasses import MISSING, astuple, fields
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,11 @@ import numpy as np
 from engine.solvers import Iteration
 from engine.video import confidences, off_canvas
 from ncviewer.media.footage import Footage
+from ncviewer.media.recordings.clock import clock_of
+from ncviewer.media.recordings.joined import JoinedFootage
 from ncviewer.media.tables import write_table
 from ncviewer.workflows.separate.events import Event
+from ncviewer.workflows.separate.objects.review import Review
 from ncviewer.workflows.separate.separation import Separation
 
 ACTIVITY, EVENTS = "activity.csv", "events.csv"
@@ -32,8 +36,18 @@ def write_activity(path: Path, footage: Footage, frames: range, activity: np.nda
     write_table(path, ("frame", "seconds", "activity", "confidence"), rows)
 
 
-def write_events(path: Path, events: Sequence[Event]) -> None:
-    write_table(path, [each.name for each in fields(Event)], map(astuple, events))
+def write_events(path: Path, events: Sequence[Event], footage: Footage, review: Review) -> None:
+    """It has only the columns that this footage and review can fill."""
+    names = [each.name for each in fields(Event) if each.default is MISSING]
+    names += ["start_time", "end_time"] * any(date for _, date in clock_of(footage).dates)
+    names += ["zones"] * bool(review.zones) + ["file", "file_seconds"] * isinstance(footage, JoinedFootage)
+    write_table(path, names, ([_as_cell(getattr(event, name)) for name in names] for event in events))
+
+
+def _as_cell(value: object) -> object:
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds")
+    return "; ".join(value) if isinstance(value, tuple) else value
 
 
 def write_history(path: Path, separation: Separation) -> None:

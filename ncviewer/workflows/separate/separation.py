@@ -9,6 +9,7 @@ import numpy as np
 from engine.solvers import Iteration
 from engine.video import BackgroundModel, CameraPath, Painted, Panorama, Poses, StoredCue, Tracks
 from ncviewer.workflows.outcome import Outcome
+from ncviewer.workflows.separate.objects.review import NO_SETUP, Setup
 from ncviewer.workflows.separate.selection import Selection
 
 
@@ -58,6 +59,10 @@ class Separation(Outcome):
     # Likewise the share that is likely to be wrong. Empty until every frame is measured.
     doubt: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
     tracks: Tracks | None = None  # once the objects are linked
+    setup: Setup = NO_SETUP  # with which they were
+
+    def is_linked(self, setup: Setup) -> bool:
+        return self.tracks is not None and self.setup == setup
 
     @property
     def main_scene(self) -> Scene:

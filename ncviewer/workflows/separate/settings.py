@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from ncviewer.errors import InputError
 from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.workflows.options import Settings, option
+from ncviewer.workflows.separate.measures.scale import Scale
+from ncviewer.workflows.separate.zones.shapes import Zone, check_names, check_shape
 from ncviewer.workflows.solver_settings import SolverSettings
 
 LAYERS = ("background", "foreground", "mask", "residual", "edited")
 DEFAULT_SENSITIVITY = 50
+MOST_COUNTED = 400  # as many as a frame's regions that are looked at
 
 
 @dataclass(frozen=True)
@@ -91,11 +94,20 @@ class ExportSettings(Settings):
         False, "Event clips", "Also cut out each event, with any removal or blur; else without re-encoding if possible."
     )
     margin: float = option(1.0, "Margin in seconds", "Seconds before and after each event.", minimum=0)
+    measures: bool = option(
+        False,
+        "Measures",
+        "Also write each object's distance, speed and time at rest, and its time in each zone, as CSV.",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not any((self.layers, self.still, self.tables, self.tracks, self.heat_map, self.paths, self.clips)):
+        if not (self.layers or self.still or self.tables or self.clips or self.shows_objects):
             raise InputError("There is nothing to export. Choose a layer, the still or the tables.")
+
+    @property
+    def shows_objects(self) -> bool:
+        return self.tracks or self.heat_map or self.paths or self.measures
 
 
 @dataclass(frozen=True)
@@ -116,9 +128,25 @@ class EventSettings(Settings):
     least_length: float | None = option(
         None, "Least length", "Events of fewer seconds are left out.", minimum=0, unset="any"
     )
+    any_change: bool | None = option(
+        None, "Any change", "Let any change make an event: also weather, light, and what has come to rest."
+    )
+    zone: tuple[str, ...] | None = option(
+        None,
+        "Zone",
+        "A named part of the picture, for events and measures. Give one flag for each. "
+        "A SHAPE is X,Y,WIDTH,HEIGHT, or the X,Y of each corner.",
+        unset="none",
+        repeated="NAME:SHAPE",
+    )
+
+    @property
+    def zones(self) -> tuple[Zone, ...]:
+        return tuple(map(Zone.parse, self.zone or ()))
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        check_names(self.zones)
         if self.event_region is not None and min(self.event_region[2:]) < 1:
             raise InputError("The event region's width and height must be at least 1.")
 
@@ -149,9 +177,25 @@ class ReviewSettings(EventSettings):
         minimum=0,
         unset="all",
     )
+    count: int | None = option(
+        None,
+        "Count",
+        "How many animals there are. Each gets one track, from the first frame to the last.",
+        minimum=1,
+        maximum=MOST_COUNTED,
+        unset="not known",
+    )
+    arena: tuple[float, ...] | None = option(
+        None, "Arena", "Objects are only within this shape: X,Y,WIDTH,HEIGHT, or each corner's X,Y.", unset="anywhere"
+    )
+    scale: str | None = option(None, "Scale", "100=10cm says that 100 pixels are 10 cm.", unset="pixels")
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.arena is not None:
+            check_shape(self.arena, "The arena")
+        if self.scale is not None:
+            Scale.parse(self.scale)
         if self.remove and self.keep:
             raise InputError("Give either the objects to remove or those to keep, not both.")
         if self.span and self.span[0] > self.span[1]:

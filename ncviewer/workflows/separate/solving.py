@@ -8,12 +8,14 @@ import numpy as np
 
 from engine.video import evenly
 from ncviewer.media.footage import Footage
+from ncviewer.media.recordings.clock import clock_of
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.assembling import assembled
 from ncviewer.workflows.separate.doubts import warned
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, with_one_panorama
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
 from ncviewer.workflows.separate.measuring import Measurements
+from ncviewer.workflows.separate.objects.review import NO_SETUP, Setup
 from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.scanning import Scanner
 from ncviewer.workflows.separate.selection import select
@@ -28,18 +30,20 @@ TRIED_FRAMES = 24
 LONG = 1000  # frames: measuring more takes long enough for a scan to be worth showing first
 
 
-def separate(footage: Footage, settings: SeparateSettings, hints: Hints = NO_HINTS) -> Work[Separation]:
+def separate(
+    footage: Footage, settings: SeparateSettings, hints: Hints = NO_HINTS, setup: Setup = NO_SETUP
+) -> Work[Separation]:
     """Previews are `Separation`s too, and render like the result."""
-    count = select(footage, settings).count
-    scanner = Scanner(count, rough=True)
+    selection = select(footage, settings)
+    scanner = Scanner(selection, clock_of(footage), rough=True)
 
     def with_scan(separation: Separation) -> Separation:
         return replace(separation, activity=scanner.activity[: scanner.done])
 
-    solving = solve(footage, settings, hints, scanner if count > LONG else THIS_MACHINE, previews=True)
+    solving = solve(footage, settings, hints, scanner if selection.count > LONG else THIS_MACHINE, previews=True)
     separation = yield from relay(solving, lambda each: replace(each, preview=each.preview and with_scan(each.preview)))
     separation = with_scan(separation)
-    return (yield from measure_activity(footage, separation, settings.sensitivity))
+    return (yield from measure_activity(footage, separation, settings.sensitivity, setup=setup))
 
 
 def solve(
@@ -72,15 +76,17 @@ def solve(
 
 
 def measure_activity(
-    footage: Footage, separation: Separation, sensitivity: float, machines: Machines = THIS_MACHINE
+    footage: Footage,
+    separation: Separation,
+    sensitivity: float,
+    machines: Machines = THIS_MACHINE,
+    setup: Setup = NO_SETUP,
 ) -> Work[Separation]:
     """Also links the objects. In previews, a scan's activity stands in for what is still to be measured."""
     count = separation.selection.count
-    found, scanned = Measurements(count), separation.activity[: 0 if len(separation.doubt) else None]
+    found, scanned = Measurements(count, setup), separation.activity[: 0 if len(separation.doubt) else None]
     yield Progress("Measuring activity", 0, count, preview=separation)
-    with closing(
-        machines.render(footage, separation, Request((), sensitivity, range(count), detects=True))
-    ) as rendered:
+    with closing(machines.render(footage, separation, Request((), sensitivity, range(count), links=setup))) as rendered:
         for frame in rendered:
             if frame is not None:
                 found.add(frame)

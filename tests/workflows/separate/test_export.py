@@ -1,6 +1,7 @@
 import csv
 import errno
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from engine.running import finish
 from ncviewer.errors import InputError, OutputError
 from ncviewer.media.footage import open_footage
+from ncviewer.media.footage.memory import opening_array
 from ncviewer.media.formats import LAYER_FORMATS
 from ncviewer.media.pictures import read_picture, write_picture
 from ncviewer.workflows.separate import export as exporting
@@ -75,10 +77,16 @@ def test_the_still_and_the_tables(tmp_path, run):
 def test_events_bridge_short_pauses_and_drop_blips():
     activity = np.zeros(100)
     activity[[10, 11, 15, 16, 50, 80, 81]] = 0.1, 0.2, 0.3, 0.1, 0.5, 0.2, 0.1
-    events = find_events(activity, range(100), np.arange(100) / 10)
+    footage = finish(opening_array(np.zeros((100, 8, 8), np.uint8), "frames"))
+    footage = replace(footage, timestamps=np.arange(100) / 10, last_duration=0.1)
+
+    def found(activity, **limits):
+        return find_events(footage, range(100), activity, activity[None], Review(any_change=True, **limits))
+
+    events = found(activity)
     assert [(each.first_frame, each.last_frame, each.peak_frame) for each in events] == [(10, 16, 15), (80, 81, 80)]
-    assert find_events(activity, range(100), np.arange(100) / 10, least_length=0.7) == events[:1]
-    assert find_events(0 * activity, range(100), np.arange(100) / 10) == []
+    assert found(activity, least_length=0.7) == events[:1]
+    assert found(0 * activity) == []
 
 
 def test_existing_output_is_replaced_only_on_request(tmp_path, run):

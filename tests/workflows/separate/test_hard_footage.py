@@ -10,8 +10,10 @@ from benchmarks.altered_footage import ALTERATIONS, Clip, altered, read_clip
 from engine.running import finish
 from engine.video import DOUBTFUL
 from ncviewer.media.footage import open_footage
+from ncviewer.media.footage.memory import opening_array
 from ncviewer.workflows.separate.doubts import frame_confidences
-from ncviewer.workflows.separate.events import find_events
+from ncviewer.workflows.separate.events import find_events, reviewed_events
+from ncviewer.workflows.separate.objects.review import NO_REVIEW, Review
 from ncviewer.workflows.separate.reports import clean_still
 from ncviewer.workflows.separate.scoring import score
 from ncviewer.workflows.separate.separation import Hints
@@ -33,7 +35,7 @@ from tests.workflows.separate.scenes import (
 
 
 def spans(footage, result):
-    return [astuple(each)[:2] for each in find_events(result.activity, range(len(result.activity)), footage.timestamps)]
+    return [astuple(each)[:2] for each in reviewed_events(footage, result, NO_REVIEW)]
 
 
 def measured(run):
@@ -147,13 +149,12 @@ def test_night_noise_and_a_jump_in_exposure_are_no_events(tmp_path):
         assert spans(run.footage, measured(run)) == [] and run.result.warnings == ()
 
 
-def test_an_event_is_large_twice_or_small_for_five_frames_running():
+def test_any_change_is_an_event_if_it_is_large_twice_or_small_for_five_frames_running():
     activity = np.zeros(400)
     activity[[10, 12, 100]], activity[150:180:2], activity[200:204], activity[300:305] = 0.01, 1e-5, 1e-5, 1e-5
-    assert [astuple(each)[:2] for each in find_events(activity, range(400), np.arange(400) / 25)] == [
-        (10, 12),
-        (300, 304),
-    ]
+    footage = finish(opening_array(np.zeros((400, 8, 8), np.uint8), "frames"))
+    events = find_events(footage, range(400), activity, activity[None], Review(any_change=True))
+    assert [astuple(each)[:2] for each in events] == [(10, 12), (300, 304)]
 
 
 def test_a_place_that_is_never_free_is_named(tmp_path):
@@ -210,7 +211,7 @@ def test_real_hard_sequences(real_data, name, least):
     [
         ("dot_5px", [(10, 29)]),
         ("dot_17px", [(10, 29)]),
-        ("rest", [(0, 299)]),
+        ("rest", [(251, 299)]),
         ("clock_empty", []),
         ("black_noise", []),
         ("exposure_empty", []),
@@ -220,6 +221,7 @@ def test_real_cases(real_data, name, events):
     footage = open_footage(real_data / "cases" / "scenes" / f"{name}.mp4")
     result = finish(separate(footage, SeparateSettings()))
     assert (spans(footage, result), result.warnings) == (events, ())
+    assert name != "rest" or result.activity.all()
 
 
 def test_a_lamp_does_not_cut_off_the_frames_that_show_the_scene(tmp_path):

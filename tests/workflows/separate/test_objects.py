@@ -57,8 +57,9 @@ def linked(paths, length, hidden=lambda x: False):
         for colour, path in paths.items():
             if (centre := path(number)) and not hidden(centre[0]):
                 cv2.circle(frame, centre, 7, colour, cv2.FILLED)
-        found.add(detect(frame.any(axis=2).view(np.uint8), frame, 0 * frame))
-    return finish(found.linked(120 * 200, 25))
+        found.add(detect(frame.any(axis=2).view(np.uint8), frame, 0 * frame).rows)
+    linked = finish(found.linked(72, 25))
+    return linked.tracks(linked.alone)
 
 
 def test_an_object_is_the_same_after_it_was_hidden():
@@ -186,4 +187,4 @@ def test_flags_are_saved_and_hold_in_a_new_run(tmp_path):
 def test_a_walking_camera_s_subject_is_not_cut_at_its_waist():
     frame = np.zeros((60, 80, 3), np.uint8)
     frame[10:24, 10:60] = frame[30:44, 10:60] = frame[24:30, 30:36] = RED
-    assert [len(detect(frame.any(axis=2).view(np.uint8), frame, each)) for each in (None, 0 * frame)] == [1, 2]
+    assert [len(detect(frame.any(axis=2).view(np.uint8), frame, each).rows) for each in (None, 0 * frame)] == [1, 2]

@@ -36,6 +36,10 @@ class Path:
     areas: np.ndarray  # 0 while it is hidden
     alone: np.ndarray
 
+    def within(self, frames: range) -> "Path":
+        rows = slice(*np.searchsorted(self.frames, [frames[0], frames[-1] + 1]))
+        return Path(self.frames[rows], self.boxes[rows], self.centres[rows], self.areas[rows], self.alone[rows])
+
     @property
     def clearest(self) -> int:
         """A row that shows it whole and by itself, if any does."""
@@ -68,6 +72,14 @@ class EditedTracks:
     def are_accepted(self) -> np.ndarray:
         """For each row."""
         return ~np.isin(self.numbers, list(self.rejected))
+
+    def reported(self, review: Review) -> list[int]:
+        """Those that the objects' tables and pictures have."""
+        return [each for each in self.accepted if each in self.chosen or not review.keeps_only]
+
+    def are_reported(self, review: Review) -> np.ndarray:
+        """For each row."""
+        return np.isin(self.numbers, self.reported(review)) if review.keeps_only else self.are_accepted
 
     def edits_all(self, review: Review) -> bool:
         """Whether the review removes or blurs every object."""

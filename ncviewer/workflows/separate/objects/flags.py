@@ -7,12 +7,14 @@ from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Work
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
+from ncviewer.workflows.separate.measures.scale import Scale
 from ncviewer.workflows.separate.objects import edits
 from ncviewer.workflows.separate.objects.edited_tracks import edited_tracks
-from ncviewer.workflows.separate.objects.review import Review
+from ncviewer.workflows.separate.objects.review import Review, Setup
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import ReviewSettings
 from ncviewer.workflows.separate.solving import measure_activity
+from ncviewer.workflows.separate.zones.placing import check_within
 
 
 def reviewed(
@@ -24,9 +26,11 @@ def reviewed(
     machines: Machines = THIS_MACHINE,
 ) -> Work[tuple[Separation, Review]]:
     """The review with the flags added, and the separation with its objects linked if they name or blur any."""
-    check_flags(footage, flags)
-    if (flags.names_objects or flags.blur) and separation.tracks is None:
-        separation = yield from measure_activity(footage, separation, sensitivity, machines)
+    check_flags(footage, flags, separation.selection.crop)
+    review = with_limits(review, flags)
+    is_outdated = separation.tracks is not None and separation.setup != review.setup
+    if is_outdated or ((flags.names_objects or flags.blur) and separation.tracks is None):
+        separation = yield from measure_activity(footage, separation, sensitivity, machines, review.setup)
     for text in flags.cut or ():
         review = edits.cut(edited_tracks(separation, review), review, *_numbers(text))
     for text in flags.join or ():
@@ -38,13 +42,24 @@ def reviewed(
         review = edits.choose(edited_tracks(separation, unchosen), replace(unchosen, keeps=bool(flags.keep)), chosen)
     if flags.blur is not None:
         review = replace(review, blurs=flags.blur, keeps=review.keeps or (flags.blur and not review.edits_anything))
-    limits = {name: getattr(flags, name) for name in ("event_region", "least_size", "least_length", "span")}
-    given = {name: value for name, value in limits.items() if value is not None}
-    return separation, replace(review, **given) if given else review
+    return separation, review
 
 
-def check_flags(footage: Footage, flags: ReviewSettings) -> None:
+def with_limits(review: Review, flags: ReviewSettings) -> Review:
+    """With those of the flags that name no object."""
+    given = {
+        name: getattr(flags, name) for name in ("event_region", "least_size", "least_length", "any_change", "span")
+    }
+    given |= {"zones": flags.zone and flags.zones, "scale": flags.scale and Scale.parse(flags.scale)}
+    if flags.count or flags.arena:
+        given["setup"] = Setup(flags.count or review.setup.count, flags.arena or review.setup.arena)
+    given = {name: value for name, value in given.items() if value is not None}
+    return replace(review, **given) if given else review
+
+
+def check_flags(footage: Footage, flags: ReviewSettings, crop: tuple[int, ...] | None) -> None:
     """Refuses what it can before the long work."""
+    check_within(footage, flags.zones, flags.arena, crop)
     if flags.event_region and (flags.event_region[0] >= footage.width or flags.event_region[1] >= footage.height):
         raise InputError(f"The event region lies outside {footage.path}, which is {footage.width}×{footage.height}.")
     if flags.span and flags.span[0] >= footage.frame_count:

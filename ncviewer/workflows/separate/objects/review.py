@@ -4,6 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ncviewer.workflows.separate.measures.scale import Scale
+from ncviewer.workflows.separate.zones.shapes import Shape, Zone
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What is known of the objects before they are linked."""
+
+    count: int | None = None
+    arena: Shape | None = None
+
+
+NO_SETUP = Setup()
+
 
 @dataclass(frozen=True, eq=False)
 class Claim:
@@ -37,6 +51,15 @@ class Review:
     least_size: int = 0  # pixels of area
     least_length: float = 0  # seconds
     span: tuple[int, ...] | None = None  # the first and last frame to export
+    any_change: bool = False  # makes an event, and not only an object that does something
+    zones: tuple[Zone, ...] = ()
+    setup: Setup = NO_SETUP
+    scale: Scale | None = None
+
+    @property
+    def keeps_only(self) -> bool:
+        """Whether only the chosen objects are in the objects' tables and pictures."""
+        return self.keeps and any(each.is_chosen for each in self.claims)
 
     @property
     def changes_masks(self) -> bool:
@@ -54,7 +77,7 @@ class Review:
     @property
     def filters_objects(self) -> bool:
         """In events."""
-        return self.event_region is not None or self.least_size > 0
+        return bool(self.event_region or self.least_size or self.zones or self.setup != NO_SETUP)
 
 
 NO_REVIEW = Review()

@@ -1,0 +1,1 @@
+"""Parts of the picture that a person draws or names: zones, and the arena."""
