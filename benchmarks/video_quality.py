@@ -1,8 +1,8 @@
-"""The masks and the warnings of `ncviewer separate` at its defaults, each sequence with curves fitted without it."""
+"""The masks and the warnings of `ncviewer separate` at one quality, each sequence with weights fitted without it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from statistics import mean
@@ -22,9 +22,10 @@ from benchmarks.video_trials import (
     true_masks,
 )
 from engine.running import finish
-from engine.video import evenly, lowest_confidence
+from engine.video import LEARNED, evenly, lowest_confidence
 from ncviewer.media.depth import to_rgb
 from ncviewer.media.footage import Footage, open_footage
+from ncviewer.media.networks.runtime import vision_missing
 from ncviewer.workflows.separate.doubts import measured
 from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.scoring import MaskScore
@@ -42,11 +43,14 @@ class Result:
     median: float  # the peer's quality
     confidence: float
     is_warned: bool
+    refined: float  # the share of the frames
 
 
-def separated(sequence: Path, footage: Footage, truths: Mapping[int, Callable[[], np.ndarray]], cache: Path) -> Result:
-    settings, positions, scores, figures = SeparateSettings(), range(footage.frame_count), [], []
-    with held_out(cache, sequence):
+def separated(
+    sequence: Path, footage: Footage, truths: Mapping[int, Callable[[], np.ndarray]], cache: Path, effort: str = "fast"
+) -> Result:
+    settings, positions, scores, figures = SeparateSettings(quality=effort), range(footage.frame_count), [], []
+    with held_out(cache, sequence, effort != "fast"):
         separation = finish(solve(footage, settings))
         for position, frame in enumerate(
             render_frames(footage, separation, Request(("mask",), settings.sensitivity, positions))
@@ -60,7 +64,9 @@ def separated(sequence: Path, footage: Footage, truths: Mapping[int, Callable[[]
         pooled(scores).f_measure,
         quality(sequence, by_the_median(footage, list(truths)), (each() for each in truths.values())),
         lowest_confidence(np.array(positions), activity, doubt),
-        bool(measured(separation, activity, doubt).warnings),
+        bool(measured(replace(separation, warnings=()), activity, doubt).warnings),
+        sum(np.count_nonzero(cue.weights) for each in separation.scenes for cue in each.cues if cue.name == LEARNED)
+        / len(positions),
     )
 
 
@@ -78,16 +84,20 @@ def warned_counts(results: Sequence[Result]) -> list[str]:
     return [f"{sum(each)} of {len(each)}" for each in groups]
 
 
-def as_it_is(sequence: Path, cache: Path) -> Result:
+def as_it_is(sequence: Path, cache: Path, effort: str) -> Result:
     footage = open_footage(sequence / "input")
-    return separated(sequence, footage, true_masks(footage, sequence), cache)
+    return separated(sequence, footage, true_masks(footage, sequence), cache, effort)
 
 
 if __name__ == "__main__":
-    arguments = parser_with_cache(__doc__).parse_args()
+    parser = parser_with_cache(__doc__)
+    parser.add_argument("--quality", choices=("fast", "auto", "best"), default="fast")
+    arguments = parser.parse_args()
+    if arguments.quality != "fast" and (missing := vision_missing()):
+        raise SystemExit(missing)
     sequences, sets = all_sequences(arguments.data), {}
-    with ProcessPoolExecutor() as pool:
-        results = list(pool.map(partial(as_it_is, cache=arguments.cache), sequences))
+    with ProcessPoolExecutor(None if arguments.quality == "fast" else 1) as pool:
+        results = list(pool.map(partial(as_it_is, cache=arguments.cache, effort=arguments.quality), sequences))
     for sequence, result in zip(sequences, results, strict=True):
         title = f"{sequence.parent.name}, {'J' if is_scored_by_overlap(sequence) else 'F'}"
         sets.setdefault(title, {})[sequence.name] = result
@@ -99,5 +109,7 @@ if __name__ == "__main__":
             + [f"{mean(each.median for each in own.values()):.3f}"],
             "Confidence": [f"{each.confidence:.2f}" + " !" * each.is_warned for each in own.values()] + [""],
         }
+        if arguments.quality == "auto":
+            rows["Refined"] = [f"{each.refined:.0%}" for each in own.values()] + [""]
         print_table((title, *own, "Mean"), ((name, *cells) for name, cells in rows.items()))
     print_table((f"Warned below F {POOR}", f"Warned above F {GOOD}"), [warned_counts(results)])

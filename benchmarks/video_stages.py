@@ -1,7 +1,9 @@
 """What each part of video separation adds: the scores without it, on the sequences that it has a say in."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from unittest.mock import patch
@@ -11,12 +13,22 @@ import numpy as np
 from benchmarks.curve_fitting import KNOTS, Curves, fit_curves
 from benchmarks.measuring import print_table
 from benchmarks.video_fit import FRAME_CURVES, MOTION_CURVES, all_trials, fit_motion, frame_points, motion_clip
-from benchmarks.video_trials import Trial, all_sequences, held_out, make_trial, parser_with_cache, quality, using
+from benchmarks.video_trials import (
+    FIXED_SETS,
+    Trial,
+    all_sequences,
+    held_out,
+    make_trial,
+    parser_with_cache,
+    quality,
+    using,
+)
 from engine.running import finish, single_threaded_blas
 from engine.video.background.learning import learn_background
-from engine.video.background.stages import Stages
+from engine.video.background.montage import Montage
 from engine.video.motion import subjects
 from engine.video.segment import masks
+from ncviewer.workflows.separate.settings import SeparateSettings
 
 FOLDS = 5  # curves are fitted again for each row, and so by groups of sequences
 SEGMENTING = {
@@ -30,13 +42,61 @@ ROUNDS = {
     "neighbouring frames": {"NEIGHBOURING_FRAMES": 0},
     "speed's own share": {"SPEED_SHARE": (0, 0, 0, 0)},
 }
-LEARNING = {
-    "the montage, for a median": Stages(montage=False),
-    "objects as missing entries": Stages(missing_entries=False),
-    "registration": Stages(registration=False),
-    "L, for one picture and its exposure": Stages(low_rank=False),
-}
 
+
+def at_once(function: Callable) -> Callable:
+    """As a generator that never pauses."""
+
+    def steps(*arguments: object) -> Iterator[None]:
+        yield from ()
+        return function(*arguments)
+
+    return steps
+
+
+def plain_median(frames: np.ndarray, *_: object) -> Montage:
+    nowhere = np.zeros(frames.shape[1:3], np.float32)
+    return Montage(np.median(frames, axis=0), nowhere.astype(int) + len(frames), nowhere, nowhere + 16, nowhere > 0)
+
+
+# What stands in for each step, by its name under engine.video.background.
+LEARNING: dict[str, dict[str, object]] = {
+    "registration": {"learning.find_shake": at_once(lambda _: None)},
+    "dropping repeats": {"learning.without_repeats": lambda sample, _: (sample, None)},
+    "exposures": {"plate.find_exposures": lambda frames, _: np.ones((len(frames), 3), np.float32)},
+    "the montage, for a median": {"plate.piece_together": at_once(plain_median)},
+    "its seams": {"montage.SEAM": 1e-3},
+    "its outlines": {"montage.OUTLINE": 0, "montage.OUTLINED": 0},
+    "its halo": {"outlines.HALO": 0},
+    "its colours of what moves": {"montage.COLOUR": 0},
+    "its wide view": {"rarity._wide_rarity": at_once(lambda *_: np.inf)},
+    "its doubt of plain cells": {"rarity.PLAINNESS": 0},
+    "its popularity": {"rarity.POPULARITY": 0},
+    "its frozen frames": {"rarity.COPY": (0, 0)},
+    "objects as missing entries": {"learning.find_hidden": at_once(lambda views, *_: ~views.visible)},
+    "their shading": {"plate.shading": lambda *_: np.ones(3, np.float32)},
+    "their lost texture": {"outlines.LOST_TEXTURE": 99},
+    "their deeper thresholds": {"outlines.LARGE_PATCH": 2},
+    "L, for one picture and its exposure": {"learning.outstanding": lambda found, *_: found[:0]},
+    "keeping only its outstanding components": {"learning.outstanding": lambda found, *_: found},
+    "adding the exposures to it": {"learning.with_exposure": lambda found, _: found},
+    "the second solve": {"learning.STEADY_RANK": 99},
+    "searching a frame's exposure": {"light.WHOLLY": -1},
+    "leaving passers out of the noise": {"noise.PASSER": (999, 0, 0)},
+    "smoothing grainy footage": {"finishing.GRAINY": 999},
+}
+# Steps for what the sequences have too little of are tried on copies that are altered so.
+ALTERED = {
+    "dropping repeats": "frozen",
+    "its frozen frames": "frozen",
+    "its halo": "resting",
+    "its wide view": "resting",
+    "adding the exposures to it": "exposure",
+    "searching a frame's exposure": "exposure",
+    "leaving passers out of the noise": "specks",
+    "smoothing grainy footage": "grainy",
+}
+NONCONVEX = "the nonconvex surrogate and momentum"
 Scores = dict[str, float]
 Rows = Iterator[tuple[str, Scores]]
 
@@ -59,9 +119,9 @@ def frame_rows(sequences: Sequence[Path], cache: Path) -> Rows:
 
     def scores(curves: dict[str | None, Curves]) -> Scores:
         found = {}
-        for trial in (each for each, _ in pairs if each.alteration in (None, "specks")):
+        for trial in (each for each, _ in pairs if each.alteration is None):
             with using(curves[trial.sequence.name]):
-                found[trial.sequence.name + " with specks" * bool(trial.alteration)] = score(trial)
+                found[trial.sequence.name] = score(trial)
         return found
 
     yield "", scores(whole := refitted(fit, FRAME_CURVES, None))
@@ -92,19 +152,27 @@ def motion_rows(sequences: Sequence[Path], cache: Path) -> Rows:
     yield from found.items()
 
 
-def background_rows(sequences: Sequence[Path], cache: Path) -> Rows:
-    def scores(stages: Stages, **settings: object) -> Scores:
-        found = {}
-        with patch("ncviewer.workflows.separate.canvases.learn_background", partial(learn_background, stages=stages)):
-            for sequence in (each for each in sequences if each.parent.name in ("video", "hard")):
-                with held_out(cache, sequence):
-                    found[sequence.name] = score(make_trial(sequence, None, camera="fixed", **settings))
-        return found
-
-    yield "", scores(Stages())
-    for title, stages in LEARNING.items():
-        yield title, scores(stages)
-    yield "the nonconvex surrogate and momentum", scores(Stages(), surrogate="nuclear", momentum=False)
+def background_rows(sequences: Sequence[Path], cache: Path, alteration: str | None = None) -> Rows:
+    """Each sequence's sample is read once, and learnt from again for each row."""
+    found: dict[str, Scores] = defaultdict(dict)
+    convex = SeparateSettings(surrogate="nuclear", momentum=False).solver_arguments()
+    rows = {title: each for title, each in (LEARNING | {NONCONVEX: {}}).items() if ALTERED.get(title) == alteration}
+    for sequence in (each for each in sequences if each.parent.name in FIXED_SETS):
+        with patch("ncviewer.workflows.separate.canvases.learn_background", wraps=learn_background) as learning:
+            trial = make_trial(sequence, alteration, camera="fixed")
+        if learning.call_count > 1:  # the alteration made a cut
+            continue
+        (scene,), (sample, arguments, _) = trial.separation.scenes, learning.call_args.args
+        with held_out(cache, sequence):
+            found[""][sequence.name] = score(trial)
+        for title, changes in rows.items():
+            with held_out(cache, sequence), ExitStack() as stack:
+                for name, value in changes.items():
+                    stack.enter_context(patch(f"engine.video.background.{name}", value))
+                model = finish(learn_background(sample, convex if title == NONCONVEX else arguments)).model
+                separation = replace(trial.separation, scenes=(replace(scene, model=model),))
+                found[title][sequence.name] = score(replace(trial, separation=separation))
+    yield from found.items()
 
 
 def print_rows(part: str, rows: Rows) -> None:
@@ -118,6 +186,7 @@ def print_rows(part: str, rows: Rows) -> None:
 
 if __name__ == "__main__":
     parts = {"background": background_rows, "frame": frame_rows, "motion": motion_rows}
+    parts |= {each: partial(background_rows, alteration=each) for each in ALTERED.values()}
     parser = parser_with_cache(__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     arguments = parser.parse_args()

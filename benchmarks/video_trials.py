@@ -5,10 +5,10 @@ import json
 import pickle
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import astuple, dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 from unittest.mock import patch
 
 import cv2
@@ -19,6 +19,7 @@ from benchmarks.measuring import parser_with_data
 from engine.running import finish
 from engine.video import FittedFrame, evenly
 from engine.video.cues.fitted import CURVES, ERROR_RATES
+from engine.video.learned import patches
 from ncviewer.media.depth import to_grey
 from ncviewer.media.footage import Footage, open_footage
 from ncviewer.media.pictures import read_picture
@@ -32,7 +33,7 @@ from ncviewer.workflows.separate.solving import solve
 T = TypeVar("T")
 
 FIXED_SETS, MOVING_SETS = ("video", "hard", "wild-fixed"), ("moving", "wild-moving")
-HELD_OUT_FILE = "held_out.json"
+HELD_OUT_FILE, HELD_OUT_LOOKS = "held_out.json", "held_out_looks.json"
 SCORED_FRAMES, ALTERED_FRAMES, ALTERED_LENGTH = 32, 8, 100
 
 
@@ -83,12 +84,20 @@ def using(curves: Mapping[str, tuple[float, ...]]) -> AbstractContextManager:
 
 
 @contextmanager
-def held_out(cache: Path, sequence: Path) -> Iterator[None]:
-    """The engine then has the curves and the error rates that `video_fit` fitted without this sequence."""
-    if not (cache / HELD_OUT_FILE).exists():
-        raise SystemExit(f"{cache} holds no fit. Run `python -m benchmarks.video_fit` first.")
-    own = json.loads((cache / HELD_OUT_FILE).read_text())[sequence.name]
-    with using({name: tuple(knots) for name, knots in own["curves"].items()}), patch.dict(ERROR_RATES, own["rates"]):
+def held_out(cache: Path, sequence: Path, with_looks: bool = False) -> Iterator[None]:
+    """The engine then has what `video_fit`, and perhaps `looks_fit`, fitted without this sequence."""
+
+    def read(name: str, command: str) -> Any:
+        if not (cache / name).exists():
+            raise SystemExit(f"{cache} holds no fit. Run `python -m benchmarks.{command}` first.")
+        return json.loads((cache / name).read_text())[sequence.name]
+
+    own = read(HELD_OUT_FILE, "video_fit")
+    with (
+        using({name: tuple(knots) for name, knots in own["curves"].items()}),
+        patch.dict(ERROR_RATES, own["rates"]),
+        patch.object(patches, "THING_WEIGHTS", read(HELD_OUT_LOOKS, "looks_fit")) if with_looks else nullcontext(),
+    ):
         yield
 
 
@@ -118,7 +127,7 @@ def make_trial(sequence: Path, alteration: str | None, **settings: object) -> Tr
             np.save(Path(folder, "clip.npy"), clip.frames)
             footage = open_footage(Path(folder, "clip.npy"))
             truths = {number: truth.copy for number, truth in enumerate(clip.truth)}
-        separation = finish(solve(footage, SeparateSettings(**settings)))
+        separation = finish(solve(footage, SeparateSettings(quality="fast", **settings)))
         numbers = evenly(np.array(list(truths)), ALTERED_FRAMES if alteration else SCORED_FRAMES).tolist()
         frames = [
             Frame(each.position, np.array(each.small)) for each in separation.selection.read(footage, numbers, ())

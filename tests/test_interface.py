@@ -30,7 +30,7 @@ PEOPLE_EXPORT = """--copies --no-copies --sheets --no-sheets --affinity --no-aff
 RESTORE_EXPORT = "--save-error --no-save-error --save-mask --no-save-mask"
 FLAGS = {
     "separate": f"""{SOLVER} {VIDEO_EXPORT} --ignore --empty-frames --scheduler --sensitivity --first-frame --last-frame
-        --step --crop --grey --no-grey --window --whole-matrix --camera --save""",
+        --step --crop --grey --no-grey --window --whole-matrix --camera --quality --save""",
     "scan": f"{EVENTS} --ignore --sensitivity --first-frame --last-frame --step --crop --window --camera --joined",
     "cluster": f"""{SOLVER} {PEOPLE_EXPORT} --download-models --clusters --outliers --no-outliers --features --models
         --error-norm --save""",
@@ -44,6 +44,7 @@ FLAGS = {
 }
 CHOICES = {
     "--surrogate": "piecewise|scad|mcp|lp|capped_l1|etp|nuclear",
+    "--quality": "fast|auto|best",
     "--momentum-rule": "paper|nesterov",
     "--layers": "background,foreground,mask,residual,edited",
     "--format": "mp4|mkv|mov|webm|png|tiff|npy|mat",

@@ -15,7 +15,7 @@ from engine.video.camera.pinning import Painted, Poses, region_in
 from engine.video.camera.poses import from_pixels
 from engine.video.camera.shake import Shake
 from engine.video.camera.trajectory import FIXED, LOST, CameraTrajectory
-from engine.video.cues.names import CUE_NAMES
+from engine.video.cues.names import CUE_NAMES, LEARNED
 from engine.video.cues.stored import StoredCue
 from engine.video.filling.backdrops import hidden_in, learn_backdrop, panorama_donors, plan_backdrops
 from engine.video.filling.mosaic import MosaicTile, Surface, canvas_tile, completed, lay, outline
@@ -23,6 +23,11 @@ from engine.video.filling.moves import Move, joined
 from engine.video.filling.panorama import Panorama, plan_panorama
 from engine.video.frame import FittedFrame, Share
 from engine.video.layers import Layers
+from engine.video.learned.cue import learned_cue
+from engine.video.learned.judged import BASELINE, Judged, judge_all
+from engine.video.learned.keys import Looking, key_frames
+from engine.video.learned.networks import Networks
+from engine.video.learned.probing import likely_gain
 from engine.video.levels import Levels, find_levels
 from engine.video.motion.cue import motion_cue
 from engine.video.objects import boxes
@@ -57,12 +62,14 @@ from engine.video.shots.cuts import find_cuts, gradual_changes, thumbnail, thumb
 __all__ = [
     "AREA",
     "BANDS",
+    "BASELINE",
     "BODY",
     "BOX",
     "CENTROID",
     "CUE_NAMES",
     "DOUBTFUL",
     "FIXED",
+    "LEARNED",
     "LOOK",
     "LOST",
     "MASS",
@@ -77,14 +84,17 @@ __all__ = [
     "FittedFrame",
     "Fitter",
     "FrameObjects",
+    "Judged",
     "Layers",
     "Learned",
     "Learning",
     "LearningProgress",
     "Levels",
     "Linked",
+    "Looking",
     "MosaicTile",
     "Move",
+    "Networks",
     "Painted",
     "Panorama",
     "Poses",
@@ -116,11 +126,15 @@ __all__ = [
     "gradual_changes",
     "hidden_in",
     "joined",
+    "judge_all",
     "judge_trajectory",
+    "key_frames",
     "lay",
     "learn_backdrop",
     "learn_background",
     "learn_whole_matrix",
+    "learned_cue",
+    "likely_gain",
     "load_kernels",
     "lowest_confidence",
     "matrix_bytes",

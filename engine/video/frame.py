@@ -48,6 +48,11 @@ class Share:
         """Whether its canvas holds no more than what the objects hide."""
         return bool(self.cues) and self.fitter.model.is_draft
 
+    @property
+    def stored(self) -> list[tuple[StoredCue, int]]:
+        """The cues that have a say in this frame, each with the frame's place in it."""
+        return [(cue, self.number) for cue in self.cues if cue.speaks_at(self.number)]
+
     def fit(self, frame: np.ndarray) -> Fit:
         pose = None if self.path is None else np.eye(3) if self.is_lost else self.path.poses[self.number]
         if self.only_fills:  # patching matches the light, and better
@@ -84,36 +89,34 @@ class FittedFrame:
         if main.path is not None and main.path.overlay is not None:
             overlay = resized_mask(main.path.overlay, size_of(small))
             self.ignored = overlay if self.ignored is None else overlay | self.ignored
-        self._small = self.levels.as_rgb_bytes(small)
+        self.picture = self.levels.as_rgb_bytes(small)  # what the cues see
 
     def candidates(self, sensitivity: float) -> "Candidates | None":
         """None if the cues that rest on the background have no weight."""
         from engine.video.cues.residual import Candidates  # compiled, and imported late so that a draft does not wait
 
-        return Candidates(self._small, self._expected, sensitivity) if self.trust else None
+        return Candidates(self.picture, self._expected, sensitivity) if self.trust else None
 
     def evidence(self, sensitivity: float) -> "Evidence":
         from engine.video.segment.summing import gather_evidence
 
-        number = self._main.number
-        stored = [(cue, number) for cue in self._main.cues if number in range(len(cue))]
-        return gather_evidence(self._small, self.candidates(sensitivity), self.trust, stored, sensitivity)
+        return gather_evidence(self.picture, self.candidates(sensitivity), self.trust, self._main.stored, sensitivity)
 
     def judge(self, sensitivity: float) -> tuple[np.ndarray, Signs]:
         """The mask, 0 or 1 at the working size, and the signs that it is wrong."""
-        if self._is_empty or (self.is_lost and not self._main.cues):
-            return np.zeros(self._small.shape[:2], np.uint8), Signs(unjudged=float(not self._is_empty))
+        if self._is_empty or (self.is_lost and not self._main.stored):
+            return np.zeros(self.picture.shape[:2], np.uint8), Signs(unjudged=float(not self._is_empty))
         if self.is_draft:
-            return self._watched(rough_mask(self._small, self._expected.background, sensitivity)), Signs()
+            return self._watched(rough_mask(self.picture, self._expected.background, sensitivity)), Signs()
         from engine.video.segment.masks import find_mask
 
         evidence = self.evidence(sensitivity)
         odds = evidence.total()
         if self.ignored is not None:
             odds[self.ignored] = -np.inf
-        mask = self._watched(find_mask(self._small, odds))
+        mask = self._watched(find_mask(self.picture, odds))
         unseen = None if self.only_fills else self.unsure(size_of(mask))
-        return mask, signs_of_error(mask, odds, evidence, unseen, self._main.cues)
+        return mask, signs_of_error(mask, odds, evidence, unseen, self._main.stored)
 
     def may_hide_something(self, change: np.ndarray, sensitivity: float) -> np.ndarray:
         """Where a `change` of brightness from this frame, in the footage's depth, is enough for an object."""
@@ -135,14 +138,14 @@ class FittedFrame:
 
         if self.only_fills and mask.any():
             mask = mask | self.judge(sensitivity + GENEROUS)[0]
-        return self._watched(hole_for(mask, self._small, self._canvas))
+        return self._watched(hole_for(mask, self.picture, self._canvas))
 
     def hole_without(self, gone: np.ndarray, staying: np.ndarray, sensitivity: float) -> np.ndarray:
         """What is taken from the background to remove only some of the objects."""
         from engine.video.objects.removing import hole_without
 
         halo = self.hole(gone, sensitivity) if self.only_fills else None
-        return self._watched(hole_without(gone, staying, self._small, self._canvas, halo))
+        return self._watched(hole_without(gone, staying, self.picture, self._canvas, halo))
 
     def patched(self, frame: np.ndarray, hole: np.ndarray, others: np.ndarray | None = None) -> np.ndarray:
         """`frame` is this one, at any size."""
@@ -159,10 +162,10 @@ class FittedFrame:
     def detections(self, mask: np.ndarray, cuts: bool) -> Detections:
         from engine.video.objects.detections import detect
 
-        return detect(mask, self._small, self._canvas if mask.any() else None, cuts)
+        return detect(mask, self.picture, self._canvas if mask.any() else None, cuts)
 
     def owners(self, mask: np.ndarray, objects: FrameObjects) -> np.ndarray:
-        return find_owners(mask, self._small, objects)
+        return find_owners(mask, self.picture, objects)
 
     @property
     def _canvas(self) -> np.ndarray | None:
@@ -173,7 +176,7 @@ class FittedFrame:
     def _expected(self) -> Expected:
         """By the scene with the largest share alone: two may disagree, and a blend of them would fit no frame."""
         fitter, fit, _ = self._fits[0]
-        return fitter.expected(fit, self._small)
+        return fitter.expected(fit, self.picture)
 
     def _watched(self, mask: np.ndarray) -> np.ndarray:
         return mask if self.ignored is None else mask * ~self.ignored

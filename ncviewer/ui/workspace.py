@@ -337,6 +337,9 @@ class Workspace(QStackedWidget):
         if state != self._drawn:
             self._drawn = state
             curves = [Curve(run.number, run.result.history) for run in runs]
+            curves += [
+                Curve(run.number, each, name) for run in runs for name, each in run.result.further_histories.items()
+            ]
             if session.live_history:
                 curves.append(Curve(session.project.next_number, session.live_history))
             self.plots.show_solves(curves, spectrum)

@@ -23,3 +23,8 @@ class Outcome:
     spectrum: Spectrum | None
     converged: bool
     warnings: tuple[str, ...] = ()  # for a person to read; not converging is one of them
+
+    @property
+    def further_histories(self) -> dict[str, tuple[Iteration, ...]]:
+        """Of any other solves, by a word for what they solved."""
+        return {}

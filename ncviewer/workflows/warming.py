@@ -37,13 +37,13 @@ def compile_kernels(workflow: str | None = None) -> None:
             # Only frames that are reduced have their mattes enlarged.
             write_array(folder / "large.npy", frames[1:5].repeat(10, axis=1).repeat(10, axis=2))
             large = open_footage(folder / "large.npy")
-            separation = finish(separate(large, SeparateSettings()))
+            separation = finish(separate(large, SeparateSettings(quality="fast")))
             list(render_frames(large, separation, Request(("foreground",), SeparateSettings().sensitivity, range(4))))
-            finish(separate(open_footage(folder / "frames.npy"), SeparateSettings()))
+            finish(separate(open_footage(folder / "frames.npy"), SeparateSettings(quality="fast")))
         if workflow is None:
             # Only a run on a larger matrix ends by pruning.
             robust_pca(np.random.default_rng(0).random((400, 400), np.float32))
-            finish(separate(open_footage(folder / "frames.npy"), SeparateSettings(camera="walking")))
+            finish(separate(open_footage(folder / "frames.npy"), SeparateSettings(camera="walking", quality="fast")))
         if workflow != "separate":
             frames[0, 22:26, 31:35] = 240  # a speck, for the search for dust to measure
             write_picture(folder / "picture.png", frames[0])

@@ -1,7 +1,7 @@
 """Saves a small project of each kind in the present format: python -m tests.project.make_fixtures [NAME...]
 
 They go into version-N/, each video project with the layers that it drew. Once a release has written a format, its
-folder stays as it is.
+folder stays as it is. To make `refined`, name the vision models' folder in NCVIEWER_MODELS.
 """
 
 import contextlib
@@ -28,7 +28,7 @@ from ncviewer.workflows.separate.objects.review import Retouch, Review
 from ncviewer.workflows.separate.renderer import Renderer
 from tests import scenes
 from tests.workflows.separate.cameras import followed, pan
-from tests.workflows.separate.scenes import HEIGHT, WIDTH, film, queue, texture, windy
+from tests.workflows.separate.scenes import HEIGHT, WIDTH, film, horses, queue, texture, windy
 
 HERE = Path(__file__).parent
 STROKES = Stroke(((9.0, 31.0), (81.0, 31.0)), 5), Stroke(((5.0, 30.0),), 3, erases=True)
@@ -80,6 +80,7 @@ CASES = {
         {"ignored": (Stroke(((20.0, 90.0),), 9, frame=8),)},
     ),
     "walking": ("separate", "followed.npy", lambda path: followed(14).save(path), {}, {}),
+    "refined": ("separate", "horses.npy", lambda path: np.save(path, horses(3)[0]), {"quality": "best"}, {}),
     "pixels": ("cluster", "photos", _people, {"features": "pixels"}, {}),
     "lighting": ("cluster", "photos", _people, {"features": "lighting", "thresholds": (0.5, 1.0, 2.0)}, {}),
     "marked": ("separate", "clip.mkv", scenes.write_clip, {}, {"ignored": STROKES, "empty_frames": (0,)} | _corner()),
@@ -99,6 +100,7 @@ def solved(name, folder):
     task_name, _, _, settings, marks = CASES[name]
     task = task_named(task_name)
     project = task.new_project(write_source(name, folder))
+    settings = {"quality": "fast"} | settings if task_name == "separate" else settings
     project = replace(project, settings=task.settings_type(**settings), edits=task.edits_type(**marks))
     source = finish(task.load(project))
     result = finish(task.solve(source, project.settings, project.edits))

@@ -21,7 +21,6 @@ from engine.video.background.model import BackgroundModel, on_canvas
 from engine.video.background.plate import Plate, find_hidden, find_plate
 from engine.video.background.repeats import without_repeats
 from engine.video.background.sample import Sample, Views, make_views
-from engine.video.background.stages import ALL_STAGES, Stages
 from engine.video.background.unseen import background_trust, never_leaves, restless
 from engine.video.camera.shake import Shake, find_shake
 from engine.video.levels import FLARE, find_levels, like
@@ -62,7 +61,6 @@ def learn_background(
     sample: Sample,
     solver_arguments: dict[str, Any],
     ignored: np.ndarray | None = None,
-    stages: Stages = ALL_STAGES,
     placed: Shake | None = None,
 ) -> Learning[Learned]:
     """A model of one scene. `ignored` is true where nothing is foreground, at any size.
@@ -78,20 +76,18 @@ def learn_background(
     sample, places = without_repeats(sample, levels)
     frames = np.stack([levels.as_rgb_bytes(frame) for frame in sample.frames])
     shake = placed and replace(placed, motions=[placed.motions[each] for each in places])
-    if stages.registration and not placed:
+    if not placed:
         shake = yield from as_stage("Checking for shake", find_shake(frames))
     views = yield from as_stage("Laying out the frames", make_views(frames, levels, shake))
-    plate = yield from as_stage("Finding the empty scene", find_plate(views, sample.empty, stages.montage))
+    plate = yield from as_stage("Finding the empty scene", find_plate(views, sample.empty))
     draft = draft_model(levels.restored(like(plate.picture(views.frames), native), native.dtype), levels)
     draft = draft.placed_by(shake)
     yield LearningProgress("Finding objects", draft=lambda: draft)
 
     def solve(light: Factors | None) -> Learning[tuple[np.ndarray, RobustPCAResult, np.ndarray]]:
-        hidden = ~views.visible
-        if stages.missing_entries:
-            hidden = yield from as_stage("Finding objects", find_hidden(views, plate, light, sample.empty))
+        hidden = yield from as_stage("Finding objects", find_hidden(views, plate, light, sample.empty))
         solved, coefficients = yield from _solve(views, hidden, ignored, SOLVER_DEFAULTS | solver_arguments, draft)
-        return hidden, solved, with_exposure(coefficients if stages.low_rank else coefficients[:0], plate.gains)
+        return hidden, solved, with_exposure(coefficients, plate.gains)
 
     hidden, solved, coefficients = yield from solve(None)
     if len(coefficients) > STEADY_RANK:

@@ -107,18 +107,6 @@ def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -
     )
 
 
-def plain_median(frames: np.ndarray) -> Montage:
-    """What the montage is measured against."""
-    everywhere = np.full(frames.shape[1:3], len(frames))
-    return Montage(
-        _median(frames, np.ones(frames.shape[:3], bool)),
-        everywhere,
-        0 * everywhere,
-        np.full(everywhere.shape, 2 * LEAST_DIFFERENCE, np.float32),
-        np.zeros(everywhere.shape, bool),
-    )
-
-
 def _median(frames: np.ndarray, visible: np.ndarray) -> np.ndarray:
     numbers = evenly(np.arange(len(frames)), round(MEDIAN_FRAMES / max(visible.mean(), 0.25)))
     ordered = np.moveaxis(np.where(visible[numbers, ..., None], frames[numbers], np.float32(np.inf)), 0, -1).copy()

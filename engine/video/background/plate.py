@@ -9,7 +9,7 @@ import numpy as np
 from engine.running import collected
 from engine.video.background.exposure import exposed, find_exposures, shading
 from engine.video.background.lifting import Factors
-from engine.video.background.montage import Montage, piece_together, plain_median
+from engine.video.background.montage import Montage, piece_together
 from engine.video.background.outlines import find_objects
 from engine.video.background.sample import Views
 from engine.video.background.unseen import never_well_seen
@@ -37,14 +37,14 @@ class Plate:
         return picture
 
 
-def find_plate(views: Views, empty: np.ndarray, pieced: bool = True) -> Generator[None, None, Plate]:
+def find_plate(views: Views, empty: np.ndarray) -> Generator[None, None, Plate]:
     clipped = np.stack([channel_max(frame) >= CLIPPED for frame in views.small])
     gains = find_exposures(views.small, views.visible & ~clipped)
     yield
     unit = np.float32(min(brightness_unit(views.small) / DIM, 1))
     levelled = np.stack([exposed(frame, 1 / gain) / unit for frame, gain in zip(views.small, gains, strict=True)])
     telling = views.visible & ~(clipped & (gains.mean(axis=1) > BRIGHTER)[:, None, None])
-    montage = (yield from piece_together(levelled, telling, empty)) if pieced else plain_median(levelled)
+    montage = yield from piece_together(levelled, telling, empty)
     for frame, shows in zip(levelled, telling, strict=True):
         cv2.copyTo(montage.picture, (~shows).view(np.uint8), frame)
     unsure = yield from never_well_seen(levelled, montage, bool(empty.any()))

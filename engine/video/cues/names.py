@@ -1,9 +1,10 @@
 """The cues, as the window and project files call them."""
 
-RESIDUAL, SHADOW, TEXTURE, NEARBY_COLOUR, MOTION = CUE_NAMES = (
+RESIDUAL, SHADOW, TEXTURE, NEARBY_COLOUR, MOTION, LEARNED = CUE_NAMES = (
     "residual",
     "shadow",
     "texture",
     "nearby colour",
     "motion",
+    "learned",
 )

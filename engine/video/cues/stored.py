@@ -6,6 +6,7 @@ from typing import Self
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
 MOST_ODDS, ODDS_STEPS = 6, 4  # log odds are kept up to this, in so many steps to one
 
@@ -15,21 +16,43 @@ class StoredCue:
     """For each frame of a scene a map of log odds at any size, as PNG files end to end."""
 
     name: str
-    weight: float  # in the sum of the cues
     files: np.ndarray
     offsets: np.ndarray
-    agreement: float = 1.0  # from 0 to 1: how far the things that it was made of bear each other out
+    weights: np.ndarray  # each frame's, in the sum of the cues
+    agreements: np.ndarray  # each frame's, from 0 to 1: how far the things that it was made of bear each other out
 
     @classmethod
-    def of(cls, name: str, weight: float, files: Sequence[np.ndarray], agreement: float = 1.0) -> Self:
-        return cls(name, weight, np.concatenate(files), np.cumsum([0, *map(len, files)]), agreement)
+    def of(cls, name: str, files: Sequence[np.ndarray], weights: ArrayLike = 1, agreements: ArrayLike = 1) -> Self:
+        for_each = (np.broadcast_to(each, len(files)).astype(np.float32) for each in (weights, agreements))
+        return cls(name, np.concatenate(files), np.cumsum([0, *map(len, files)]), *for_each)
+
+    @classmethod
+    def silent(cls, name: str, count: int) -> Self:
+        return cls.of(name, [packed(np.zeros((1, 1)))] * count, 0)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        files = [each for part in parts for each in np.split(part.files, part.offsets[1:-1])]
+        weights, agreements = zip(*((part.weights, part.agreements) for part in parts), strict=True)
+        return cls.of(parts[0].name, files, np.concatenate(weights), np.concatenate(agreements))
+
+    def times(self, factors: ArrayLike) -> Self:
+        return replace(self, weights=(self.weights * factors).astype(np.float32))
+
+    def speaks_at(self, number: int) -> bool:
+        return number in range(len(self)) and self.weights[number] > 0
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
     def __getitem__(self, frames: slice) -> Self:
         offsets = self.offsets[frames.start : frames.stop + 1]
-        return replace(self, files=self.files[offsets[0] : offsets[-1]].copy(), offsets=offsets - offsets[0])
+        files, weights, agreements = (
+            self.files[offsets[0] : offsets[-1]].copy(),
+            self.weights[frames],
+            self.agreements[frames],
+        )
+        return replace(self, files=files, offsets=offsets - offsets[0], weights=weights, agreements=agreements)
 
     def odds(self, number: int) -> np.ndarray:
         steps = cv2.imdecode(self.files[self.offsets[number] : self.offsets[number + 1]], cv2.IMREAD_GRAYSCALE)

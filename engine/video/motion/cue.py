@@ -28,9 +28,9 @@ def motion_cue(
                 frames.append(at_flow_size(frame))
                 yield len(files)
         found, agreement = yield from relay(_files(frames, overlay), lambda _: len(files))
-        agreements.append(agreement)
+        agreements += [agreement] * len(batch)
         files.extend(found[each - first] for each in batch)
-    return StoredCue.of(MOTION, 1, files, float(np.mean(agreements)))
+    return StoredCue.of(MOTION, files, 1, agreements)
 
 
 def at_flow_size(frame: np.ndarray) -> np.ndarray:

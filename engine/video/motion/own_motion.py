@@ -33,17 +33,22 @@ def own_motion(grey: np.ndarray, neighbours: Sequence[tuple[np.ndarray, Flow]]) 
     for other, flow in neighbours:
         shifts = resized(flow.shifts, half)
         scene = scene_flow(shifts, firm * resized(flow.trust, half))
-        speeds.append(_cut_off(shifts, scene))
-        differences = (cv2.absdiff(grey, pulled(other, each)) for each in (flow.shifts, resized(scene, size)))
-        own, as_scene = (cv2.boxFilter(each, cv2.CV_32F, PATCH) + 1 for each in differences)
-        gains.append(as_scene / (own + as_scene))
+        speeds.append(jump_from_rim(shifts, scene))
+        gains.append(flow_gain(grey, other, flow.shifts, resized(scene, size)))
     speed = LESSER * np.minimum(speeds[0], speeds[-1]) + (1 - LESSER) / 2 * (speeds[0] + speeds[-1])
     fastest, restless = np.quantile(speed[::2, ::2], FASTEST), np.quantile(speed[rim_of(half)], RESTLESS)
     dividing = max(AT_THE_EDGE * np.sqrt(fastest * (restless + SLOWEST / 5)), SLOWEST)
     return resized(soft_step(speed / np.float32(dividing)), size), np.minimum(gains[0], gains[-1])
 
 
-def _cut_off(shifts: np.ndarray, scene: np.ndarray) -> np.ndarray:
+def flow_gain(grey: np.ndarray, other: np.ndarray, shifts: np.ndarray, scene: np.ndarray) -> np.ndarray:
+    """From 0 to 1, and over a half where `shifts` find a pixel in the `other` frame better than the scene's flow."""
+    differences = (cv2.absdiff(grey, pulled(other, each)) for each in (shifts, scene))
+    own, as_scene = (cv2.boxFilter(each, cv2.CV_32F, PATCH) + 1 for each in differences)
+    return as_scene / (own + as_scene)
+
+
+def jump_from_rim(shifts: np.ndarray, scene: np.ndarray) -> np.ndarray:
     """The jump in motion that parts each pixel from the rim. Both flows are at half their own size."""
     inside = np.full(shifts.shape[:2], 255, np.uint8)
     own = cv2.copyTo(shifts - scene, pulled(inside, scene / 2, cv2.BORDER_CONSTANT) // 255)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 UNDECIDED = -1, 2  # log odds
 PLAINLY = 150  # the residual's measure, which is nearly three tolerances
-SMALL_SUBJECT = 0.01  # of the picture: what an empty mask may lack
+SMALL_SUBJECT = 0.02  # of the picture: what an empty mask may lack, if a cue's parts wholly disagree
 DOUBTFUL = 0.75  # a lower confidence gets a warning
 NEARBY = 25  # frames: a thing that is just coming into view is judged against what is found around then
 STRETCH = 250  # frames that are judged together
@@ -39,20 +39,25 @@ class Signs:
 
 
 def signs_of_error(
-    mask: np.ndarray, odds: np.ndarray, evidence: "Evidence", unseen: np.ndarray | None, stored: Sequence[StoredCue]
+    mask: np.ndarray,
+    odds: np.ndarray,
+    evidence: "Evidence",
+    unseen: np.ndarray | None,
+    stored: Sequence[tuple[StoredCue, int]],
 ) -> Signs:
     found, overruled = evidence.candidates, 0.0
     if found is not None:
         is_plain = (found.at(found.residual) > PLAINLY) & np.isfinite(found.at(odds))
-        overruled = (
-            evidence.trust * float(np.sum(255 - found.at(found.expected.dynamic)[is_plain > found.at(mask)])) / 255
-        )
+        overruled = float(np.sum(255 - found.at(found.expected.dynamic)[is_plain > found.at(mask)])) / 255
+    # A cue's own doubts count by its share of all the weights.
+    total = evidence.trust + sum(float(cue.weights[number]) for cue, number in stored) or 1
+    disputes = ((float(cue.weights[number]), 1 - float(cue.agreements[number])) for cue, number in stored)
+    area = cv2.countNonZero(mask) / mask.size
     return Signs(
         cv2.countNonZero(cv2.inRange(odds, *map(np.array, UNDECIDED))) / mask.size,
-        overruled / mask.size,
-        0 if unseen is None else evidence.trust * cv2.mean(unseen)[0] / 255,
-        sum(each.weight * (1 - each.agreement) for each in stored)
-        * max(cv2.countNonZero(mask) / mask.size, SMALL_SUBJECT),
+        evidence.trust / total * overruled / mask.size,
+        0 if unseen is None else evidence.trust / total * cv2.mean(unseen)[0] / 255,
+        sum(weight / total * dispute * max(area, dispute * SMALL_SUBJECT) for weight, dispute in disputes),
     )
 
 

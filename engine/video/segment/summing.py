@@ -56,7 +56,9 @@ def gather_evidence(
             odds = summed_odds(measures(candidates)) if len(candidates.points) else np.zeros(0, np.float32)
             at_candidates[name] = odds * np.float32(trust)
     shift = SWING * MOST_ODDS * min(sensitivity / 50 - 1, 1)
-    maps = {cue.name: _enlarged(cue.odds(number) + np.float32(shift), frame) * cue.weight for cue, number in stored}
+    maps = {
+        cue.name: _enlarged(cue.odds(number) + np.float32(shift), frame) * cue.weights[number] for cue, number in stored
+    }
     return Evidence(frame.shape[:2], candidates, trust, at_candidates, maps)
 
 

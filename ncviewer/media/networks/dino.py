@@ -5,16 +5,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 
 from ncviewer.media.networks import runtime
+from ncviewer.media.networks.pixels import as_batch, stretched
 
 PATCH = 14  # pixels a side
 FEATURE_LENGTH = 384
 SUMMARY_SIDE = 224  # pixels; the size that it was trained at
-_MEAN = np.array([0.485, 0.456, 0.406], np.float32) * 255  # ImageNet's, as in its training
-_DEVIATION = np.array([0.229, 0.224, 0.225], np.float32) * 255
 
 
 class Dino:
@@ -34,25 +32,18 @@ class Dino:
         """Pictures × 384, each of unit length, for RGB uint8 pictures of any sizes. They go in as one batch."""
         if not len(pictures):
             return np.zeros((0, FEATURE_LENGTH), np.float32)
-        return self._tokens(np.stack([_squared(each) for each in pictures]))[:, 0].copy()
+        # Stretched rather than cropped, so that a thing near the edge still counts.
+        return self._tokens(np.stack([stretched(each, (SUMMARY_SIDE, SUMMARY_SIDE)) for each in pictures]))[:, 0].copy()
 
     def _tokens(self, batch: np.ndarray) -> np.ndarray:
         """For each picture its summary, and then its patches row by row."""
         if batch.dtype != np.uint8 or batch.shape[3:] != (3,):
             raise ValueError(f"Pictures must be RGB and uint8, not {batch.dtype} of shape {batch.shape[1:]}.")
-        torch = runtime.libraries()[0]
         with runtime.inference():
-            pixels = torch.from_numpy((batch - _MEAN) / _DEVIATION).permute(0, 3, 1, 2).to(runtime.device())
-            tokens = self._network(pixel_values=pixels).last_hidden_state.float().cpu().numpy()
+            tokens = self._network(pixel_values=as_batch(batch)).last_hidden_state.float().cpu().numpy()
         return tokens / np.linalg.norm(tokens, axis=-1, keepdims=True)
 
 
 @lru_cache(maxsize=1)
 def _load(checked_folder: Path) -> Any:
     return runtime.load_network("Dinov2Model", checked_folder)
-
-
-def _squared(rgb: np.ndarray) -> np.ndarray:
-    """Stretched rather than cropped, so that a thing near the edge still counts."""
-    shrinks = rgb.shape[0] * rgb.shape[1] > SUMMARY_SIDE**2
-    return cv2.resize(rgb, (SUMMARY_SIDE, SUMMARY_SIDE), interpolation=cv2.INTER_AREA if shrinks else cv2.INTER_CUBIC)

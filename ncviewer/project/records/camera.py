@@ -17,20 +17,21 @@ class StoredCueRecord:
     files: np.ndarray  # in steps of `ODDS_STEPS` up to `MOST_ODDS`, which belong to the run's method
     offsets: np.ndarray
     name: str = "motion"
-    weight: float = 1.0
-    agreement: float = 1.0
+    weights: np.ndarray | None = None  # 1 for each frame, if there are none
+    agreements: np.ndarray | None = None  # likewise
 
     @classmethod
     def of(cls, cue: StoredCue) -> Self:
-        return cls(files=cue.files, offsets=cue.offsets, name=cue.name, weight=cue.weight, agreement=cue.agreement)
+        return cls(files=cue.files, offsets=cue.offsets, name=cue.name, weights=cue.weights, agreements=cue.agreements)
 
     def revived(self) -> StoredCue:
         require(self.offsets.ndim == 1 and len(self.offsets) and (np.diff(self.offsets) > 0).all(), "rising offsets")
         require(self.files.shape == (self.offsets[-1],) and self.files.dtype == np.uint8, "files end to end")
-        require(self.weight >= 0 and 0 <= self.agreement <= 1, "a weight, and an agreement from 0 to 1")
-        return StoredCue(
-            name=self.name, weight=self.weight, files=self.files, offsets=self.offsets, agreement=self.agreement
-        )
+        ones = np.ones(len(self.offsets) - 1, np.float32)
+        weights, agreements = (ones if each is None else each for each in (self.weights, self.agreements))
+        require(weights.shape == ones.shape and np.isfinite(weights).all() and (weights >= 0).all(), "a weight a frame")
+        require(agreements.shape == ones.shape and (abs(agreements - 0.5) <= 0.5).all(), "agreements from 0 to 1")
+        return StoredCue(name=self.name, files=self.files, offsets=self.offsets, weights=weights, agreements=agreements)
 
 
 @record

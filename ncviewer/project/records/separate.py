@@ -44,6 +44,7 @@ class SeparateSettingsRecord(SolverSettingsRecord):
     window: int
     whole_matrix: int | None
     camera: str = "auto"
+    quality: str = "auto"
 
     def revived(self) -> SeparateSettings:
         return SeparateSettings(**vars(self))
@@ -222,6 +223,8 @@ class SeparationRecord(OutcomeRecord):
     panorama: PanoramaRecord | None = None
     tracks: TracksRecord | None = None
     setup: SetupRecord = field(default_factory=SetupRecord)
+    networks: tuple[str, ...] = ()
+    features_history: tuple[IterationRecord, ...] = ()
 
     @classmethod
     def of(cls, separation: Separation) -> Self:
@@ -237,6 +240,8 @@ class SeparationRecord(OutcomeRecord):
             panorama=None if separation.panorama is None else PanoramaRecord.of(separation.panorama),
             tracks=None if separation.tracks is None else TracksRecord.of(separation.tracks),
             setup=SetupRecord.of(separation.setup),
+            networks=separation.networks,
+            features_history=tuple(map(IterationRecord.of, separation.features_history)),
         )
 
     def revived(self) -> Separation:
@@ -260,6 +265,8 @@ class SeparationRecord(OutcomeRecord):
             panorama=None if self.panorama is None else self.panorama.revived(),
             tracks=None if self.tracks is None else self.tracks.revived(),
             setup=self.setup.revived(),
+            networks=self.networks,
+            features_history=all_revived(self.features_history),
         )
 
 

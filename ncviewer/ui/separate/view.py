@@ -20,6 +20,7 @@ from ncviewer.ui.separate.cropper import Cropper
 from ncviewer.ui.separate.cue_maps import cue_chooser
 from ncviewer.ui.separate.drawing import Draughtsman, draw_from_preview
 from ncviewer.ui.separate.events_panel import EventsPanel
+from ncviewer.ui.separate.models_offer import offer_models
 from ncviewer.ui.separate.objects_panel import ObjectsPanel
 from ncviewer.ui.separate.overlays import draw_objects, draw_region
 from ncviewer.ui.separate.panorama import PanoramaStrip
@@ -80,6 +81,7 @@ class VideoView(PaneView):
         marks = action_button(commands["mark_empty"], True), action_button(commands["clear_marks"])
         commands["show_panorama"].setIconText("Panorama")
         self._panorama_button = action_button(commands["show_panorama"], True)
+        self.models_offer = offer_models(self)
         self.cues = cue_chooser()
         self.cues.currentIndexChanged.connect(lambda: self.redraw())
         bar = row(

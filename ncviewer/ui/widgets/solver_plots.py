@@ -16,6 +16,7 @@ from ncviewer.ui.widgets.basic import button, column, holder, icon_button, label
 from ncviewer.ui.widgets.plot import Plot, Series
 
 _FOR_BOTH = 270  # pixels of height; with fewer, only the convergence shows
+_FURTHER_STYLE = 3  # places on in the plot's styles, so that a further solve is told from its run's own
 _SOLVERS_UNITS = (
     "The singular values are those that the solver last shrank, in its own units. "
     "The Matrix workspace and the data matrix give those of D and L in the data's units."
@@ -34,6 +35,7 @@ _MEASURES = (
 class Curve:
     number: int  # of the run
     history: Sequence[Iteration]
+    of_what: str = ""  # for a run's further solves
 
 
 class _SpectrumPlot(Plot):
@@ -125,10 +127,10 @@ class SolverPlots(QWidget):
         self.convergence.set_series(
             [
                 Series(
-                    f"Run {each.number}",
+                    f"Run {each.number}" + f", {each.of_what}" * bool(each.of_what),
                     np.arange(1, len(each.history) + 1),
                     np.array([getattr(line, field) for line in each.history], float),
-                    each.number - 1,
+                    each.number - 1 + _FURTHER_STYLE * bool(each.of_what),
                 )
                 for each in self._curves
             ]

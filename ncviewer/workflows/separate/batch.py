@@ -20,7 +20,14 @@ from ncviewer.workflows.separate.export import Order, check_export, export, expo
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines
 from ncviewer.workflows.separate.objects.flags import check_flags, reviewed, with_limits
 from ncviewer.workflows.separate.objects.review import NO_REVIEW
-from ncviewer.workflows.separate.receipts import assign_folders, check_receipt, is_finished, receipt_for, stage_receipt
+from ncviewer.workflows.separate.receipts import (
+    assign_folders,
+    check_receipt,
+    is_finished,
+    receipt_for,
+    stage_receipt,
+    with_what_was_used,
+)
 from ncviewer.workflows.separate.scan import scan_targets, write_scan
 from ncviewer.workflows.separate.separation import NO_HINTS, Hints
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
@@ -79,7 +86,10 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
     separation, review = yield from reviewed(
         footage, separation, NO_REVIEW, recipe.flags, settings.sensitivity, machines
     )
-    order = Order(recipe.choices, settings.sensitivity, review)
+    order, receipt = (
+        Order(recipe.choices, settings.sensitivity, review),
+        with_what_was_used(receipt, settings, separation),
+    )
     exported = yield from export(footage, separation, folder, order, recipe.overwrite, machines, recipe.spared, receipt)
     return Item(source, folder, State.DONE, (*exported.separation.warnings, *exported.notes))
 

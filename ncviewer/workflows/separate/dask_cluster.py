@@ -13,6 +13,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from ncviewer.errors import InputError, UserError
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work, relay
 from ncviewer.workflows.separate.jobs import Solved, WindowJob
-from ncviewer.workflows.separate.machines import Machines, WindowSolver
+from ncviewer.workflows.separate.machines import J, Machines, T, WindowSolver
 from ncviewer.workflows.separate.rendering import Rendered, Request, render_frames
 from ncviewer.workflows.separate.separation import Scene, Separation
 from ncviewer.workflows.separate.spill import release
@@ -59,8 +60,13 @@ class DaskCluster(Machines):
     def solve(
         self, solver: WindowSolver, task: WindowJob, windows: Sequence[range]
     ) -> Generator[Work[list[Solved]], None, None]:
-        for future in self._ahead(self._submit(_solve, solver, task, window) for window in windows):
-            yield relay(self._result(future, task.footage), lambda _: Progress("Solving on the cluster"))
+        return self.run(partial(solver, task), windows, task.footage)
+
+    def run(
+        self, function: Callable[[J], Work[T]], jobs: Iterable[J], footage: Footage
+    ) -> Generator[Work[T], None, None]:
+        for future in self._ahead(self._submit(_solve, function, job) for job in jobs):
+            yield relay(self._result(future, footage), lambda _: Progress("Solving on the cluster"))
 
     def render(
         self, footage: Footage, separation: Separation, request: Request
@@ -118,8 +124,8 @@ def _held(value: Any) -> Any:
     return value
 
 
-def _solve(solver: WindowSolver, task: WindowJob, window: range) -> list[Solved]:
-    return finish(solver(task, window))
+def _solve(function: Callable[[J], Work[T]], job: J) -> T:
+    return finish(function(job))
 
 
 def _render(

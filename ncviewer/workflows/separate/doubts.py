@@ -6,7 +6,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from engine.video import DOUBTFUL, NEGLIGIBLE, confidences, lowest_confidence, off_canvas, runs_of, size_with
+from engine.video import DOUBTFUL, LEARNED, NEGLIGIBLE, confidences, lowest_confidence, off_canvas, runs_of, size_with
 from ncviewer.workflows.separate.selection import Selection
 from ncviewer.workflows.separate.separation import Scene, Separation
 
@@ -16,6 +16,7 @@ FEW_PHOTOS = 12
 MOST_SPANS = 4  # that a warning names
 
 _OPENING = "The masks are doubtful"
+_USE_NETWORKS = "Separating with the vision models, at the quality best, often does better."
 # Those of earlier releases, whose saved runs are measured again.
 _EARLIER = (
     "The background does not fit",
@@ -50,10 +51,15 @@ def warned(separation: Separation, positions: np.ndarray, activity: np.ndarray, 
         cause = (
             _lost_camera(unjudged, numbers) if unjudged[positions[is_low]].mean() > 0.5 else _cause(separation, scene)
         )
-        warnings.append(f"{_OPENING} in frames {spans}, with a confidence of {lowest:.0%}. {cause}")
+        advice = "" if any(cue.name == LEARNED for cue in scene.cues) else f" {_USE_NETWORKS}"
+        warnings.append(f"{_OPENING} in frames {spans}, with a confidence of {lowest:.0%}. {cause}{advice}")
     elif unjudged.any():
         warnings.append(f"{_OPENING} in places. {_lost_camera(unjudged, numbers)}")
     return replace(separation, warnings=tuple(warnings))
+
+
+def is_doubtful(separation: Separation) -> bool:
+    return any(each.startswith(_OPENING) for each in separation.warnings)
 
 
 def covered_share(separation: Separation, frame: int) -> float:
@@ -85,7 +91,8 @@ def _unjudged(separation: Separation) -> np.ndarray:
     """True by position, where no cue could speak."""
     unjudged = np.ones(separation.selection.count, bool)
     for scene in separation.scenes:
-        unjudged[scene.start : scene.stop] &= scene.path.lost if scene.path and not scene.cues else False
+        is_silent = sum(cue.weights for cue in scene.cues) == 0
+        unjudged[scene.start : scene.stop] &= scene.path.lost & is_silent if scene.path else False
     return unjudged
 
 

@@ -1,7 +1,7 @@
 """Where the heavy work runs. `dask_cluster` has the other choice."""
 
-from collections.abc import Callable, Generator, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Generator, Iterable, Sequence
+from typing import TypeAlias, TypeVar
 
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Work
@@ -9,6 +9,8 @@ from ncviewer.workflows.separate.jobs import Solved, WindowJob
 from ncviewer.workflows.separate.rendering import Rendered, Request, render_frames
 from ncviewer.workflows.separate.separation import Separation
 
+J = TypeVar("J")
+T = TypeVar("T")
 WindowSolver: TypeAlias = Callable[[WindowJob, range], Work[list[Solved]]]
 
 
@@ -24,6 +26,13 @@ class Machines:
         """For each window in order, the work that gives its scenes."""
         for window in windows:
             yield solver(task, window)
+
+    def run(
+        self, function: Callable[[J], Work[T]], jobs: Iterable[J], footage: Footage
+    ) -> Generator[Work[T], None, None]:
+        """For each job on the `footage` in order, the work that gives its result."""
+        for job in jobs:
+            yield function(job)
 
     def render(
         self, footage: Footage, separation: Separation, request: Request

@@ -13,13 +13,15 @@ from ncviewer.media.exports.record import Kind
 from ncviewer.media.exports.staging import ExportStaging
 from ncviewer.media.footage import Footage
 from ncviewer.media.names import UniqueNames
+from ncviewer.media.networks.runtime import vision_missing
 from ncviewer.media.output import write_bytes
 from ncviewer.workflows.options import Settings
-from ncviewer.workflows.separate.separation import Hints
+from ncviewer.workflows.separate.separation import Hints, Separation
 from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings, SeparateSettings
 
 RECEIPT = "finished.json"
-_LATER = {"camera", "tracks", "heat_map", "paths", "clips", "margin", "measures"}  # not in the first release
+# Settings that the first release did not have.
+_LATER = {"camera", "quality", "tracks", "heat_map", "paths", "clips", "margin", "measures"}
 
 
 def receipt_for(
@@ -34,13 +36,21 @@ def receipt_for(
     work = hashlib.sha256("".join([words, *flags.flags(), kind]).encode())
     if flags.blur:  # an older release left clips and lingerers sharp, so its work is not this
         work.update(b"clips and doubt")
+    if settings.quality == "best" and vision_missing():  # so that it is not taken for done once the models are there
+        work.update(b"without the models")
     if hints.ignored is not None:
         work.update(repr(hints.ignored.shape).encode() + np.packbits(hints.ignored != 0).tobytes())
     return json.dumps({"source": os.path.realpath(footage.path), "work": work.hexdigest()}, indent=1).encode()
 
 
+def with_what_was_used(receipt: bytes, settings: SeparateSettings, separation: Separation) -> bytes:
+    """This is a record, and no part of the work's identity: adding the models makes no finished batch start again."""
+    used = {"quality": settings.quality, "networks": separation.networks}
+    return json.dumps(json.loads(receipt) | used, indent=1).encode()
+
+
 def is_finished(folder: Path, receipt: bytes, targets: Iterable[Path]) -> bool:
-    return _read(folder) == json.loads(receipt) and all(target.exists() for target in targets)
+    return json.loads(receipt).items() <= _read(folder).items() and all(target.exists() for target in targets)
 
 
 def check_receipt(folder: Path, inputs: Iterable[Path]) -> None:

@@ -1,6 +1,6 @@
 """From footage to its events, with no layers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ncviewer.media.footage import Footage
@@ -41,7 +41,7 @@ def write_scan(
     """`paths` are the staged `scan_targets`."""
     selection = select(footage, settings)
     frames, scanner = selection.frame_numbers, Scanner(selection, clock_of(footage), limits)
-    separation = yield from solve(footage, settings, hints, scanner)
+    separation = yield from solve(footage, replace(settings, quality="fast"), hints, scanner)
     yield Progress("Finishing")
     events = find_events(footage, frames, scanner.activity, scanner.watched, limits)
     write_activity(paths[ACTIVITY], footage, frames, scanner.activity, scanner.doubt)

@@ -60,9 +60,15 @@ class Separation(Outcome):
     doubt: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
     tracks: Tracks | None = None  # once the objects are linked
     setup: Setup = NO_SETUP  # with which they were
+    networks: tuple[str, ...] = ()  # those that were run, each as its repository and revision
+    features_history: tuple[Iteration, ...] = ()  # of the latest low-rank representation of their features
 
     def is_linked(self, setup: Setup) -> bool:
         return self.tracks is not None and self.setup == setup
+
+    @property
+    def further_histories(self) -> dict[str, tuple[Iteration, ...]]:
+        return {"features": self.features_history}
 
     @property
     def main_scene(self) -> Scene:

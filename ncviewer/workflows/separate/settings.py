@@ -32,6 +32,13 @@ class SeparateSettings(SolverSettings):
         "walking: it is carried along, or follows a subject; auto: found for each shot.",
         choices=("auto", "fixed", "panning", "walking"),
     )
+    quality: str = option(
+        "auto",
+        "Quality",
+        "How much use is made of the vision models. fast: none; best: they refine every shot, which takes several "
+        "times as long; auto: they refine only what is in doubt, if they are installed.",
+        choices=("fast", "auto", "best"),
+    )
     first_frame: int = option(0, "First frame", "Start at this frame. Frames are numbered from 0.", minimum=0)
     last_frame: int | None = option(None, "Last frame", "End with this frame.", minimum=0, unset="the end")
     step: int = option(1, "Step", "Take one frame in this many.", minimum=1)
@@ -68,6 +75,9 @@ class SeparateSettings(SolverSettings):
             raise InputError(f"The last frame ({self.last_frame}) must come after the first ({self.first_frame}).")
         if self.crop is not None and min(self.crop[2:]) < 1:
             raise InputError("The crop's width and height must be at least 1.")
+
+    def unused_options(self) -> set[str]:
+        return super().unused_options() | ({"quality"} if self.whole_matrix else set())
 
 
 @dataclass(frozen=True)

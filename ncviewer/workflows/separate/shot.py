@@ -94,7 +94,7 @@ def _solve_stretch(
             panorama = yield from lay_canvases(task, stretch, [each.scene for each in found])
     if trust < 1 or not found:
         motion = yield from _find_motion(task, stretch)
-        cues.append(replace(motion, weight=1 - trust * bool(found)))
+        cues.append(motion.times(1 - trust * bool(found)))
     if not found:
         trust, found = 0, (yield from fill_behind(task, stretch, motion, spill))
         if lays and is_placed:

@@ -16,6 +16,7 @@ from ncviewer.workflows.separate.jobs import Solved, WindowJob, with_one_panoram
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
 from ncviewer.workflows.separate.measuring import Measurements
 from ncviewer.workflows.separate.objects.review import NO_SETUP, Setup
+from ncviewer.workflows.separate.refining import refine
 from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.scanning import Scanner
 from ncviewer.workflows.separate.selection import select
@@ -72,7 +73,7 @@ def solve(
             for each in (yield from relay(job, describe)):
                 solved.append(replace(each, scene=spill.kept(each.scene)))
             solved = with_one_panorama(solved)
-    return assembled(task, solved)
+    return (yield from refine(footage, assembled(task, solved), settings, machines))
 
 
 def measure_activity(

@@ -31,11 +31,12 @@ class Spill:
         """An equal scene. After the first few models, its arrays are on disk."""
         if scene.model not in self._kept:
             self._count += 1
-            self._kept[scene.model] = self._stored(scene.model) if self._count > MODELS_IN_MEMORY else None
-        cues = tuple(map(self._stored, scene.cues)) if self._count > MODELS_IN_MEMORY else scene.cues
+            self._kept[scene.model] = self.stored(scene.model) if self._count > MODELS_IN_MEMORY else None
+        cues = tuple(map(self.stored, scene.cues)) if self._count > MODELS_IN_MEMORY else scene.cues
         return replace(scene, model=self._kept[scene.model] or scene.model, cues=cues)
 
-    def _stored(self, holder: T) -> T:
+    def stored(self, holder: T) -> T:
+        """An equal model or cue, whose arrays are on disk."""
         arrays = {name: each for name, each in _arrays(holder).items() if not isinstance(each.base, mmap.mmap)}
         stored = replace(holder, **{name: self._store(array) for name, array in arrays.items()})  # type: ignore[type-var]
         release(stored)

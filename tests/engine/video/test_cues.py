@@ -119,7 +119,7 @@ def test_a_stored_cue_joins_the_sum_and_changes_no_other():
     frame, learned = with_thing(texture()), np.full((HEIGHT // 2, WIDTH // 2), -1.0)
     learned[5:15, 30:40] = 6
     alone = evidence_on(frame, texture()).maps()
-    joined = evidence_on(frame, texture(), [StoredCue.of("learned", 2, [packed(learned)])])
+    joined = evidence_on(frame, texture(), [StoredCue.of("learned", [packed(learned)], 2)])
     assert list(joined.maps()) == [*alone, "learned"]
     for name, odds in alone.items():
         np.testing.assert_array_equal(joined.maps()[name], odds)
@@ -129,7 +129,7 @@ def test_a_stored_cue_joins_the_sum_and_changes_no_other():
 
 
 def test_sensitivity_moves_a_stored_cues_outline():
-    cue, plain = StoredCue.of("motion", 1, [packed(np.tile(np.linspace(-6, 6, 40), (30, 1)))]), np.zeros((60, 80, 3))
+    cue, plain = StoredCue.of("motion", [packed(np.tile(np.linspace(-6, 6, 40), (30, 1)))]), np.zeros((60, 80, 3))
     shares = [mask_of(plain, plain, stored=[cue], trust=0, sensitivity=each).mean() for each in (20, 50, 80)]
     assert shares == pytest.approx([0.24, 0.5, 0.76], abs=0.05)
 

@@ -1,16 +1,20 @@
+import shutil
 import threading
 from dataclasses import replace
+from pathlib import Path
 
 import cv2
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QSlider
+from PySide6.QtWidgets import QLabel, QSlider
 
 from ncviewer.media.footage import open_footage
 from ncviewer.media.pictures import write_picture
 from ncviewer.workflows.separate.renderer import Renderer
 from tests import scenes
+from tests.project.make_fixtures import HERE, write_source
+from tests.workflows.separate.cameras import followed
 from tests.workflows.separate.scenes import plain_clip, queue
 
 
@@ -200,3 +204,21 @@ def test_a_cue_can_stand_in_for_the_error(user, tmp_path):
         odds = cv2.resize(user.view.drawn.values["log odds"], clip.truth.shape[:0:-1])
         assert remark in user.view.drawn.remarks[2]
         assert np.mean((odds > 0) != (clip.truth[10] & (title == "All cues"))) < 0.015
+
+
+def test_the_vision_models_are_offered_only_where_they_would_help(user, clip, tmp_path, monkeypatch):
+    monkeypatch.setattr("ncviewer.ui.vision_offer.cannot_add", lambda names: None)
+    user.drop(clip)
+    assert "vision models" not in user.notices
+    followed(14).save(tmp_path / "followed.npy")
+    user.drop(tmp_path / "followed.npy")
+    assert "would probably find better masks here. The download is" in user.notices
+
+
+def test_a_refined_project_shows_its_cue_and_its_solve_without_the_models(user, tmp_path):
+    write_source("refined", tmp_path)
+    user.drop(Path(shutil.copy(HERE / "version-3" / "refined.ncviewer", tmp_path)))
+    assert [each.name for each in user.workspace.plots.convergence.series] == ["Run 1", "Run 1, features"]
+    user.view.cues.setCurrentText("Learned cue")
+    user.settle()
+    assert "orange speaks for an object" in " ".join(each.text() for each in user.view.findChildren(QLabel))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from skimage import data
 
 from engine.running import finish
 from ncviewer.media.footage import open_footage
@@ -121,3 +122,19 @@ def queue(count, box):
     for time, frame in enumerate(frames):
         frame[box] = cv2.applyColorMap(np.uint8([[time * 255 // count]]), cv2.COLORMAP_JET)
     return frames
+
+
+STATUE = np.s_[10:90, 200:300]
+
+
+def horses(count=6):
+    """One creeps over grass and never uncovers most of its place. Its twin is a statue."""
+    shape = cv2.resize((~data.horse()).astype(np.uint8), (100, 80), interpolation=cv2.INTER_AREA) > 0
+    coat = cv2.resize(data.chelsea()[:90, 150:260], (100, 80))
+    scene = (cv2.resize(data.grass(), (320, 200))[..., None] * [0.25, 0.4, 0.15] + [60, 110, 50]).astype(np.uint8)
+    scene[STATUE][shape] = coat[shape]
+    frames, truth = np.repeat(scene[None], count, axis=0), np.zeros((count, 200, 320), bool)
+    for number in range(count):
+        place = np.s_[number, 100:180, 40 + number : 140 + number]
+        frames[place][shape], truth[place] = coat[shape], shape
+    return np.clip(frames + np.random.default_rng(0).normal(0, 1.5, frames.shape), 0, 255).astype(np.uint8), truth

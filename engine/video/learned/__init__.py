@@ -1,0 +1,1 @@
+"""The cue from pretrained networks, which see only key frames."""

@@ -1,0 +1,49 @@
+"""The learned cue of consecutive frames: the networks' outlines as log odds, weighed by how steady they are."""
+
+from collections.abc import Generator
+from typing import Any
+
+import cv2
+import numpy as np
+
+from engine.running import collected, relay
+from engine.solvers import LowRankRepresentationResult
+from engine.video.cues.names import LEARNED
+from engine.video.cues.stored import MOST_ODDS, StoredCue, packed
+from engine.video.learned.judged import Judged
+from engine.video.learned.keys import Looking, outlines
+from engine.video.learned.networks import Networks
+from engine.video.pictures import SQUARE
+
+WEIGHT = 1, 4  # the least, at which the quick cues hold their own, and the most, at which they only break ties
+UNOUTLINED = (
+    0.1  # of what the quick cues found counts as wavering, which tells where the networks found next to nothing
+)
+TINY = 1 / 800  # of the picture: a thing no larger than a patch may escape the networks
+
+
+def learned_cue(
+    judged: Judged, networks: Networks, solver_arguments: dict[str, Any]
+) -> Generator[Looking, None, tuple[StoredCue, LowRankRepresentationResult]]:
+    """Also gives the low-rank representation of the scenery's features."""
+    chances, solved = yield from outlines(judged, networks, solver_arguments)
+    # Where neighbouring key frames or the segmenter's masks disagree, the chance is near a half.
+    unoutlined = UNOUTLINED * sum(
+        float(np.sum(found * (1 - each))) for found, each in zip(judged.found, chances, strict=True)
+    )
+    wavering = sum(float(np.sum(each * (1 - each))) for each in chances) + unoutlined
+    wavering /= sum(float(each.sum()) for each in chances) + unoutlined + len(chances)
+    quick_error = 1 - judged.confidence
+
+    def pack(number: int) -> np.ndarray:
+        odds = MOST_ODDS * (2 * chances[number] - 1)
+        return packed(np.where(_tiny_things(judged.found[number]), np.maximum(odds, -MOST_ODDS * quick_error**2), odds))
+
+    files = yield from relay(collected(pack, range(len(chances))), lambda _: Looking(1))
+    weight = np.clip(WEIGHT[1] * quick_error / (wavering + 1e-6), *WEIGHT)
+    return StoredCue.of(LEARNED, files, weight, 1 - wavering), solved
+
+
+def _tiny_things(found: np.ndarray) -> np.ndarray:
+    labels: np.ndarray = cv2.connectedComponents(cv2.dilate((found > 0).view(np.uint8), SQUARE))[1]
+    return (labels > 0) & (np.bincount(labels.ravel(), found.ravel()) < TINY * found.size)[labels]
