@@ -59,6 +59,10 @@ def demo_folder() -> Path:
 
 
 def _task_for(path: Path) -> str:
+    from ncviewer.media.recordings.opening import videos_in  # slow to import
+
+    if videos_in(path):
+        return "separate"
     if holds_matrix(path):
         return "decompose"
     kind = kind_of(path)

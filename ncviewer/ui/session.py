@@ -56,7 +56,8 @@ class Session(QObject):
     @property
     def is_stale(self) -> bool:
         """Of the run on show."""
-        return self.document is not None and self.project.run is not None and self.task.is_stale(self.project.run)
+        run = None if self.document is None else self.project.run
+        return run is not None and self.task.is_stale(run, self.project.edits)
 
     @property
     def settings_wait(self) -> bool:
@@ -84,6 +85,8 @@ class Session(QObject):
     def edit(self, title: str, edits: Any) -> None:
         assert self.document is not None
         self.document.edit(title, edits)
+        if not self.measurer.busy:
+            self._measuring = None  # the edit may need what was cancelled
         self._announce()
 
     def change_settings(self, settings: Any) -> None:

@@ -64,7 +64,7 @@ class Task(ABC, Generic[L, S, R, E]):
         """From what `export` gave."""
         return ()
 
-    def is_stale(self, run: Run[S, R]) -> bool:
+    def is_stale(self, run: Run[S, R], edits: E | None = None) -> bool:
         """Whether something that was measured from the result no longer agrees with what is drawn from it."""
         return False
 
