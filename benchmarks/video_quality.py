@@ -29,6 +29,7 @@ from ncviewer.media.networks.runtime import vision_missing
 from ncviewer.workflows.separate.doubts import measured
 from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.scoring import MaskScore
+from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import solve
 
@@ -65,9 +66,13 @@ def separated(
         quality(sequence, by_the_median(footage, list(truths)), (each() for each in truths.values())),
         lowest_confidence(np.array(positions), activity, doubt),
         bool(measured(replace(separation, warnings=()), activity, doubt).warnings),
-        sum(np.count_nonzero(cue.weights) for each in separation.scenes for cue in each.cues if cue.name == LEARNED)
-        / len(positions),
+        float(np.mean([is_refined(separation, each) for each in positions])),
     )
+
+
+def is_refined(separation: Separation, position: int) -> bool:
+    scene = separation.scenes_at(position)[0][0]
+    return any(cue.name == LEARNED and cue.speaks_at(position - scene.start) for cue in scene.cues)
 
 
 def by_the_median(footage: Footage, numbers: list[int]) -> Iterable[np.ndarray]:
