@@ -46,6 +46,7 @@ class Groups:
     shots: np.ndarray  # every sample's column in the solve, which copies and bursts share
     solved: np.ndarray  # the sample that stood for each column
     points: np.ndarray  # Ũ, one row a column
+    vectors: np.ndarray  # what the likeness judged by, one row a column
     representation: LowRankRepresentationResult
     anyone_repeated: bool  # if false, no two shots were alike, and each was made a person
 
@@ -119,7 +120,7 @@ def _is_made_of_bursts(groups: Groups, bursts: np.ndarray, counted: np.ndarray) 
 def _group(
     samples: Samples, bursts: np.ndarray, count: int | None, solver: dict[str, Any]
 ) -> Generator[Step | None, None, Groups]:
-    shots, solved, known = as_shots(samples, bursts)
+    shots, solved, known = as_shots(samples, bursts, count or 1)
     # A slice makes no copy.
     columns = slice(None) if len(solved) == len(shots) else solved
     reduced = samples.features[columns]
@@ -142,7 +143,9 @@ def _group(
     labels = renumbered(labels)[shots]
     sizes = np.bincount(labels, scores[shots] <= OUTLIER_THRESHOLD)
     places = np.argsort(np.argsort(-sizes, kind="stable"))
-    return Groups(places[labels], scores[shots], shots, solved, points, representation, anyone_repeated)
+    return Groups(
+        places[labels], scores[shots], shots, solved, points, likeness.vectors, representation, anyone_repeated
+    )
 
 
 def _find_people(
@@ -153,15 +156,15 @@ def _find_people(
     for _ in range(_PASSES):
         before = labels
         labels = yield from join_groups(labels, points, likeness, known)
-        if likeness.learn_from(_only_people(labels, known)):
+        if likeness.learn_from(_only_people(labels, likeness, known)):
             labels = yield from join_groups(known.must_link, points, likeness, known)
         labels = yield from split_mixed(labels, points, likeness, known.must_link_of_groups(labels) >= 0)
-        labels = _only_people(labels, known)
+        labels = _only_people(labels, likeness, known)
         if labels.max() < 0:
             break
         nearest, scores = yield from nearest_people(labels, points, likeness, known)
         belongs = ((scores <= OUTLIER_THRESHOLD) | (known.must_link >= 0)) & ~known.excluded
-        labels = _only_people(np.where(belongs, nearest, -1), known)
+        labels = _only_people(np.where(belongs, nearest, -1), likeness, known)
         if np.array_equal(labels, before):
             break
     anyone_repeated = labels.max() >= 0
@@ -171,10 +174,10 @@ def _find_people(
     return nearest, scores, bool(anyone_repeated)
 
 
-def _only_people(labels: np.ndarray, known: SideInformation) -> np.ndarray:
-    """Dissolves the groups of a single shot, unless the user made them."""
+def _only_people(labels: np.ndarray, likeness: Likeness, known: SideInformation) -> np.ndarray:
+    """Dissolves the groups of too few shots, unless the user made them."""
     sizes = np.bincount(labels[labels >= 0])
-    lone = sizes < 2
+    lone = sizes < likeness.fewest_members
     if known.outlines is not None and len(sizes):
         lengths = np.linalg.norm(membership(labels) @ known.outlines, axis=1)
         cohesion = (lengths**2 - sizes) / np.maximum(sizes * (sizes - 1), 1)

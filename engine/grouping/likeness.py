@@ -14,10 +14,13 @@ from engine.grouping.neighbours import Ticks
 
 OUTLIER_THRESHOLD = 0.5  # a score; each likeness scales its scores to put its own bar in the middle
 _MOST_MEMBERS = 300  # of one person, that a sample is compared with; the regression's cost grows with their cube
+_PRIOR_MEMBERS = 3  # the usual cohesion weighs as much as this many further members
 
 
 class Likeness(ABC):
     """Judges groups of `vectors`, rows of unit length that `graph` links."""
+
+    fewest_members = 2  # shots that make a person
 
     def __init__(self, vectors: np.ndarray, graph: sparse.csr_array) -> None:
         self.vectors, self.graph = vectors, graph
@@ -47,3 +50,20 @@ class Likeness(ABC):
 
 def thinned(members: np.ndarray) -> np.ndarray:
     return members[:: math.ceil(len(members) / _MOST_MEMBERS)]
+
+
+def cohesion_of(sums: np.ndarray, sizes: np.ndarray, usual: float) -> np.ndarray:
+    """The mean cosine within each group, from the sum of its rows, drawn towards `usual` where there are few pairs."""
+    measured = ((sums**2).sum(axis=-1) - sizes) / np.maximum(sizes * (sizes - 1), 1)
+    trust = (sizes - 1) / (sizes - 1 + _PRIOR_MEMBERS)
+    return trust * measured + (1 - trust) * usual
+
+
+def closest_mean(
+    vectors: np.ndarray, samples: np.ndarray, members: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each sample's mean cosine with its `count` closest members, and how many members it had to pick from."""
+    others = np.maximum(len(members) - np.isin(samples, members), 1)
+    closest = np.minimum(others, count)
+    cosines = np.where(samples[:, None] == members, -1, vectors[samples] @ vectors[members].T)
+    return np.sort(cosines, axis=1)[:, ::-1].cumsum(axis=1)[np.arange(len(samples)), closest - 1] / closest, others

@@ -69,6 +69,11 @@ def share_fine_detail(greys: np.ndarray) -> bool:
     return closest_cosine(pixel_features(greys, 0)) >= _SAMPLE_LINED_UP
 
 
+def share_outlines(greys: np.ndarray) -> bool:
+    """Whether a typical picture's edges recur in another, as in aligned crops or the views of a turning thing."""
+    return closest_cosine(edge_histograms(_brightness(greys)), _SAME_SHAPE) >= _SHAPES_RECUR
+
+
 def pixel_samples(greys: np.ndarray, normalise: bool) -> Counted[PixelSamples]:
     """Turns aligned pictures into samples for `group_samples`.
 

@@ -8,14 +8,16 @@ import numpy as np
 from scipy import sparse
 
 from engine.grouping.bursts import BURST_COSINE
-from engine.grouping.embeddings import EmbeddingLikeness
+from engine.grouping.embeddings import SURE, EmbeddingLikeness
 from engine.grouping.likeness import Likeness
 from engine.grouping.neighbours import membership, renumbered
 from engine.grouping.side_information import SideInformation
+from engine.grouping.things import ThingLikeness
 
 _EXCLUDED = -2
 # A third of an embedding is peculiar to its photo. Cheap errors keep that out of Z, and the blocks of W stand out.
 _EMBEDDING_LAM = 0.1  # in units of g(1)
+_SAME_PICTURE = 0.995  # a cosine; different views of one thing pass BURST_COSINE, and they are what makes a group
 
 
 @dataclass(frozen=True)
@@ -32,31 +34,50 @@ class Samples:
     clarity: np.ndarray | None = None  # below 1 for a sample so noisy that less of it can be explained
     lam: float | None = None  # the default λ of the L2,1 norm, in units of g(1), if not the solver's own
     burst_cosine: float = BURST_COSINE
+    unsure: np.ndarray | None = None  # true for a sample that may join a person, but shapes nobody
 
     @classmethod
     def of_embeddings(
-        cls, embeddings: np.ndarray, photos: np.ndarray | None = None, sideways: np.ndarray | None = None
+        cls,
+        embeddings: np.ndarray,
+        photos: np.ndarray | None = None,
+        sideways: np.ndarray | None = None,
+        sureness: np.ndarray | None = None,
     ) -> Self:
         """For a recognition network's embeddings, (n, length) at unit length.
 
-        `photos` is each one's photo, and `sideways` runs from 0 for a frontal face to 1 for a profile.
+        `photos` is each one's photo, and `sideways` runs from 0 for a frontal face to 1 for a profile. `sureness` runs
+        from 0 to 1 with how surely it is a face that can be recognised.
         """
         turned = np.zeros(len(embeddings)) if sideways is None else sideways
+        sure = np.ones(len(embeddings)) if sureness is None else sureness
 
         def likeness(rows: np.ndarray | slice, graph: sparse.csr_array) -> Likeness:
-            return EmbeddingLikeness(embeddings[rows], graph, turned[rows])
+            return EmbeddingLikeness(embeddings[rows], graph, turned[rows], sure[rows])
 
-        return cls(embeddings, embeddings, likeness, photos, lam=_EMBEDDING_LAM)
+        return cls(embeddings, embeddings, likeness, photos, lam=_EMBEDDING_LAM, unsure=sure < SURE)
+
+    @classmethod
+    def of_things(cls, summaries: np.ndarray) -> Self:
+        """For a network's descriptions of whole pictures, (n, length) at unit length."""
+        return cls(
+            summaries,
+            summaries,
+            lambda rows, graph: ThingLikeness(summaries[rows], graph),
+            lam=_EMBEDDING_LAM,
+            burst_cosine=_SAME_PICTURE,
+        )
 
     @property
     def coarse(self) -> np.ndarray:
         return self.evidence if self.outlines is None else self.outlines
 
 
-def as_shots(samples: Samples, bursts: np.ndarray) -> tuple[np.ndarray, np.ndarray, SideInformation]:
+def as_shots(samples: Samples, bursts: np.ndarray, fewest: int) -> tuple[np.ndarray, np.ndarray, SideInformation]:
     """Each sample's shot, each shot's most central sample, and the side information by shot.
 
-    A shot is a burst, or a part of one where the user decided differently about its members.
+    A shot is a burst, or a part of one where the user decided differently about its members. Unsure shots
+    are excluded, as long as `fewest` others remain.
     """
     count = len(bursts)
     decided = np.full(count, -1) if samples.must_link is None else samples.must_link
@@ -79,8 +100,9 @@ def as_shots(samples: Samples, bursts: np.ndarray) -> tuple[np.ndarray, np.ndarr
     together = ((upper + upper.T) > 0).astype(np.float32)
     outlines = None if samples.outlines is None else samples.outlines[solved]
     clarity = np.ones(len(solved)) if samples.clarity is None else samples.clarity[solved]
-    return (
-        shots,
-        solved,
-        SideInformation(renumbered(decided[solved]), decided[solved] == _EXCLUDED, together, outlines, clarity),
-    )
+    excluded = decided[solved] == _EXCLUDED
+    if samples.unsure is not None:
+        unsure = samples.unsure[solved] & (decided[solved] == -1)
+        if np.count_nonzero(~excluded & ~unsure) >= fewest:
+            excluded |= unsure
+    return shots, solved, SideInformation(renumbered(decided[solved]), excluded, together, outlines, clarity)

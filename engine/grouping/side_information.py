@@ -11,7 +11,7 @@ class SideInformation:
     """One entry a shot."""
 
     must_link: np.ndarray  # a person that the user chose, or −1; equal ones stay together and different ones apart
-    excluded: np.ndarray  # true for a sample that belongs to nobody
+    excluded: np.ndarray  # true for a sample that shapes nobody, though it gets a nearest person and a score
     together: sparse.csr_array  # 1 where two samples were in one photo: a soft cannot-link
     outlines: np.ndarray | None  # see Samples
     clarity: np.ndarray

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.simulated_faces import bcubed, crowd
 from engine.grouping.affinity import unit_rows
 from engine.grouping.embeddings import EmbeddingLikeness
 from engine.grouping.groups import group_samples
@@ -31,9 +32,9 @@ def faces(likeness, sizes, strangers=0, seed=0):
     return unit_rows(np.vstack(parts)).astype(np.float32), truth
 
 
-def sort(rows, likeness=EmbeddingLikeness, count=None, solver=None, **known):
+def sort(rows, likeness=EmbeddingLikeness, count=None, solver=None, sureness=None, **known):
     pixels = Samples(rows, rows, lambda some, graph: SubspaceLikeness(rows[some], graph, 0.1))
-    samples = Samples.of_embeddings(rows) if likeness is EmbeddingLikeness else pixels
+    samples = Samples.of_embeddings(rows, sureness=sureness) if likeness is EmbeddingLikeness else pixels
     groups = finish(group_samples(replace(samples, **known), count, **solver or {}))
     assert np.isfinite(groups.scores).all() and groups.labels.min() >= 0
     return np.where(groups.scores > OUTLIER_THRESHOLD, -1, groups.labels)
@@ -147,3 +148,29 @@ def test_children_who_all_look_somewhat_alike_are_not_joined():
 def test_nothing_is_damped_for_being_one_person_s():
     rows, truth = faces(EmbeddingLikeness, [400, 200, 6, 4], strangers=10)
     assert_same_groups(sort(rows), truth)
+
+
+def test_what_is_not_surely_a_face_founds_nobody_but_may_join_somebody():
+    rows, truth = faces(EmbeddingLikeness, [10, 10, 30])
+    sureness = np.where(truth == 2, 0.3, 1)
+    sureness[:3] = 0.1
+    assert_same_groups(sort(rows, sureness=sureness), np.where(truth == 2, -1, truth))
+    assert_same_groups(sort(rows, sureness=sureness, must_link=np.where(np.arange(50) >= 45, 0, -1)), truth)
+    assert_same_groups(sort(rows, sureness=np.full(50, 0.3)), truth)
+
+
+def test_strangers_in_a_crowd_stay_apart():
+    rows, truth = crowd(seed=2, share=0.5)
+    precision, recall = bcubed(truth, sort(rows))
+    assert precision > 0.975 and recall > 0.985
+
+
+@pytest.mark.parametrize("size", [6, 20, 300])
+def test_things_are_sorted_however_loose_or_close_their_kinds(size):
+    random, kinds = np.random.default_rng(0), np.append(np.repeat(np.arange(4), size), np.arange(4, 14))
+    centres = unit_rows(random.normal(size=(14, 384)))
+    centres[1], centres[5] = 0.6 * centres[0] + 0.8 * centres[1], centres[4]  # two close kinds, and a pair of strays
+    spread = np.append([0.5, 0.6, 1.15, 1], np.full(10, 0.8))[kinds, None]
+    rows = unit_rows(centres[kinds] + spread * unit_rows(random.normal(size=(len(kinds), 384)))).astype(np.float32)
+    groups = finish(group_samples(Samples.of_things(rows)))
+    assert_same_groups(np.where(groups.scores > OUTLIER_THRESHOLD, -1, groups.labels), np.where(kinds < 4, kinds, -1))
