@@ -4,7 +4,6 @@ import statistics
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.driving import driven_window
@@ -18,7 +17,7 @@ __import__("os")._exit(0)
 """
 OURS = "import ncviewer.cli\nfrom ncviewer.ui.application import start\napplication, window = start()" + SHOWN
 BARE = "from PySide6.QtWidgets import *\napplication = QApplication([])\nwindow = QMainWindow()\nwindow.show()" + SHOWN
-JUMPS, FACES = 40, 20_000
+JUMPS = 40
 
 
 def process_seconds(*words):
@@ -76,34 +75,6 @@ def measure_people(driver, folder, stalls):
     with driver.watching_stalls() as stalls["Opening and sorting wild30"]:
         driver.window.open_path(folder, "cluster")
         driver.wait_for_run()
-    session, view = driver.window.workspace.session, driver.window.workspace.view
-    session.change(runs=(replace(session.project.run, result=repeated(session.result, FACES)),))
-    with driver.watching_stalls() as stalls[f"Scrolling and editing {FACES:,} faces"]:
-        driver.wait(seconds=0.05)
-        view.people.list.selectAll()
-        bar = view.people.grid.verticalScrollBar()
-        for step in range(100):
-            bar.setValue(step * bar.maximum() // 100)
-            driver.wait(seconds=0.01)
-        view.people.grid.select_rows([5])
-        for command in ("reject", "undo", "show_tab:1", "keep", "reject", "undo", "show_tab:2", "zoom:1.4"):
-            driver.wait(seconds=0.3)
-            driver.do(command)
-        driver.wait(seconds=0.5)
-
-
-def repeated(result, count):
-    """A result of `count` faces, made of this one's over and over."""
-    import numpy as np
-
-    faces, picks = result.faces, np.arange(count) % len(result.faces)
-    crops = type(faces.crops).packed([faces.crops.jpeg(face) for face in picks])
-    keys = np.arange(count, dtype=np.uint64)
-    arrays = {name: getattr(faces, name)[picks] for name in ("boxes", "file_keys", "turns")}
-    # Each is the only face of a photo of its own.
-    arrays |= {"photo_numbers": np.arange(count), "photo_sizes": faces.photo_sizes[faces.photo_numbers[picks]]}
-    many = replace(faces, photos=tuple(map(faces.file, picks)), keys=keys, crops=crops, names=("",) * count, **arrays)
-    return replace(result, faces=many, **{name: getattr(result, name)[picks] for name in ("labels", "scores", "shots")})
 
 
 def main():

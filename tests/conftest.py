@@ -66,3 +66,11 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("needs the measuring data in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def album(tmp_path, monkeypatch):
+    from tests.album import SquareReader, write_album
+
+    monkeypatch.setattr("ncviewer.workflows.cluster.clustering.find_face_reader", lambda _: (SquareReader(), []))
+    return write_album(tmp_path / "album")

@@ -48,7 +48,7 @@ CHOICES = {
     "--momentum-rule": "paper|nesterov",
     "--layers": "background,foreground,mask,residual,edited",
     "--format": "mp4|mkv|mov|webm|png|tiff|npy|mat",
-    "--features": "auto|pixels|lighting|shapes|faces",
+    "--features": "auto|pixels|lighting|shapes|faces|things",
     "--error-norm": "l21|l1",
     "--model": "patches|whole",
     "--method": "rpca|completion|lrr",

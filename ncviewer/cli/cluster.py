@@ -61,6 +61,7 @@ def _report(result: "Grouping") -> None:
     from ncviewer.workflows.cluster.decisions import NO_DECISIONS
     from ncviewer.workflows.cluster.grouping import FEATURE_NAMES
     from ncviewer.workflows.cluster.people import resolve
+    from ncviewer.workflows.cluster.wording import worded
 
     for warning in result.warnings:
         tell(f"warning: {warning}")
@@ -73,8 +74,9 @@ def _report(result: "Grouping") -> None:
         "photos": len(result.faces.photos),
         "people": len(people.people),
         "outliers": len(people.queue),
-        "photos with no face": len(people.faceless),
     }
+    if not result.is_of_things:
+        counts["photos with no face"] = len(people.faceless)
     if named := sum(bool(each.name) for each in people.people):
         counts["people named by their tags"] = named
-    tell(", ".join(f"{what}: {count}" for what, count in counts.items()))
+    tell(worded(", ".join(f"{what}: {count}" for what, count in counts.items()), result.is_of_things))

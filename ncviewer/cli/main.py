@@ -18,7 +18,7 @@ from ncviewer.version import __version__
 COMMANDS = {
     "separate": "split footage into background and foreground",
     "scan": "find the events in long footage, or in many files",
-    "cluster": "sort a folder of photos by person and flag outliers",
+    "cluster": "sort photos by person, or other pictures by kind, and flag outliers",
     "restore": "fill missing pixels, or remove sparse noise, shadows and glare",
     "decompose": "split any matrix into a low-rank part and its errors",
     "export": "write the result of a saved project, with its edits",

@@ -27,7 +27,7 @@ _OVERSHOOT = 0.1  # of white: how far below black resampling and noise may take 
 
 
 def cluster(source: PathOrArray, *, progress: Watcher = None, **settings: Any) -> "SortedFaces":
-    """Sorts photos by person, and flags the faces that fit nobody.
+    """Sorts photos by person, or other pictures by what they show, and flags those that fit nowhere.
 
     `source` is a folder, an array of photos × height × width (× RGB), or a list of pictures of any sizes. The
     `settings` are the flags of `ncviewer cluster`, such as `clusters=3` or `outliers=False`.

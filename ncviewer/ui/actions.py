@@ -163,7 +163,7 @@ _PEOPLE = (
     tuple(
         _pick("show_tab", place, title, key, needs="document")
         for place, (title, key) in enumerate(
-            (("&People", "P"), ("Review &outliers", "O"), ("A&ffinity", "F"), ("Same p&erson?", "Q"))
+            (("&People", "P"), ("Review &outliers", "O"), ("A&ffinity", "F"), ("Sam&e person?", "Q"))
         )
     ),
     (
@@ -181,6 +181,7 @@ _PEOPLE = (
         Command("keep", "&Keep", ("K",), "check", "faces"),
         Command("reject", "&Reject", ("R", "Del"), "close", "faces"),
         Command("assign", "&Assign to…", ("A",), "account-arrow-right-outline", "faces"),
+        Command("dismiss", "Dismiss all", ("X",), "eye-off-outline", "strangers"),
         Command("show_photo", "&Whole photo", ("Space",), "image-outline", "faces source"),
     ),
     tuple(

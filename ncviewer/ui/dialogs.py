@@ -1,10 +1,21 @@
 """The standard questions, in one place."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QDropEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QListWidget, QMessageBox, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import (
+    QCompleter,
+    QDialog,
+    QFileDialog,
+    QInputDialog,
+    QLineEdit,
+    QListWidget,
+    QMessageBox,
+    QPlainTextEdit,
+    QWidget,
+)
 
 from ncviewer.ui import preferences
 from ncviewer.ui.widgets.basic import button, column, label, row, set_up
@@ -40,9 +51,19 @@ def ask_new_file(parent: QWidget, title: str, suggestion: Path, filters: str) ->
     return _noted(chosen)
 
 
-def ask_text(parent: QWidget, title: str, prompt: str, text: str) -> str | None:
-    answer, accepted = QInputDialog.getText(parent, title, prompt, text=text)
-    return answer if accepted else None
+def ask_text(parent: QWidget, title: str, prompt: str, text: str, completions: Sequence[str] = ()) -> str | None:
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setLabelText(prompt)
+    dialog.setTextValue(text)
+    completer = QCompleter(list(completions), dialog)
+    completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+    completer.setFilterMode(Qt.MatchFlag.MatchContains)
+    for line in dialog.findChildren(QLineEdit):
+        line.setCompleter(completer)
+    answer = dialog.textValue() if dialog.exec() else None
+    dialog.deleteLater()
+    return answer
 
 
 def ask_choice(parent: QWidget, title: str, question: str, *choices: str) -> str | None:

@@ -14,6 +14,14 @@ from ncviewer.ui.theme import set_icon
 from ncviewer.ui.widgets.basic import action_button
 
 
+def retitle(action: QAction, title: str) -> None:
+    """Its button's text and its tooltip follow."""
+    action.setText(title)
+    action.setIconText(title.replace("&", "").rstrip("…"))
+    keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    action.setToolTip(f"{action.iconText()} ({keys})" if keys else action.iconText())
+
+
 class Menus:
     def __init__(
         self, window: QMainWindow, perform: Callable[[Command], None], open_path: Callable[[Path], None]
@@ -42,11 +50,9 @@ class Menus:
     def _action_for(self, command: Command, page: str) -> QAction:
         self._pages.setdefault(command.name, set()).add(page)
         if command.name not in self.actions:
-            action = QAction(command.title, self._window, checkable=command.toggle)
-            action.setIconText(action.iconText().rstrip("…"))
+            action = QAction(self._window, checkable=command.toggle)
             action.setShortcuts([QKeySequence(key) for key in command.keys])
-            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            action.setToolTip(f"{action.iconText()} ({keys})" if keys else action.iconText())
+            retitle(action, command.title)
             if command.icon:
                 set_icon(action, command.icon)
             action.triggered.connect(lambda: self._perform(command))

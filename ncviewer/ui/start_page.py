@@ -33,8 +33,8 @@ _OFFERS = {
         "Frames…",
     ),
     "cluster": (
-        "Sort photos by person",
-        "Group a folder's faces, name the people, and review the doubtful ones.",
+        "Sort photos",
+        "Group faces by person, or other pictures by what they show, and name them.",
         "",
         "Photo folder…",
     ),

@@ -1,6 +1,6 @@
 """The middle of a workspace: the part that differs between them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -71,8 +71,8 @@ class View(QWidget):
         """Leads to the frame or the face of a column of the data matrix."""
         raise NotImplementedError
 
-    def offers_for(self, warnings: tuple[str, ...]) -> list[tuple[str, dict[str, object]]]:
-        """Buttons beside a run's warnings: each one's text, and the settings with which it runs again."""
+    def offers_for(self, warnings: tuple[str, ...]) -> Sequence[tuple[str, dict[str, object] | Callable[[], None]]]:
+        """Buttons beside a run's warnings: each one's text, and the settings to run again with, or what to call."""
         return []
 
     def suggest_run(self, topic: str) -> None:

@@ -323,7 +323,8 @@ class Workspace(QStackedWidget):
 
     def _warn_of(self, run: AnyRun | None) -> None:
         warnings = run.result.warnings if run else ()
-        offers = [(text, partial(self._run_with, changes)) for text, changes in self.view.offers_for(warnings)]
+        offered = self.view.offers_for(warnings)
+        offers = [(text, each if callable(each) else partial(self._run_with, each)) for text, each in offered]
         self.notices.tell_all("warnings", warnings, *offers)
         self.notices.dismiss("method")
         if run and self.session.source is not None and (notice := self.session.task.older_method_notice(run)):

@@ -22,6 +22,14 @@ class Crops:
     def packed(cls, jpegs: Sequence[bytes]) -> Self:
         return cls(np.frombuffer(b"".join(jpegs), np.uint8), np.cumsum([0, *map(len, jpegs)]))
 
+    def extended(self, more: Sequence[bytes], order: np.ndarray) -> Self:
+        """The crops at the places `order`, where `more` follow these. Neighbours that stay so are copied at once."""
+        data = np.concatenate([self.data, np.frombuffer(b"".join(more), np.uint8)])
+        offsets = np.append(self.offsets, self.offsets[-1] + np.cumsum([len(each) for each in more], dtype=int))
+        runs = np.split(order, np.flatnonzero(np.diff(order) != 1) + 1)
+        parts = [data[offsets[run[0]] : offsets[run[-1] + 1]] for run in runs]
+        return type(self)(np.concatenate(parts), np.append(0, np.cumsum(np.diff(offsets)[order])))
+
     def jpeg(self, index: int) -> bytes:
         return self.data[self.offsets[index] : self.offsets[index + 1]].tobytes()
 

@@ -12,14 +12,16 @@ import numpy as np
 from ncviewer.media.depth import to_float, to_grey, to_rgb, to_uint8
 from ncviewer.media.faces.crops import CROP_SIDE, crop_of_face, crop_of_picture
 from ncviewer.media.faces.detection import SEARCH_SIDES, Detector
-from ncviewer.media.faces.recognition import EMBEDDING_LENGTH, Recogniser, sideways
-from ncviewer.media.faces.yunet import BOX, LANDMARKS, TURN, scaled
+from ncviewer.media.faces.recognition import EMBEDDING_LENGTH, Recogniser, sideways, sureness
+from ncviewer.media.faces.yunet import BOX, CONFIDENCE, LANDMARKS, TURN, scaled
 from ncviewer.media.models.catalogue import FACE_MODELS
 from ncviewer.media.models.store import find_model
+from ncviewer.media.networks.dino import SUMMARY_SIDE, Dino
 from ncviewer.media.pictures import Picture
 from ncviewer.media.tags.library import PhotoFile
 
 GREY_SIDE = 64
+EMBEDDING, SIDEWAYS, SURENESS = slice(EMBEDDING_LENGTH), -2, -1  # the columns of a `FaceReader`'s values
 _DETAILED = 60  # pixels: a photo is read again, larger, if a face has fewer across
 
 
@@ -57,11 +59,11 @@ class PixelReader:
 
 
 class FaceReader:
-    """Its values are each face's embedding, and then how far it is turned `sideways`.
+    """Its values are each face's embedding, how far it is turned `sideways`, and its `sureness`.
 
     Several threads may use it at once."""
 
-    kind = "faces 3"
+    kind = "faces 4"
 
     def __init__(self, detector: Path, recogniser: Path) -> None:
         self._detector, self._recogniser = detector, recogniser
@@ -84,16 +86,41 @@ class FaceReader:
         faces = detector.detect(first, longer, at_least)
         at_least(max(first.shape[:2]) * _DETAILED / faces[:, 2].min(initial=np.inf))
         faces = scaled(faces, max(rgb.shape[:2]) / max(first.shape[:2]))
-        embeddings = np.array(
-            [[*recogniser.embed(rgb, each), sideways(each)] for each in faces[:, LANDMARKS]], np.float32
-        )
+        values = np.zeros((len(faces), EMBEDDING_LENGTH + 2), np.float32)
+        for row, face in zip(values, faces, strict=True):
+            row[EMBEDDING], length = recogniser.embed(rgb, face[LANDMARKS])
+            row[SIDEWAYS] = sideways(face[LANDMARKS])
+            row[SURENESS] = sureness(face[CONFIDENCE], length, row[SIDEWAYS])
         turns = tuple(round(face[TURN] / 90) % 4 for face in faces)
         crops = tuple(crop_of_face(rgb, face[BOX], turn) for face, turn in zip(faces, turns, strict=True))
         corners = np.hstack([faces[:, :2], faces[:, :2] + faces[:, 2:4]]) * (size[0] / rgb.shape[1])
         boxes = np.clip(corners, 0, 2 * size).round().astype(np.int32)
         boxes[:, 2:] -= boxes[:, :2]
-        embeddings = embeddings.reshape(-1, EMBEDDING_LENGTH + 1)
-        return Record(size, boxes, crops or (crop_of_picture(rgb),), embeddings, turns or (0,))
+        return Record(size, boxes, crops or (crop_of_picture(rgb),), values, turns or (0,))
+
+
+class ThingReader:
+    """Takes the picture as a whole. Its values are DINOv2's summary of it. Reading may raise `VisionError`."""
+
+    kind = "things 1"
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder
+        self._dino: Dino | None = None  # made late, since loading is slow and the cache may hold every picture
+        self._turn = threading.Lock()  # torch spreads one picture over all cores
+
+    def read(self, photo: PhotoFile) -> Record:
+        picture = photo.read(at_least=2 * SUMMARY_SIDE)
+        rgb = _as_rgb(picture)
+        seen = rgb
+        if picture.alpha is not None:  # what lies under a transparent part is arbitrary
+            alpha = np.atleast_3d(to_float(picture.alpha))
+            seen = np.round(alpha * rgb + (1 - alpha) * 255).astype(np.uint8)
+        with self._turn:
+            self._dino = self._dino or Dino(self._folder)
+            summary = self._dino.summaries([seen])
+        box = np.array([[0, 0, *picture.full_size]], np.int32)
+        return Record(picture.full_size, box, (crop_of_picture(rgb),), summary, (0,))
 
 
 def find_face_reader(folder: Path | None = None) -> tuple[FaceReader | None, list[str]]:

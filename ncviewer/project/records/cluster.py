@@ -16,7 +16,7 @@ from ncviewer.project.records.common import (
     require,
 )
 from ncviewer.project.records.first_decisions import completed
-from ncviewer.workflows.cluster.decisions import Decisions, Identity
+from ncviewer.workflows.cluster.decisions import Decisions, DrawnFace, Identity
 from ncviewer.workflows.cluster.grouping import FEATURE_NAMES, Faces, Grouping
 from ncviewer.workflows.cluster.portraits import Portraits
 from ncviewer.workflows.cluster.settings import ClusterSettings
@@ -135,6 +135,9 @@ class GroupingRecord(OutcomeRecord):
     lacked_models: bool
     skipped: tuple[SkippedRecord, ...]
     numbers: np.ndarray | None = None
+    is_new: np.ndarray | None = None
+    vectors: np.ndarray | None = None
+    lacked_vision: bool = False
 
     @classmethod
     def of(cls, grouping: Grouping) -> Self:
@@ -150,6 +153,9 @@ class GroupingRecord(OutcomeRecord):
             features_reason=grouping.features_reason,
             lacked_models=grouping.lacked_models,
             numbers=grouping.numbers,
+            is_new=grouping.is_new,
+            vectors=grouping.vectors,
+            lacked_vision=grouping.lacked_vision,
             skipped=tuple(map(SkippedRecord.of, grouping.skipped)),
         )
 
@@ -159,6 +165,9 @@ class GroupingRecord(OutcomeRecord):
         require(self.features in FEATURE_NAMES, "known features")
         numbers = np.arange(1, self.labels.max() + 2, dtype=np.int32) if self.numbers is None else self.numbers
         require(numbers.shape == (self.labels.max() + 1,) and (numbers > 0).all(), "a number for each cluster")
+        is_new = np.zeros(len(self.labels), bool) if self.is_new is None else self.is_new
+        require(is_new.shape == self.labels.shape and is_new.dtype == bool, "for each face, whether it is new")
+        require(self.vectors is None or self.vectors.shape[:-1] == self.points.shape[:1], "a vector a shot")
         return Grouping(
             **self.revived_outcome(),
             faces=self.faces.revived(),
@@ -171,6 +180,9 @@ class GroupingRecord(OutcomeRecord):
             features_reason=self.features_reason,
             lacked_models=self.lacked_models,
             numbers=numbers,
+            is_new=is_new,
+            vectors=self.vectors,
+            lacked_vision=self.lacked_vision,
             skipped=all_revived(self.skipped),
         )
 
@@ -207,6 +219,39 @@ class IdentityRecord:
 
 
 @record
+class DrawnFaceRecord:
+    key: int
+    area: tuple[float, float, float, float]
+    jpeg: np.ndarray
+    anchor: int
+    anchor_area: tuple[float, float, float, float]
+    anchor_jpeg: np.ndarray
+
+    @classmethod
+    def of(cls, drawn: DrawnFace) -> Self:
+        return cls(
+            key=drawn.key,
+            area=drawn.area,
+            jpeg=np.frombuffer(drawn.jpeg, np.uint8),
+            anchor=drawn.anchor,
+            anchor_area=drawn.anchor_area,
+            anchor_jpeg=np.frombuffer(drawn.anchor_jpeg, np.uint8),
+        )
+
+    def revived(self) -> DrawnFace:
+        require(all(0 <= each < 2**64 for each in (self.key, self.anchor)), "keys of 64 bits")
+        require(all(0 <= each <= 1 for each in self.area), "a drawn face inside its photo")
+        return DrawnFace(
+            key=self.key,
+            area=self.area,
+            jpeg=self.jpeg.tobytes(),
+            anchor=self.anchor,
+            anchor_area=self.anchor_area,
+            anchor_jpeg=self.anchor_jpeg.tobytes(),
+        )
+
+
+@record
 class DecisionsRecord:
     identities: tuple[IdentityRecord, ...]
     keys: np.ndarray
@@ -216,6 +261,8 @@ class DecisionsRecord:
     origins: np.ndarray | None = None
     apart: tuple[tuple[int, int], ...] = ()
     portraits: tuple[PortraitsRecord, ...] = ()
+    dismissed: np.ndarray | None = None
+    drawn: tuple[DrawnFaceRecord, ...] = ()
 
     @classmethod
     def of(cls, decisions: Decisions) -> Self:
@@ -228,6 +275,8 @@ class DecisionsRecord:
             origins=decisions.origins,
             apart=decisions.apart,
             portraits=tuple(map(PortraitsRecord.of, decisions.portraits)),
+            dismissed=decisions.dismissed,
+            drawn=tuple(map(DrawnFaceRecord.of, decisions.drawn)),
         )
 
     def revived(self) -> Decisions:
@@ -240,6 +289,8 @@ class DecisionsRecord:
             origins=self.people if self.origins is None else self.origins,
             apart=self.apart,
             portraits=all_revived(self.portraits),
+            dismissed=np.zeros(0, np.uint64) if self.dismissed is None else self.dismissed,
+            drawn=all_revived(self.drawn),
         )
 
 

@@ -13,6 +13,7 @@ from ncviewer.project.tasks.base import Task
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.decisions import Decisions
 from ncviewer.workflows.cluster.demo import make_demo
+from ncviewer.workflows.cluster.drawn_faces import with_drawn_faces
 from ncviewer.workflows.cluster.exporting import check_export, export, export_targets
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.reading import count_new_photos
@@ -26,7 +27,7 @@ PeopleProject = Project[ClusterSettings, Grouping, Decisions]
 class _Cluster(Task[Path, ClusterSettings, Grouping, Decisions]):
     name, output_word = "cluster", "sorted"
     settings_type, edits_type, export_type = ClusterSettings, Decisions, ClusterExport
-    method = 2
+    method = 3
     older_method_effect = "A new run may sort the faces better, and keeps your names and decisions."
 
     def demo(self, folder: Path) -> Work[PeopleProject]:
@@ -49,7 +50,8 @@ class _Cluster(Task[Path, ClusterSettings, Grouping, Decisions]):
     def fate_of_edits(self, project: PeopleProject) -> tuple[str, bool] | None:
         if project.result is None or not (total := len(project.edits.keys)):
             return None
-        found = int(np.isin(project.edits.keys, project.result.faces.keys).sum())
+        result = with_drawn_faces(project.result, project.edits.drawn)
+        found = int(np.isin(project.edits.keys, result.faces.keys).sum())
         others = f" The other {total - found:,} are kept, and hold again when their photos are back." * (found < total)
         return f"{found:,} of {total:,} decisions found their face.{others}", found < total
 

@@ -9,15 +9,16 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QPainterPath, QShowEvent
-from PySide6.QtWidgets import QGraphicsPathItem, QWidget
+from PySide6.QtWidgets import QGraphicsPathItem, QGridLayout, QWidget
 
+from ncviewer.ui.cluster.affinity_axes import ColourKey, NameAxis
 from ncviewer.ui.cluster.cards import Portrait
 from ncviewer.ui.cluster.review import Review
 from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.theme import MARK
 from ncviewer.ui.widgets.basic import ElidedLabel, action_button, column, holder, label, row
 from ncviewer.ui.widgets.panes import Pane
-from ncviewer.workflows.cluster.affinity import affinity, affinity_picture, arrange
+from ncviewer.workflows.cluster.affinity import affinity, affinity_picture, arrange, stretches
 from ncviewer.workflows.cluster.grouping import Grouping
 
 _GUIDE = (
@@ -38,7 +39,9 @@ class AffinityTab(QWidget):
         self._cell: tuple[int, int] | None = None  # the one selected
         self._stale = True
         self.pane, self.fetcher = Pane("Affinity matrix", "Shown after a run"), Fetcher(self)
-        self.pane.picture.setLookupTable(pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=False))
+        shades = pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=False)
+        self.pane.picture.setLookupTable(shades)
+        self.axes, self.key = [NameAxis(self.pane, is_for_rows) for is_for_rows in (True, False)], ColourKey(shades)
         self.outlines, self._marker = QGraphicsPathItem(), QGraphicsPathItem()
         for item, pen in (
             (self.outlines, pg.mkPen(MARK, width=self.devicePixelRatioF())),
@@ -49,13 +52,17 @@ class AffinityTab(QWidget):
         self.portraits = [Portrait(104, "Row"), Portrait(104, "Column")]
         self._names, self.value = [ElidedLabel(), ElidedLabel()], label(role="heading")
         names = row(*((name, 1) for name in self._names))
-        side = holder(
-            column(row(*self.portraits), names, self.value, label(_GUIDE, "muted", wrap=True), None, spacing=8)
-        )
+        guide = label(role="muted", wrap=True)
+        review.bind(guide.setText, _GUIDE)
+        side = holder(column(row(*self.portraits), names, self.value, self.key, guide, None, spacing=8))
         side.setFixedWidth(216)
         tools = [action_button(commands[name], True) for name in ("merge", "show_photo")]
         bar = row(*tools, None, *zoom_buttons, spacing=2)
-        self.setLayout(column(bar, (row((self.pane, 1), side, spacing=10), 1), margin=8))
+        matrix = QGridLayout()
+        matrix.setSpacing(0)
+        for part, place in ((self.axes[0], (0, 0)), (self.pane, (0, 1)), (self.axes[1], (1, 1))):
+            matrix.addWidget(part, *place)
+        self.setLayout(column(bar, (row((matrix, 1), side, spacing=10), 1), margin=8))
         self.fetcher.ready.connect(lambda drawn: self.pane.set_picture(*drawn))
         self.pane.box.sigRangeChanged.connect(self._draw)
         self.pane.pointed.connect(lambda point: self._describe(self._cell_at(point) or self._cell))
@@ -67,6 +74,9 @@ class AffinityTab(QWidget):
 
     def current_face(self) -> int | None:
         return int(self.order[self._cell[0]]) if self._cell else None
+
+    def listed_faces(self) -> np.ndarray:
+        return self.order
 
     def fit(self) -> None:
         self.pane.box.setRange(QRectF(0, 0, max(len(self.order), 1), max(len(self.order), 1)), padding=0.01)
@@ -90,7 +100,12 @@ class AffinityTab(QWidget):
         self._stale = not self.isVisible()
         if self._stale:
             return
-        arranged, count = arrange(self._review.people) if self._review.people else None, len(self.order)
+        result, people, count = self._review.result, self._review.people, len(self.order)
+        arranged = arrange(people) if people else None
+        named = stretches(people, arranged) if people and arranged else []
+        for axis in self.axes:
+            axis.set_stretches(named)
+        self.key.set_strongest(result.strong_affinity if result else None)
         self.order = arranged.order if arranged else np.zeros(0, int)
         blocks = QPainterPath()
         for block in arranged.blocks if arranged else ():

@@ -7,9 +7,10 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from ncviewer.ui.cluster.review import Review
+from ncviewer.ui.cluster.standing import Standing
 from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.theme import colours
-from ncviewer.ui.widgets.basic import ElidedLabel, column, row
+from ncviewer.ui.widgets.basic import ElidedLabel, column, label, row
 from ncviewer.ui.widgets.drawn_list import draw_crop
 from ncviewer.workflows.cluster.decomposition import Decomposition, decompose
 
@@ -52,7 +53,8 @@ class FaceDetails(QWidget):
         self.fetcher = Fetcher(self)
         self.fetcher.ready.connect(self._show_parts)
         self.parts = [Portrait(side, caption) for caption in ("Photo", "Without shadows, L", "Error E")]
-        self._file, self._about = ElidedLabel("heading"), ElidedLabel("muted")
+        self._file, self._about = ElidedLabel("heading"), label(role="muted", wrap=True)
+        self._about.setMinimumWidth(1)  # a long name must not widen it
         self._file.setMinimumWidth(100)
         self.setLayout(row(*self.parts, (column(None, self._file, self._about, None, spacing=2), 1), spacing=8))
         self.show_face(None)
@@ -66,10 +68,17 @@ class FaceDetails(QWidget):
             self.fetcher.forget()
             self._show_parts(None)
             self._file.setText("")
-            self._about.setText("Select a face to see how well it fits." if result else "")
+            self._about.setText(self._review.say("Select a face to see how well it fits.") if result else "")
             return
         self._file.setText(result.faces.file(face))
-        self._about.setText(f"{self._review.title_of(face)} · outlier score {result.scores[face]:.2f}")
+        standing, tag = self._review.standing_of(face), result.faces.names[face]
+        facts = (
+            self._review.title_of(face),
+            standing.name.lower() if standing and standing is not Standing.TAGGED else "",
+            f"tagged {tag}" if tag else "",
+            f"outlier score {result.scores[face]:.2f}" if result.labels[face] >= 0 else "",
+        )
+        self._about.setText(" · ".join(filter(None, facts)))
         if is_aligned:
             others = self._review.faces_like(face)
             self.fetcher.request(lambda: decompose(result, face, others))

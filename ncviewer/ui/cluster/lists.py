@@ -1,6 +1,6 @@
 """The grid of faces and the list of people."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -8,16 +8,22 @@ from PySide6.QtCore import QMimeData, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QDrag, QDragMoveEvent, QDropEvent, QPainter
 from PySide6.QtWidgets import QListView
 
-from ncviewer.ui.cluster.review import FACELESS, NEW_PERSON, TO_REVIEW, Group, Review
+from ncviewer.ui.cluster.review import CLASHING, DISMISSED, FACELESS, NEW_PERSON, REJECTED, SUGGESTED, Group, Review
+from ncviewer.ui.cluster.standing import BADGE_SIDE, draw_badge
 from ncviewer.ui.theme import colours, icon
 from ncviewer.ui.widgets.drawn_list import DrawnList, draw_crop
 
 _DRAGGED = "application/x-ncviewer-selection"
 _COVER = 40
-
-
-def count_of(count: int, thing: str = "face") -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+_ICONS = {
+    SUGGESTED: "new-box",
+    CLASHING: "tag-off-outline",
+    DISMISSED: "eye-off-outline",
+    REJECTED: "close",
+    FACELESS: "image-outline",
+    NEW_PERSON: "plus",
+}
+_CAPTION_GROUND = QColor(0, 0, 0, 170)
 
 
 class _DraggedList(DrawnList):
@@ -40,6 +46,7 @@ class FaceGrid(_DraggedList):
         super().__init__(review, name, QSize(side, side), empty)
         self.faces = np.zeros(0, int)
         self.stacks: dict[int, np.ndarray] = {}  # for a face that stands for its copies or its burst, all of them
+        self.caption: Callable[[int], list[str]] | None = None  # the lines to write on a face
         self._result: object = None
         self.setFlow(QListView.Flow.LeftToRight)
         self.setWrapping(True)
@@ -78,12 +85,16 @@ class FaceGrid(_DraggedList):
     def draw_cell(self, painter: QPainter, area: QRect, row: int) -> None:
         face = int(self.faces[row])
         draw_crop(painter, area.adjusted(5, 5, -5, -5), self.review.crop(face))
-        if self.review.people is not None and self.review.people.confirmed[face]:
-            badge = QRect(area.right() - 22, area.bottom() - 22, 16, 16)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(colours().accent))
-            painter.drawEllipse(badge)
-            icon("check", colours().on_accent).paint(painter, badge)
+        if standing := self.review.standing_of(face):
+            draw_badge(painter, QRect(area.right() - 6 - BADGE_SIDE, area.top() + 7, BADGE_SIDE, BADGE_SIDE), standing)
+        metrics = painter.fontMetrics()
+        line = QRect(area.left() + 5, area.bottom() - 4, area.width() - 10, metrics.height())
+        for text in reversed(self.caption(face)) if self.caption else ():
+            line.translate(0, -line.height())
+            painter.fillRect(line, _CAPTION_GROUND)
+            painter.setPen(QColor("white"))
+            shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, line.width() - 2)
+            painter.drawText(line, Qt.AlignmentFlag.AlignCenter, shown)
         if face in self.stacks:
             text = f"×{len(self.stacks[face]):,}"
             badge = QRect(area.left() + 7, area.top() + 7, painter.fontMetrics().horizontalAdvance(text) + 10, 18)
@@ -111,7 +122,7 @@ class PeopleList(_DraggedList):
         self.groups = list(groups)
         staying = [row for row, each in enumerate(self.groups) if each.id in chosen]
         fallback = [min(int(rows[0]) if len(rows) else 0, len(self.groups) - 1)] if self.groups else []
-        self.refill([f"{each.title}, {count_of(len(each.faces))}" for each in self.groups], staying or fallback)
+        self.refill([f"{each.title}, {len(each.faces):,}" for each in self.groups], staying or fallback)
 
     def select_groups(self, ids: Iterable[int]) -> None:
         wanted = set(ids)
@@ -123,9 +134,11 @@ class PeopleList(_DraggedList):
         if group.id > 0 and len(group.faces):
             draw_crop(painter, cover, self.review.cover(group))
         else:
-            icon("account-question-outline", colours().muted).paint(painter, cover.adjusted(6, 6, -6, -6))
+            emblem = icon(_ICONS.get(group.id, "help-circle-outline"), colours().muted)
+            emblem.paint(painter, cover.adjusted(6, 6, -6, -6))
         line = QRect(cover.right() + 10, cover.top(), area.right() - cover.right() - 14, _COVER // 2)
-        details = " · ".join(filter(None, ("" if group.id == NEW_PERSON else count_of(len(group.faces)), group.note)))
+        count = "" if group.id == NEW_PERSON else self.review.count_of(len(group.faces))
+        details = " · ".join(filter(None, (count, group.note)))
         for text, colour in ((group.title, colours().text), (details, colours().muted)):
             painter.setPen(QColor(colour))
             shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, line.width())
@@ -138,7 +151,7 @@ class PeopleList(_DraggedList):
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
         super().dragMoveEvent(event)  # scrolls at the edges
         row = self.indexAt(event.position().toPoint()).row()
-        self._aim(row if row >= 0 and self.groups[row].id not in (TO_REVIEW, FACELESS) else -1)
+        self._aim(row if row >= 0 and (self.groups[row].id > 0 or self.groups[row].id == REJECTED) else -1)
         event.setAccepted(self.target >= 0)
 
     def dragLeaveEvent(self, event: Any) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QListView, QWidget
 from ncviewer.ui import dialogs
 from ncviewer.ui.widgets.basic import button, column, label, row, set_up
 from ncviewer.workflows.cluster.decisions import Decisions
+from ncviewer.workflows.cluster.drawn_faces import with_drawn_faces
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.people import resolve
 from ncviewer.workflows.cluster.settings import ClusterExport
@@ -27,6 +28,7 @@ class Wording:
 
 def word_changes(folder: Path, result: Grouping, decisions: Decisions, choices: ClusterExport) -> Work[Wording]:
     """All off the UI thread, since a large collection has a line for each of its faces."""
+    result = with_drawn_faces(result, decisions.drawn)
     report = yield from preview_sidecars(folder, result, resolve(result, decisions), choices)
     return Wording(report.summary() + f" {_HOW_TO_CONFIRM}" * bool(report.held_back), report.lines())
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from ncviewer.ui.cluster.lists import FaceGrid, count_of
+from ncviewer.ui.cluster.lists import FaceGrid
 from ncviewer.ui.cluster.review import Review
 from ncviewer.ui.jobs import Fetcher
 from ncviewer.ui.widgets.basic import ElidedLabel, action_button, column, holder, row
@@ -15,6 +15,7 @@ from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.cluster.pairs import Pair, likely_pairs
 
 _GUIDE = "Are these two the same person? Y merges them, D keeps them apart, L leaves it for later."
+_PAUSE_MS = 40  # after an edit, so that the window is drawn before the search takes turns with it
 _DONE = "No two people look alike enough to ask about."
 
 
@@ -26,8 +27,11 @@ class PairsTab(QWidget):
         super().__init__()
         self._review = review
         self.queue: list[Pair] = []
+        self._result: object = None
         self._later: list[set[int]] = []
         self.fetcher = Fetcher(self)
+        self._soon = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._soon.timeout.connect(self._ask)
         self.grids = [FaceGrid(review, f"The {each} person's faces", "", 112) for each in ("first", "second")]
         self._titles, self._guide = [ElidedLabel("heading") for _ in self.grids], ElidedLabel("muted")
         self.setFocusProxy(self.grids[0])
@@ -48,18 +52,25 @@ class PairsTab(QWidget):
             grid.selected.connect(self.selected)
             grid.doubleClicked.connect(commands["show_photo"].trigger)
         self.fetcher.ready.connect(self._take)
-        review.changed.connect(self._ask)
+        review.changed.connect(self._ask_soon)
+
+    @property
+    def busy(self) -> bool:
+        return self._soon.isActive() or self.fetcher.busy
 
     @property
     def pair(self) -> Pair | None:
         """None while the queue is made afresh, so that a quick second key cannot answer for a pair not yet seen."""
-        return self.queue[0] if self.queue and not self.fetcher.busy else None
+        return self.queue[0] if self.queue and not self.busy else None
 
     def selected_faces(self) -> np.ndarray:
         return np.concatenate([each.selected_faces() for each in self.grids])
 
     def current_face(self) -> int | None:
         return next((face for each in self.grids if (face := each.current_face()) is not None), None)
+
+    def listed_faces(self) -> np.ndarray:
+        return np.concatenate([each.faces for each in self.grids])
 
     def answer(self, is_same: bool) -> None:
         if (pair := self.pair) and is_same:
@@ -73,12 +84,16 @@ class PairsTab(QWidget):
             self._later = [*(each for each in self._later if each != ends), ends]
             self._take(self.queue)
 
+    def _ask_soon(self) -> None:
+        self.fetcher.forget()
+        self._soon.start()
+        if self._review.result is not self._result:  # the faces on show are another run's
+            self._result = self._review.result
+            self._take([])
+
     def _ask(self) -> None:
         result, people, decisions = self._review.result, self._review.people, self._review.decisions
-        self.fetcher.forget()
-        if result is None or people is None or decisions is None:
-            self._take([])
-        else:
+        if result is not None and people is not None and decisions is not None:
             self.fetcher.request(lambda: likely_pairs(result, people, decisions))
 
     def _take(self, pairs: list[Pair]) -> None:
@@ -89,9 +104,11 @@ class PairsTab(QWidget):
         self.queue = sorted(pairs, key=put_off_when)
         people = [self._review.groups[each] for each in (self.queue[0].first, self.queue[0].second)] if pairs else []
         for place, (title, grid) in enumerate(zip(self._titles, self.grids, strict=True)):
-            title.setText(f"{people[place].title} · {count_of(len(people[place].faces))}" if people else "")
+            title.setText(
+                f"{people[place].title} · {self._review.count_of(len(people[place].faces))}" if people else ""
+            )
             grid.set_faces(people[place].faces if people else np.zeros(0, int), move_on=False)
             grid.scrollToTop()
-        self._guide.setText(_GUIDE if pairs else _DONE if self._review.result else "")
+        self._guide.setText(self._review.say(_GUIDE if pairs else _DONE if self._review.result else ""))
         self.counted.emit()
         self.selected.emit()

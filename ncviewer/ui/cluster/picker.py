@@ -28,7 +28,7 @@ class PersonPicker(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._people, self._picked, self._may_be_new = people, picked, may_be_new
         self.search = set_up(QLineEdit(), placeholderText="Type a name", accessibleName="Name")
-        self.list = PeopleList(review, "Nobody has that name.")
+        self.list = PeopleList(review, review.say("Nobody has that name."))
         self.list.setSelectionMode(PeopleList.SelectionMode.SingleSelection)
         self.list.setDragEnabled(False)
         choose = button("Choose", self._choose, role="primary")
@@ -50,7 +50,8 @@ class PersonPicker(QDialog):
         typed = text.strip().casefold()
         found = [each for each in self._people if typed in f"{each.title} {each.note}".casefold()]
         found.sort(key=lambda each: each.title.casefold() != typed)
-        new = Group(NEW_PERSON, f"New person: {text.strip()}" if typed else "A new person", np.zeros(0, int))
+        say = self.list.review.say
+        new = Group(NEW_PERSON, say("New person: ") + text.strip() if typed else say("A new person"), np.zeros(0, int))
         self.list.set_groups([*found, new] if self._may_be_new else found, keep_selection=False)
 
     def _choose(self) -> None:

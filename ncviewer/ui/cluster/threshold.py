@@ -19,7 +19,7 @@ class _Histogram(ScrubPlot):
         self.line = pg.InfiniteLine(0.5, bounds=(0, 1))
         self.line.addMarker("<|>", 0.85, 10)
         super().__init__(
-            "Outlier scores", "Outlier score", "Faces", "Shown after a run", fillLevel=0, stepMode="center"
+            "Outlier scores", "Outlier score", "Count", "Shown after a run", fillLevel=0, stepMode="center"
         )
         self.plotItem.setXRange(0, 1, padding=0.01)
         self.plotItem.addItem(self.line, ignoreBounds=True)
@@ -71,5 +71,5 @@ class Threshold(QWidget):
             self.number.setValue(threshold)
         scores = self._scores()
         self._flagged.setText(
-            f"{np.count_nonzero(scores > self.number.value()):,} of {len(scores):,} faces lie above it"
+            f"{np.count_nonzero(scores > self.number.value()):,} of {self._review.count_of(len(scores))} lie above it"
         )

@@ -1,7 +1,9 @@
 """The four tabs of the People workspace, and the commands on their selection."""
 
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -13,15 +15,15 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from ncviewer.media.models.catalogue import FACE_MODELS
 from ncviewer.ui import dialogs
 from ncviewer.ui.cluster.affinity_tab import AffinityTab
-from ncviewer.ui.cluster.lists import count_of
 from ncviewer.ui.cluster.names_preview import NamesPreview, Wording, word_changes
 from ncviewer.ui.cluster.outliers_tab import OutliersTab
 from ncviewer.ui.cluster.pairs_tab import PairsTab
 from ncviewer.ui.cluster.people_tab import PeopleTab
-from ncviewer.ui.cluster.photo import PhotoSheet
+from ncviewer.ui.cluster.photo import PhotoView
 from ncviewer.ui.cluster.picker import PersonPicker
-from ncviewer.ui.cluster.review import NEW_PERSON, Review
+from ncviewer.ui.cluster.review import CLASHING, NEW_PERSON, SUGGESTED, Review
 from ncviewer.ui.jobs import Fetcher, JobRunner, at_once
+from ncviewer.ui.menus import retitle
 from ncviewer.ui.session import Session
 from ncviewer.ui.view import PAN_STEPS, View
 from ncviewer.ui.vision_offer import VisionOffer
@@ -31,9 +33,12 @@ from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS, Decisions
 from ncviewer.workflows.cluster.grouping import FEATURE_NAMES
 from ncviewer.workflows.cluster.settings import ClusterExport
+from ncviewer.workflows.cluster.tagged import CLASH
 
 _WAITING = "Sorting the photos…\nEach is analysed once and remembered, so the next run is quick."
 _WHY_FACE_MODELS = "Everyday photos are sorted by the face models YuNet and SFace."
+_WHY_VISION = "Pictures that are not faces can be sorted by what they show, with the model DINOv2."
+_WORDED_COMMANDS = "show_tab:0", "show_tab:3", "find_person", "same_person", "show_photo"
 _PAIRS = "Same person?"
 _NOT_RUN = "Press Run to sort the photos."
 # These write beside the photos, so each project starts with them like this, whatever the last one chose.
@@ -47,6 +52,7 @@ class PeopleView(View):
         "lighting": "Lighting-normalised",
         "shapes": "Shapes",
         "faces": "Face recognition",
+        "things": "What pictures show",
         "l21": "L2,1: whole faces",
         "l1": "L1: single pixels",
     }
@@ -56,13 +62,17 @@ class PeopleView(View):
         self.review = review = Review(session, self)
         self.people, self.outliers = PeopleTab(review, commands), OutliersTab(review, commands)
         self.affinity = AffinityTab(review, commands, self.zoom_buttons())
-        self.pairs, self.photo = PairsTab(review, commands), PhotoSheet(self)
+        self.pairs, self.photo = PairsTab(review, commands), PhotoView(self, review, commands, self._pick_for)
         self._splitter, self._loader = JobRunner(self), Fetcher(self)
+        self._told_of: object = None
         self.offer = VisionOffer(self, notices)
         self.tabs = set_up(QTabWidget(), accessibleName="Views of the faces")
         for tab, title in ((self.people, "People"), (self.outliers, "Review outliers"), (self.affinity, "Affinity")):
             self.tabs.addTab(tab, title)
         self.tabs.addTab(self.pairs, _PAIRS)
+        review.bind(partial(self.tabs.setTabText, 0), "People")
+        for name in _WORDED_COMMANDS:
+            review.bind(partial(retitle, commands[name]), commands[name].text())
         self.pairs.counted.connect(self._count_pairs)
         self._features = ElidedLabel("muted")
         self._features.setContentsMargins(10, 0, 10, 6)
@@ -79,7 +89,9 @@ class PeopleView(View):
         review.changed.connect(self._prepare_splitting, Qt.ConnectionType.SingleShotConnection)
         session.engine.changed.connect(self._explain_wait)
         session.solved.connect(self._offer_models)
+        review.changed.connect(self._tell_of_suggestions)
         session.opened.connect(self.offer.withdraw)
+        session.opened.connect(self.people.search.clear)
         session.opened.connect(lambda: self.tabs.setCurrentIndex(0))
 
     @property
@@ -91,9 +103,10 @@ class PeopleView(View):
         holding = {
             "faces": faces > 0,
             "person": bool(people),
-            "others": sum(each > 0 for each in self.review.groups) > 1,
+            "others": self.review.people is not None and len(self.review.people.people) > 1,
             "splittable": faces > 0 or (len(people) == 1 and len(self.review.groups[people[0]].faces) > 1),
             "pair": self._tab is self.pairs and bool(self.pairs.queue),
+            "strangers": self._tab is self.outliers and len(self.outliers.pile.faces) > 0,
             "zoom": self._tab is self.affinity,
         }
         suggested = len(self.outliers.suggested) if self._tab is self.outliers else 0
@@ -104,11 +117,9 @@ class PeopleView(View):
         result, people = self.review.result, self.review.people
         if result is None or people is None:
             return ""
-        count = sum(each.count > 0 for each in people.people)
-        photos = count_of(len(result.faces.photos), "photo")
-        return (
-            f"{photos} · {count} {'person' if count == 1 else 'people'} · {len(self.outliers.grid.faces):,} to review"
-        )
+        photos = self.review.count_of(len(result.faces.photos), "photo")
+        found = self.review.count_of(people.count, "person")
+        return f"{photos} · {found} · {len(self.outliers.grid.faces):,} to review"
 
     def show_tab(self, place: int) -> None:
         self.tabs.setCurrentIndex(place)
@@ -120,17 +131,18 @@ class PeopleView(View):
     def rename(self) -> None:
         person, result = self._selected_people()[0], self.review.result
         group = self.review.groups[person]
-        name = dialogs.ask_text(self, "Name this person", "Name", group.title if group.is_named else "")
+        others = [each for each in self.review.groups.values() if each.id > 0 and each.id != person]
+        names = sorted({each.title for each in others if each.is_named}, key=str.casefold)
+        name = dialogs.ask_text(self, self.review.say("Name this person"), "Name", group.title * group.is_named, names)
         if name is None or self.review.result is not result:
             return
-        namesake = next(
-            (each.id for each in self.review.groups.values() if each.id > 0 and each.title == name.strip()), person
-        )
+        namesake = next((each for each in others if _folded(each.title) == _folded(name)), None)
         answer: str | None = "Keep apart"
-        if namesake != person:
-            answer = dialogs.ask_choice(self, "Same name", f"There already is a {name.strip()}.", "Merge", "Keep apart")
-        if answer == "Merge":
-            self.people.merge([person], namesake)
+        if namesake is not None:
+            question = f"The name {namesake.title} is already in use. Merge the two?"
+            answer = dialogs.ask_choice(self, "Same name", question, "Merge", "Keep apart")
+        if namesake is not None and answer == "Merge":
+            self.people.merge([person], namesake.id)
         elif answer is not None:
             self.review.apply("naming", edits.rename, person, name)
 
@@ -139,7 +151,8 @@ class PeopleView(View):
         if len(people) > 1:
             self.people.merge(people, people[0])
         else:
-            self._pick("Merge into", lambda into, _: self.people.merge(people, into), without=people[0])
+            face = next(iter(self.review.groups[people[0]].faces), None)
+            self._pick_for(self, "Merge into", face, lambda into, _: self.people.merge(people, into), people[0])
 
     def split(self) -> None:
         """The selected faces become a new person. With none selected, the person is cut in two."""
@@ -166,7 +179,12 @@ class PeopleView(View):
 
     def assign(self) -> None:
         faces = self._tab.selected_faces()
-        self._pick(f"Assign {count_of(len(faces))} to", lambda person, name: self.review.assign(faces, person, name))
+        title = f"Assign {self.review.count_of(len(faces))} to"
+        self._pick_for(self, title, self._tab.current_face(), partial(self.review.assign, faces))
+
+    def dismiss(self) -> None:
+        assert self.review.people is not None
+        self.review.apply("dismissing", edits.dismiss, self.review.people.strangers)
 
     def take_suggestion(self, place: int) -> None:
         self.review.assign(self.outliers.selected_faces(), self.outliers.suggested[place].id)
@@ -186,10 +204,15 @@ class PeopleView(View):
         self.people.search.selectAll()
 
     def show_photo(self) -> None:
-        self.photo.show_face(self.session.source, self.session.result.faces, self._tab.current_face())
+        self.photo.show_face(self.session.source, self._tab.current_face(), self._tab.listed_faces())
 
     def show_sample(self, sample: int) -> None:
-        self.photo.show_face(self.session.source, self.session.result.faces, sample)
+        assert self.review.result is not None
+        face = np.flatnonzero(self.review.result.faces.keys == self.session.result.faces.keys[sample])
+        self.photo.show_face(self.session.source, int(face[0]), face)
+
+    def offers_for(self, warnings: tuple[str, ...]) -> list[tuple[str, dict[str, object] | Callable[[], None]]]:
+        return [("Show those faces", partial(self._show_pile, CLASHING))] * any(CLASH in each for each in warnings)
 
     def zoom(self, factor: float) -> None:
         self.affinity.pane.zoom(factor)
@@ -248,13 +271,27 @@ class PeopleView(View):
             self.people.select_faces(faces)
         self.facts_changed.emit()
 
-    def _pick(self, title: str, picked: Any, without: int | None = None) -> None:
-        face = self._tab.current_face()
-        face = next(iter(self.review.groups[without].faces), None) if without else face
+    def _show_pile(self, group: int) -> None:
+        self.notices.dismiss("suggestions" if group == SUGGESTED else "warnings")
+        self.show_tab(0)
+        if group in self.review.groups:
+            self.people.show_people([group])
+            self.people.grid.select_rows([0])
+            self.people.grid.setFocus()
+
+    def _pick_for(
+        self,
+        parent: QWidget,
+        title: str,
+        face: int | None,
+        picked: Callable[[int, str], None],
+        without: int | None = None,
+    ) -> None:
+        """The people who are most like `face` come first."""
         likely = {} if face is None else {each.id: place for place, each in enumerate(self.review.suggestions(face, 8))}
         people = [each for each in self.review.groups.values() if each.id > 0 and each.id != without]
         people.sort(key=lambda each: likely.get(each.id, len(likely)))
-        PersonPicker(self, title, self.review, people, picked, may_be_new=without is None).open()
+        PersonPicker(parent, title, self.review, people, picked, may_be_new=without is None).open()
 
     def _prepare_splitting(self) -> None:
         self._loader.request(edits.prepare_splitting)
@@ -268,17 +305,34 @@ class PeopleView(View):
         self._features.setToolTip(tooltip(self._features.text()))
 
     def _count_pairs(self) -> None:
-        self.tabs.setTabText(
-            self.tabs.indexOf(self.pairs), _PAIRS + f" ({len(self.pairs.queue):,})" * bool(self.review.result)
-        )
+        count = f" ({len(self.pairs.queue):,})" * bool(self.review.result)
+        self.tabs.setTabText(self.tabs.indexOf(self.pairs), self.review.say(_PAIRS) + count)
+
+    def _tell_of_suggestions(self) -> None:
+        group, is_other_run = self.review.groups.get(SUGGESTED), self.review.run is not self._told_of
+        self._told_of = self.review.run
+        if group is None:
+            self.notices.dismiss("suggestions")
+        elif is_other_run:
+            text = f"The new photos bring {self.review.count_of(len(group.faces), 'suggestion')} for known people."
+            self.notices.tell("suggestions", self.review.say(text), ("Review", partial(self._show_pile, SUGGESTED)))
 
     def _explain_wait(self) -> None:
         self.people.grid.empty = _WAITING if self.session.engine.busy else _NOT_RUN if not self.session.result else ""
         self.people.grid.viewport().update()
 
     def _offer_models(self) -> None:
-        if self.session.result.lacked_models:
-            self.offer.show(_WHY_FACE_MODELS, self.begin, FACE_MODELS, self.session.project.settings.models)
+        result, folder = self.session.result, self.session.project.settings.models
+        if result.lacked_models:
+            self.offer.show(_WHY_FACE_MODELS, self.begin, FACE_MODELS, folder)
+        elif result.lacked_vision:
+            self.offer.show(_WHY_VISION, self.begin, ["dinov2"], folder)
+        else:
+            self.offer.withdraw()
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()
 
 
 VIEW = PeopleView

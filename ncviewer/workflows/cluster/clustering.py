@@ -1,5 +1,6 @@
 """Sorts a folder of photos by person."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,22 +19,27 @@ from engine.grouping import (
 )
 from engine.solvers import ProblemError, Step
 from ncviewer.errors import InputError
-from ncviewer.media.faces.records import PixelReader, find_face_reader
+from ncviewer.media.faces.records import EMBEDDING, SIDEWAYS, SURENESS, PixelReader, ThingReader, find_face_reader
 from ncviewer.media.faces.scanning import Scan
+from ncviewer.media.networks.runtime import VisionError, vision_missing
 from ncviewer.media.sources import Skipped
-from ncviewer.workflows.cluster.choosing import Choice, choose_features
+from ncviewer.workflows.cluster.choosing import Choice, choose_features, has_sure_face, things_or_shapes
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS, Decisions, Verdict
-from ncviewer.workflows.cluster.grouping import Grouping
+from ncviewer.workflows.cluster.drawn_faces import anchor_of
+from ncviewer.workflows.cluster.grouping import THING_FEATURES, Faces, Grouping
 from ncviewer.workflows.cluster.known_faces import inherited_keys
 from ncviewer.workflows.cluster.numbering import numbered_as_runs
 from ncviewer.workflows.cluster.reading import faces_of, list_photos, read_photos
 from ncviewer.workflows.cluster.settings import ClusterSettings
-from ncviewer.workflows.cluster.tagged import linked_by_names, read_names
+from ncviewer.workflows.cluster.tagged import Tagged, clash_warning, linked_by_names, read_names
+from ncviewer.workflows.cluster.wording import worded
 from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay
 
 _FEW = 10  # pictures, which may all differ however well they line up
 _NO_FACES = "No face was found in any photo, so whole pictures are compared."
+_NO_SURE_FACES = "Nothing here is surely a face, so the people shown may not be people."
+_ONE_GROUP = "Only one person was found. If the photos show more, try other features, or give their number."
 _NOT_LINED_UP = "The pictures do not line up closely, so comparing their pixels may split people or mix them up."
 
 
@@ -48,7 +54,7 @@ def cluster(
     _require_photos(folder, len(found.paths), found.skipped)
     choice, scan, warnings = yield from _read(found.paths, settings)
     _require_photos(folder, len(scan.photos), (*found.skipped, *scan.skipped))
-    tagged = yield from read_names(folder, scan.photos, are_whole=choice.features != "faces")
+    tagged = yield from read_names(scan.photos, are_whole=choice.features != "faces")
     troubles = (each for each in tagged.troubles if each.path.is_relative_to(folder))
     skipped = tuple(
         Skipped(each.path.relative_to(folder), each.reason) for each in (*found.skipped, *scan.skipped, *troubles)
@@ -57,25 +63,12 @@ def cluster(
     is_main, known = np.diff(faces.photo_numbers, prepend=-1) > 0, [each.faces.portraits for each in earlier]
     faces = replace(faces, keys=(yield from inherited_keys(faces.portraits, is_main, [*known, *decisions.portraits])))
 
-    if choice.features == "faces":
-        usable = np.concatenate([[True] * len(photo.record.boxes) or [False] for photo in scan.photos])
-        values = np.vstack([photo.record.values for photo in scan.photos])
-        samples = Samples.of_embeddings(values[:, :-1].copy(), faces.photo_numbers[usable], values[:, -1])
-    else:
-        greys = stack_greys([photo.record.values for photo in scan.photos])
-        usable = has_contrast(greys)
-        if not usable.any():
-            raise InputError(f"Every picture in {folder} is one flat colour, so there is nobody to tell apart.")
-        preparing = pixel_samples(greys[usable], normalise=choice.features == "lighting")
-        preparing = shape_samples(greys[usable]) if choice.features == "shapes" else preparing
-        pixels = yield from relay(preparing, lambda at: Progress("Preparing pixels", *at))
-        samples = pixels.samples
-        if not pixels.line_up and len(greys) > _FEW:
-            warnings.append(_NOT_LINED_UP)
+    samples, usable = yield from _samples(folder, choice, scan, faces, warnings)
+    of_things = choice.features in THING_FEATURES
     links, clashes = linked_by_names(faces.names, faces.keys, decisions)
     is_rejected = decisions.about(faces.keys)[1] == Verdict.REJECTED
     groups = yield from _group(
-        folder, replace(samples, must_link=links[usable], excluded=is_rejected[usable]), settings
+        folder, replace(samples, must_link=links[usable], excluded=is_rejected[usable]), settings, of_things
     )
 
     def for_all_faces(values: np.ndarray, otherwise: float, dtype: type) -> np.ndarray:
@@ -89,9 +82,9 @@ def cluster(
         converged=groups.representation.converged,
         warnings=(
             *warnings,
-            *_doubts(groups, settings),
-            *clashes,
-            *tagged.warnings,
+            *(worded(each, of_things) for each in _doubts(groups, settings)),
+            *([clash_warning(len(clashes))] if len(clashes) else []),
+            *_lost_regions(tagged, faces, decisions),
             *(each.warning for each in skipped),
         ),
         faces=faces,
@@ -105,8 +98,52 @@ def cluster(
         lacked_models=choice.lacked_models,
         numbers=np.arange(1, groups.labels.max() + 2, dtype=np.int32),
         skipped=skipped,
+        is_new=_are_new(faces, earlier),
+        vectors=groups.vectors.astype(np.float16) if choice.features in ("faces", "things") else None,
+        lacked_vision=choice.lacked_vision,
     )
     return numbered_as_runs(result, decisions, earlier)
+
+
+def _samples(
+    folder: Path, choice: Choice, scan: Scan, faces: Faces, warnings: list[str]
+) -> Work[tuple[Samples, np.ndarray]]:
+    """Also gives which of the faces are samples, and adds to `warnings`."""
+    measured = [photo.record.values for photo in scan.photos]
+    if choice.features == "things":
+        return Samples.of_things(np.vstack(measured)), np.ones(len(faces), bool)
+    if choice.features == "faces":
+        usable, values = np.concatenate([[True] * len(each) or [False] for each in measured]), np.vstack(measured)
+        traits = faces.photo_numbers[usable], values[:, SIDEWAYS], values[:, SURENESS]
+        return Samples.of_embeddings(values[:, EMBEDDING].copy(), *traits), usable
+    greys = stack_greys(measured)
+    usable = has_contrast(greys)
+    if not usable.any():
+        raise InputError(f"Every picture in {folder} is one flat colour, so there is nobody to tell apart.")
+    preparing = pixel_samples(greys[usable], normalise=choice.features == "lighting")
+    preparing = shape_samples(greys[usable]) if choice.features == "shapes" else preparing
+    pixels = yield from relay(preparing, lambda at: Progress("Preparing pixels", *at))
+    if not pixels.line_up and len(greys) > _FEW and not choice.lacked_vision:
+        warnings.append(_NOT_LINED_UP)
+    return pixels.samples, usable
+
+
+def _are_new(faces: Faces, earlier: Sequence[Grouping]) -> np.ndarray:
+    """The photos of which no earlier run had a face. If there are none, those that were new stay so."""
+    if not earlier:
+        return np.zeros(len(faces), bool)
+    was_seen = np.isin(faces.keys, np.concatenate([each.faces.keys for each in earlier]))
+    is_new = ~np.isin(faces.photo_numbers, faces.photo_numbers[was_seen])
+    return is_new if is_new.any() else np.isin(faces.keys, earlier[0].faces.keys[earlier[0].is_new])
+
+
+def _lost_regions(tagged: Tagged, faces: Faces, decisions: Decisions) -> list[str]:
+    """A face that the user drew accounts for one named region of its photo."""
+    anchors = (anchor_of(faces, each) for each in decisions.drawn)
+    lost = Counter(tagged.unplaced) - Counter(int(faces.photo_numbers[each]) for each in anchors if each is not None)
+    if not lost:
+        return []
+    return [f"No face was found in {lost.total()} of the named regions, such as one in {faces.photos[min(lost)]}."]
 
 
 def _require_photos(folder: Path, count: int, skipped: Sequence[Skipped]) -> None:
@@ -118,35 +155,47 @@ def _require_photos(folder: Path, count: int, skipped: Sequence[Skipped]) -> Non
 
 def _read(paths: Sequence[Path], settings: ClusterSettings) -> Work[tuple[Choice, Scan, list[str]]]:
     face_reader, warnings = find_face_reader(settings.models) if settings.features in ("auto", "faces") else (None, [])
-    choice = yield from choose_features(paths, settings.features, face_reader)
+    no_vision = (
+        vision_missing(["dinov2"], settings.models) if settings.features in ("auto", "faces", "things") else None
+    )
+    choice, scan = (yield from choose_features(paths, settings.features, face_reader, no_vision)), None
     if choice.features == "faces" and face_reader is not None:
         scan = yield from read_photos("Finding faces", paths, face_reader)
-        if any(len(photo.record.boxes) for photo in scan.photos):
-            return choice, scan, warnings
-        choice = Choice("shapes", _NO_FACES)
-    if choice.lacked_models or choice.reason == _NO_FACES:
-        warnings.append(choice.reason)
-    return choice, (yield from read_photos("Reading photos", paths, PixelReader())), warnings
+        is_sure = any(map(has_sure_face, scan.photos))
+        if not any(len(photo.record.boxes) for photo in scan.photos) or (choice.lacked_vision and not is_sure):
+            choice, scan = things_or_shapes(_NO_FACES, no_vision), None
+            warnings.append(_NO_FACES)
+        elif not is_sure:
+            warnings.append(_NO_SURE_FACES)
+    if choice.features == "things":
+        try:
+            scan = yield from read_photos("Describing the pictures", paths, ThingReader(settings.models))
+        except VisionError as error:
+            choice = replace(things_or_shapes("", str(error)), lacked_models=choice.lacked_models)
+    if choice.lacked_models or choice.lacked_vision:
+        warnings.insert(0, choice.reason)
+    return choice, scan or (yield from read_photos("Reading photos", paths, PixelReader())), warnings
 
 
-def _group(folder: Path, samples: Samples, settings: ClusterSettings) -> Work[Groups]:
+def _group(folder: Path, samples: Samples, settings: ClusterSettings, of_things: bool) -> Work[Groups]:
     count = len(samples.features)
     if (settings.clusters or 0) > count:
-        raise InputError(f"{settings.clusters} people were asked for, but {folder} holds only {count} faces.")
+        complaint = worded("{} people were asked for, but {} holds only {} faces.", of_things)
+        raise InputError(complaint.format(settings.clusters, folder, count))
     steps = group_samples(samples, settings.clusters, error_norm=settings.error_norm, **settings.solver_arguments())
     try:
-        return (yield from relay(steps, _describer()))
+        return (yield from relay(steps, _describer(of_things)))
     except ProblemError as error:
-        raise InputError(f"{folder} cannot be sorted: {error}") from None
+        raise InputError(f"{folder} cannot be sorted: {worded(str(error), of_things)}") from None
 
 
-def _describer() -> Callable[[Step | None], Progress]:
+def _describer(of_things: bool) -> Callable[[Step | None], Progress]:
     stage = "Comparing faces"
 
     def describe(step: Step | None) -> Progress:
         nonlocal stage
         if step is None:
-            return Progress(stage)
+            return Progress(worded(stage, of_things))
         stage = "Finding people"
         return Progress("Solving", step.iteration.number, None, step.iteration, step.spectrum)
 
@@ -160,6 +209,8 @@ def _doubts(groups: Groups, settings: ClusterSettings) -> list[str]:
         doubts.append("All the faces are copies of one picture.")
     elif not groups.anyone_repeated and settings.clusters is None:
         doubts.append("No two faces look like the same person, so each is a person of its own.")
+    elif people == 1 and settings.clusters is None:
+        doubts.append(_ONE_GROUP)
     if settings.clusters not in (None, people):
         doubts.append(f"Your decisions allow {people} people, not the {settings.clusters} that were asked for.")
     return doubts

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from ncviewer.media.pictures.orientation import Area
 from ncviewer.workflows.cluster.portraits import Portraits, with_latest
 
 NOBODY = -1
@@ -38,6 +39,18 @@ class Identity:
         return tuple(filter(None, (self.name, *self.other_names)))
 
 
+@dataclass(frozen=True)
+class DrawnFace:
+    """Its photo is known by the anchor: the photo's first entry in the run in which it was drawn."""
+
+    key: int
+    area: Area  # in the upright photo
+    jpeg: bytes
+    anchor: int  # a key
+    anchor_area: Area
+    anchor_jpeg: bytes
+
+
 @dataclass(frozen=True, eq=False)
 class Decisions:
     identities: tuple[Identity, ...] = ()
@@ -48,6 +61,9 @@ class Decisions:
     origins: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int32))  # its person before any merge
     threshold: float | None = None  # None for the automatic one
     apart: tuple[tuple[int, int], ...] = ()  # people who were said not to be the same
+    # The keys of outliers that are not to be shown again. Unlike rejected faces, a later run may find them a person.
+    dismissed: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint64))
+    drawn: tuple[DrawnFace, ...] = ()
     portraits: tuple[Portraits, ...] = field(default=(), compare=False)  # by which the decided faces are found again
 
     def __post_init__(self) -> None:
@@ -57,7 +73,7 @@ class Decisions:
             raise ValueError("The decisions' arrays differ in length.")
         if not np.isin([self.people, self.origins], [NOBODY, *(identity.id for identity in self.identities)]).all():
             raise ValueError("A decision names a person who does not exist.")
-        for array in (self.keys, self.people, self.verdicts, self.origins):
+        for array in (self.keys, self.people, self.verdicts, self.origins, self.dismissed):
             array.setflags(write=False)
 
     def __eq__(self, other: object) -> bool:

@@ -66,6 +66,11 @@ def reject(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisions
     return decisions.with_faces(result.faces.portraits, np.asarray(faces, int), NOBODY, Verdict.REJECTED)
 
 
+def dismiss(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisions:
+    """Takes outliers out of the queue, in this run and in later ones."""
+    return replace(decisions, dismissed=np.union1d(decisions.dismissed, result.faces.keys[np.asarray(faces, int)]))
+
+
 def split_off(result: Grouping, decisions: Decisions, faces: FaceList) -> Decisions:
     """Makes the faces a new person, and confirms them. If that undoes a merge, each half is who it was."""
     now, chosen = resolve(result, decisions), np.asarray(faces, int)

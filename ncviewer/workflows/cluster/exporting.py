@@ -15,6 +15,7 @@ from ncviewer.media.pictures import write_picture
 from ncviewer.media.tables import write_table
 from ncviewer.workflows.cluster.affinity import affinity, affinity_picture, arrange
 from ncviewer.workflows.cluster.decisions import NOBODY, Decisions
+from ncviewer.workflows.cluster.drawn_faces import with_drawn_faces
 from ncviewer.workflows.cluster.grouping import Grouping
 from ncviewer.workflows.cluster.people import People, resolve
 from ncviewer.workflows.cluster.reading import AFFINITY_PICTURE, TABLE_NAME
@@ -64,6 +65,7 @@ def export(
 ) -> Work[list[str]]:
     """`folder` holds the photos; only copies and sidecars need them to be there. Gives what there is to tell."""
     check_export(folder, out, choices, overwrite, spared)
+    result = with_drawn_faces(result, decisions.drawn)
     yield from check_same_photos(folder, result.faces)
     people = resolve(result, decisions)
     inputs = folder, *spared, *(folder / photo for photo in result.faces.photos)
@@ -117,6 +119,9 @@ def _marked(staged: Path) -> Path:
 
 def _copy_photos(folder: Path, result: Grouping, people: People, target: Path) -> Work[None]:
     albums = {name: np.unique(result.faces.photo_numbers[faces]) for _, name, faces in _albums(people)}
+    # A bystander does not make an outlier of a photo in which somebody has a person.
+    unclaimed = np.setdiff1d(albums.pop(_OUTLIERS, ()), result.faces.photo_numbers[people.person_of != NOBODY])
+    albums |= {_OUTLIERS: unclaimed} if len(unclaimed) else {}
     done, total = 0, sum(map(len, albums.values()))
     for name, photos in albums.items():
         with writing(target / name):

@@ -10,6 +10,7 @@ from ncviewer.media.faces.crops import Crops, crop_square
 from ncviewer.media.pictures.orientation import Area, upright_area
 from ncviewer.media.sources import Skipped
 from ncviewer.workflows.cluster.portraits import Portraits
+from ncviewer.workflows.cluster.questions import in_loose_clusters, remoteness, worth_asking
 from ncviewer.workflows.outcome import Outcome
 
 FEATURE_NAMES = {
@@ -17,7 +18,9 @@ FEATURE_NAMES = {
     "lighting": "lighting-normalised pixels",
     "shapes": "their shapes",
     "faces": "face recognition",
+    "things": "what they show",
 }
+THING_FEATURES = ("shapes", "things")  # those that sort pictures into groups, and not faces into people
 _INTRUDES = 0.15  # of another face lies within a crop
 _ORIENTATIONS = 1, 8, 3, 6  # EXIF's, for each quarter turn
 
@@ -75,6 +78,27 @@ class Grouping(Outcome):
     lacked_models: bool  # whether the face models would have been used, had they been there
     numbers: np.ndarray  # each cluster's number as a person, which it keeps from earlier runs
     skipped: tuple[Skipped, ...]  # with paths relative to the folder
+    is_new: np.ndarray  # true for the faces of the photos that were added last, after a first run
+    vectors: np.ndarray | None = None  # what a network said of each shot, as the grouping judged it
+    lacked_vision: bool = False  # as `lacked_models`, for the vision models
+
+    @property
+    def is_of_things(self) -> bool:
+        return self.features in THING_FEATURES
+
+    @cached_property
+    def remoteness(self) -> np.ndarray:
+        return remoteness(self.scores, self.faces.boxes, self.faces.photo_numbers)
+
+    @cached_property
+    def worth_asking(self) -> np.ndarray:
+        return worth_asking(self.scores, self.remoteness, self.shots)
+
+    @cached_property
+    def is_loosely_held(self) -> np.ndarray:
+        if self.vectors is None:
+            return np.zeros(len(self.faces), bool)
+        return in_loose_clusters(self.labels, self.scores, self.shots, self.vectors)
 
     @property
     def is_aligned(self) -> bool:

@@ -1,13 +1,16 @@
 """The people as the user sees them: a result with the user's decisions laid over it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ncviewer.workflows.cluster.decisions import NOBODY, Decisions, Identity, Verdict
 from ncviewer.workflows.cluster.grouping import Faces, Grouping
+from ncviewer.workflows.cluster.wording import worded
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,10 +19,11 @@ class Person:
     name: str
     other_names: tuple[str, ...]
     faces: np.ndarray  # the best fit first
+    noun: str = "Person"
 
     @property
     def title(self) -> str:
-        return self.name or f"Person {self.id}"
+        return self.name or f"{self.noun} {self.id}"
 
     @property
     def count(self) -> int:
@@ -28,13 +32,17 @@ class Person:
 
 @dataclass(frozen=True, eq=False)
 class People:
-    """A face is its place in the result. Each is in exactly one of a person, `queue`, `rejected` and `faceless`."""
+    """A face is its place in the result. Each is in exactly one of a person, `queue`, `dismissed`, `rejected`
+    and `faceless`."""
 
     people: tuple[Person, ...]  # by id; one with no face is listed only if named, or nearest to a face in the queue
     person_of: np.ndarray  # each face's person, or NOBODY
     nearest: np.ndarray  # the same, but for an outlier the listed person that it would go to, if any
     confirmed: np.ndarray  # true where the user kept or assigned the face
-    queue: np.ndarray  # the doubtful faces that await a decision, the worst first
+    queue: np.ndarray  # the doubtful faces that await a decision, the likeliest to have a person first
+    asked: int  # so many of them have a real chance of that. The rest are strangers and bystanders.
+    doubted: np.ndarray  # undecided faces of people who may well be several; they stay in those people meanwhile
+    dismissed: np.ndarray
     rejected: np.ndarray
     faceless: np.ndarray  # undecided photos in which there is no face
     threshold: float
@@ -44,20 +52,37 @@ class People:
     def by_id(self) -> dict[int, Person]:
         return {person.id: person for person in self.people}
 
-    def entries(self, result: Grouping) -> list[np.ndarray]:
-        """The queue, with the copies or the burst of each face together."""
-        by_shot: dict[int, list[int]] = {}
-        for face, shot in zip(self.queue.tolist(), result.shots[self.queue].tolist(), strict=True):
-            by_shot.setdefault(shot, []).append(face)
-        return [np.array(each) for each in by_shot.values()]
+    @cached_property
+    def count(self) -> int:
+        """Of those who have a face."""
+        return sum(each.count > 0 for each in self.people)
+
+    @property
+    def questions(self) -> np.ndarray:
+        return np.concatenate([self.queue[: self.asked], self.doubted])
+
+    @property
+    def strangers(self) -> np.ndarray:
+        return self.queue[self.asked :]
 
     @property
     def outliers(self) -> np.ndarray:
         """All that are in no person."""
-        return np.concatenate([self.queue, self.rejected, self.faceless])
+        return np.concatenate([self.queue, self.dismissed, self.rejected, self.faceless])
+
+
+_latest: WeakKeyDictionary[Grouping, People] = WeakKeyDictionary()
 
 
 def resolve(result: Grouping, decisions: Decisions) -> People:
+    """Each edit starts from the people on show, so a run's latest answer is kept."""
+    people = _latest.get(result)
+    if people is None or people.decisions is not decisions:
+        people = _latest[result] = _resolved(result, decisions)
+    return people
+
+
+def _resolved(result: Grouping, decisions: Decisions) -> People:
     decided, verdicts = decisions.about(result.faces.keys)
     threshold = result.threshold if decisions.threshold is None else decisions.threshold
     suggested = np.append(_owners(result, decided, decisions), NOBODY)[result.labels]
@@ -76,22 +101,55 @@ def resolve(result: Grouping, decisions: Decisions) -> People:
     order = np.lexsort((result.scores, nearest != suggested, person_of))
     starts, stops = (np.searchsorted(person_of[order], listed, side).tolist() for side in ("left", "right"))
     people, tagged = [], _tagged_names(result.faces, person_of, decisions)
+    noun = worded("Person", result.is_of_things)
     for person, start, stop in zip(listed.tolist(), starts, stops, strict=True):
         identity = identities.get(person) or Identity(person)
-        people.append(Person(person, identity.name or tagged.get(person, ""), identity.other_names, order[start:stop]))
+        name = identity.name or tagged.get(person, "")
+        people.append(Person(person, name, identity.other_names, order[start:stop], noun))
 
-    queue = np.flatnonzero(doubtful)
+    outlying = np.flatnonzero(doubtful)
+    outlying = outlying[np.lexsort((result.remoteness[outlying], ~result.worth_asking[outlying]))]
+    is_dismissed = np.isin(result.faces.keys[outlying], decisions.dismissed)
+    queue = outlying[~is_dismissed]
+    doubted = np.flatnonzero(result.is_loosely_held & ~(doubtful | settled | result.faces.tagged))
     return People(
         people=tuple(people),
         person_of=person_of,
         nearest=np.where(np.isin(nearest, listed), nearest, NOBODY),
         confirmed=confirmed,
-        queue=queue[np.argsort(-result.scores[queue], kind="stable")],
+        queue=queue,
+        asked=int(result.worth_asking[queue].sum()),
+        doubted=doubted[np.argsort(-result.scores[doubted], kind="stable")],
+        dismissed=outlying[is_dismissed],
         rejected=np.flatnonzero(rejected),
         faceless=np.flatnonzero(faceless),
         threshold=threshold,
         decisions=decisions,
     )
+
+
+def stacked(result: Grouping, faces: np.ndarray) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+    """One face for each set of copies or burst, in their order; and for each that stands for several, all of them."""
+    shots = result.shots[faces]
+    _, firsts, counts = np.unique(shots, return_index=True, return_counts=True)
+    by_shot, stops = faces[np.argsort(shots, kind="stable")], np.cumsum(counts)
+    stacks = (by_shot[stops[each] - counts[each] : stops[each]] for each in np.flatnonzero(counts > 1))
+    return faces[np.sort(firsts)], {int(each[0]): each for each in stacks}
+
+
+def new_suggestions(result: Grouping, people: People) -> np.ndarray:
+    """The faces of new photos that went to a person who was there before and await a look, person by person."""
+    known = np.unique(people.person_of[~result.is_new])
+    is_guess = result.is_new & ~people.confirmed & ~result.faces.tagged
+    faces = np.flatnonzero(is_guess & np.isin(people.person_of, known[known != NOBODY]))
+    return faces[np.lexsort((result.scores[faces], people.person_of[faces]))]
+
+
+def shared_photos(result: Grouping, groups: Sequence[np.ndarray]) -> np.ndarray:
+    """Of these groups of faces, those in the photos in which every group has one, photo by photo."""
+    photos = reduce(np.intersect1d, (result.faces.photo_numbers[each] for each in groups))
+    faces = np.unique(np.concatenate(groups))
+    return faces[np.isin(result.faces.photo_numbers[faces], photos)]
 
 
 def _tagged_names(faces: Faces, person_of: np.ndarray, decisions: Decisions) -> dict[int, str]:

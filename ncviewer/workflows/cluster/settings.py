@@ -9,7 +9,9 @@ from ncviewer.workflows.solver_settings import SolverSettings
 
 @dataclass(frozen=True)
 class ClusterSettings(SolverSettings):
-    clusters: int | None = option(None, "Number of people", "How many people there are, if you know.", minimum=1)
+    clusters: int | None = option(
+        None, "People or groups", "How many people, or kinds of thing, there are, if you know.", minimum=1
+    )
     outliers: bool = option(
         True, "Flag outliers", "Set aside faces that fit nobody. If off, every face goes to its nearest person."
     )
@@ -17,9 +19,10 @@ class ClusterSettings(SolverSettings):
         "auto",
         "Features",
         "What is compared: faces, found and recognised in everyday photos; lighting, for aligned crops under changing "
-        "light; shapes, for pictures that are not faces; or plain pixels, as in the paper. "
+        "light; things, for any other pictures, with the vision models; shapes, for objects on a plain ground; "
+        "or plain pixels, as in the paper. "
         "Auto looks at the photos and chooses.",
-        choices=("auto", "pixels", "lighting", "shapes", "faces"),
+        choices=("auto", "pixels", "lighting", "shapes", "faces", "things"),
     )
     models: Path | None = option(
         None, "Model folder", "A folder that holds the models’ files.", unset="those installed", advanced=True

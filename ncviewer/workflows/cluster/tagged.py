@@ -15,20 +15,22 @@ from ncviewer.media.tags.library import Tags
 from ncviewer.workflows.cluster.decisions import NOBODY, Decisions, Verdict
 from ncviewer.workflows.progress import Progress, Work
 
+CLASH = "tagged with another name than they have here."
+
 
 @dataclass(frozen=True)
 class Tagged:
     names: tuple[str, ...]  # one a face; empty for most
     troubles: tuple[Skipped, ...]
-    warnings: tuple[str, ...]
+    unplaced: tuple[int, ...]  # the photo of each named region in which no face was found
 
 
-def read_names(folder: Path, photos: Sequence[Photo], are_whole: bool) -> Work[Tagged]:
+def read_names(photos: Sequence[Photo], are_whole: bool) -> Work[Tagged]:
     """If the faces `are_whole` pictures, only one with a single name is named."""
     names, troubles, unplaced = [], dict[Path, Skipped](), []
     spellings: dict[str, str] = {}
-    for done, photo in enumerate(photos):
-        yield Progress("Reading names", done, len(photos))
+    for number, photo in enumerate(photos):
+        yield Progress("Reading names", number, len(photos))
         try:
             tags = photo.file.tags()
         except InputError:  # it has gone since it was read
@@ -39,9 +41,8 @@ def read_names(folder: Path, photos: Sequence[Photo], are_whole: bool) -> Work[T
         own = (found.get(face, "") for face in range(len(photo.record.crops)))
         names += [spellings.setdefault(each.casefold(), each) for each in own]
         troubles |= {each.path: each for each in tags.troubles}
-        unplaced += [photo.path.relative_to(folder)] * (tagged - len(found))
-    lost = f"No face was found in {len(unplaced)} of the named regions, such as one in {next(iter(unplaced), '')}."
-    return Tagged(tuple(names), tuple(troubles.values()), (lost,) if unplaced else ())
+        unplaced += [number] * (tagged - len(found))
+    return Tagged(tuple(names), tuple(troubles.values()), tuple(unplaced))
 
 
 def area_of(box: np.ndarray, size: Sequence[int] | np.ndarray) -> Area:
@@ -49,22 +50,25 @@ def area_of(box: np.ndarray, size: Sequence[int] | np.ndarray) -> Area:
     return left, top, width, height
 
 
-def linked_by_names(names: Sequence[str], keys: np.ndarray, decisions: Decisions) -> tuple[np.ndarray, list[str]]:
-    """Each face's must-link, or NOBODY; and warnings."""
+def linked_by_names(names: Sequence[str], keys: np.ndarray, decisions: Decisions) -> tuple[np.ndarray, np.ndarray]:
+    """Each face's must-link, or NOBODY; and the faces whose tag names somebody else than the user did."""
     people, verdicts = decisions.about(keys)
-    tagged = [face for face, name in enumerate(names) if name]
+    tagged = np.flatnonzero(list(map(bool, names)))
+    tags, given = list(filter(None, names)), people[tagged]
     known = {name.casefold(): each.id for each in decisions.identities for name in each.names}
-    owners = {names[face]: known[names[face].casefold()] for face in tagged if names[face].casefold() in known}
+    owners = {name: known[name.casefold()] for name in dict.fromkeys(tags) if name.casefold() in known}
     # Someone who was renamed here, or not yet named, takes the name that most of their tagged faces have.
-    votes = Counter((names[face], int(people[face])) for face in tagged if people[face] != NOBODY)
-    for (name, person), _ in votes.most_common():
-        if name not in owners and person not in owners.values():
+    taken = {NOBODY, *owners.values()}
+    for (name, person), _ in Counter(zip(tags, given.tolist(), strict=True)).most_common():
+        if name not in owners and person not in taken:
             owners[name] = person
-    free, links, clashes = max([0, *(each.id for each in decisions.identities)]) + 1, people.copy(), 0
-    for face in tagged:
-        owner = owners.setdefault(names[face], free + len(owners))
-        if verdicts[face] == Verdict.NONE:
-            links[face] = owner
-        clashes += people[face] not in (owner, NOBODY)
-    clash = f"{clashes} of the faces are tagged with another name than they have here. Your decisions here hold."
-    return links, [clash] if clashes else []
+            taken.add(person)
+    free = max([0, *(each.id for each in decisions.identities)]) + 1
+    meant = np.array([owners.setdefault(name, free + len(owners)) for name in tags], people.dtype)
+    links = people.copy()
+    links[tagged] = np.where(verdicts[tagged] == Verdict.NONE, meant, given)
+    return links, tagged[(given != meant) & (given != NOBODY)]
+
+
+def clash_warning(count: int) -> str:
+    return f"{count:,} of the faces are {CLASH} Your decisions here hold."

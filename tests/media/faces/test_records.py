@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from ncviewer.media.faces.crops import Crops
-from ncviewer.media.faces.records import PixelReader, find_face_reader
+from ncviewer.media.faces.records import EMBEDDING, PixelReader, find_face_reader
 from ncviewer.media.tags.library import PhotoFile
 from ncviewer.workflows.cluster.drawing import lit, portrait
 
@@ -28,7 +28,7 @@ def test_faces_come_most_prominent_first_with_boxes_in_the_upright_photo(reader,
     record = reader.read(PhotoFile(tmp_path / "photo.jpg"))
     assert record.size == (3000, 2000)
     np.testing.assert_allclose(record.boxes[:, :2] + record.boxes[:, 2:] / 2, [(1500, 1150), (250, 260)], rtol=0.1)
-    np.testing.assert_allclose(np.linalg.norm(record.values[:, :-1], axis=1), 1, rtol=1e-5)
+    np.testing.assert_allclose(np.linalg.norm(record.values[:, EMBEDDING], axis=1), 1, rtol=1e-5)
     assert Crops.packed(record.crops).pixels(1).shape == (112, 112, 3)
 
 
@@ -48,8 +48,8 @@ def test_a_face_is_recognised_at_any_size(reader, real_data, tmp_path):
     )
     assert (
         len(close.values) == 1
-        and far.values[0, :-1] @ close.values[0, :-1] > 0.85
-        and far.values[0, :-1] @ other.values[0, :-1] < 0.3
+        and far.values[0, EMBEDDING] @ close.values[0, EMBEDDING] > 0.85
+        and far.values[0, EMBEDDING] @ other.values[0, EMBEDDING] < 0.3
     )
 
 
@@ -67,7 +67,7 @@ def test_a_turned_face_is_found_and_recognised(reader, real_data, tmp_path, degr
     with Image.open(original) as photo:
         photo.rotate(degrees, Image.Resampling.BICUBIC).save(tmp_path / "turned.png")
     upright, turned = (reader.read(PhotoFile(path)) for path in (original, tmp_path / "turned.png"))
-    assert upright.values[0, :-1] @ turned.values[0, :-1] > 0.75
+    assert upright.values[0, EMBEDDING] @ turned.values[0, EMBEDDING] > 0.75
     assert degrees % 90 or turned.turns[0] == -degrees // 90 % 4
 
 
@@ -86,4 +86,4 @@ def test_a_face_of_forty_pixels_is_found_in_twelve_megapixels(reader, real_data,
         photo.paste(portrait_photo.resize((105, 105), Image.Resampling.LANCZOS), (3000, 700))
     photo.save(tmp_path / "far.jpg", quality=90)
     near, far = (reader.read(PhotoFile(path)) for path in (original, tmp_path / "far.jpg"))
-    assert far.boxes[0, 2] == pytest.approx(40, abs=6) and near.values[0, :-1] @ far.values[0, :-1] > 0.7
+    assert far.boxes[0, 2] == pytest.approx(40, abs=6) and near.values[0, EMBEDDING] @ far.values[0, EMBEDDING] > 0.7

@@ -7,6 +7,8 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt
 from PySide6.QtGui import QDragMoveEvent, QDropEvent
 from PySide6.QtTest import QTest
 
+from ncviewer.media.models import vision_extra
+from ncviewer.media.networks.runtime import OFF_VARIABLE
 from ncviewer.ui.cluster.picker import PersonPicker
 from ncviewer.ui.theme import MARK
 from ncviewer.workflows.cluster.grouping import Faces
@@ -49,7 +51,7 @@ def drag_onto(user, source, row):
 
 
 def test_from_dropping_a_folder_to_reading_back_the_export(user, view, tmp_path):
-    assert listed(view) == {"Person 1": 12, "Person 2": 12, "Person 3": 12, "To review": 2}
+    assert listed(view) == {"Group 1": 12, "Group 2": 12, "Group 3": 12, "Strays": 2}
     user.press("N", "<b>=Ann")
     assert "Exported" in user.export(tmp_path / "out")
     with (tmp_path / "out" / "clusters.csv").open(encoding="utf-8-sig") as table:
@@ -101,7 +103,7 @@ def test_merge_split_assign_and_drag_all_undo(user, view):
     user.press("N", "Ann")
     click_row(user, view.people.list, 1, Qt.KeyboardModifier.ControlModifier)
     user.press("M")
-    assert "Ann and Person 2 do not look alike" in user.asked[-1] and listed(view)["Ann"] == 12
+    assert "Ann and Group 2 do not look alike" in user.asked[-1] and listed(view)["Ann"] == 12
     user.press("M", "Merge")
     assert listed(view)["Ann"] == 24
     user.press("S")
@@ -130,8 +132,8 @@ def test_merge_split_assign_and_drag_all_undo(user, view):
 def test_a_name_in_use_offers_a_merge(user, view):
     user.press("N", "Ann")
     user.press("Down")
-    user.press("N", "Ann", "Merge", "Merge")
-    assert listed(view)["Ann"] == 24
+    user.press("N", " ann", "Merge", "Merge")
+    assert "['Ann']" in user.asked[-3] and listed(view)["Ann"] == 24
 
 
 def test_decisions_survive_saving_new_photos_and_a_new_run(user, view, photos, tmp_path):
@@ -155,6 +157,9 @@ def test_the_affinity_shows_blocks_and_a_click_selects_two_faces(user, view):
     tab = view.affinity
     matrix = tab.pane.picture.image
     assert matrix[:12, :12].mean() > 5 * matrix[:12, 12:24].mean()
+    for axis in tab.axes:
+        assert [name for _, name in axis.shown()] == ["Group 1", "Group 2", "Group 3", "Outliers"]
+    assert tab.key.labels[0] == "0" and tab.key.labels[-1] == f"{view.review.result.strong_affinity:.2g} or more"
     user.drag(tab.pane, (15.5, 3.5))
     assert set(view.people.selected_faces()) == set(tab.order[[3, 15]])
     assert tab.value.text().startswith("Affinity") and all(each.picture for each in tab.portraits)
@@ -196,7 +201,7 @@ def test_one_key_answers_whether_two_are_the_same_person(user, view):
     assert len(view.review.groups[second.first].faces) == 12 and first in view.pairs.queue
     while view.pairs.pair:
         user.press("D")
-    assert view.tabs.tabText(3) == "Same person? (0)" and len(view.review.people.people) == 4
+    assert view.tabs.tabText(3) == "Same group? (0)" and len(view.review.people.people) == 4
     user.press("Ctrl+Z")
     assert view.pairs.pair is not None
 
@@ -206,10 +211,38 @@ def test_copies_are_one_entry_and_one_key(user, photos):
         shutil.copyfile(photos / "stranger3.png", photos / f"copy{number}.png")
     user.drop(photos)
     user.press("O")
-    assert user.view.tabs.tabText(1) == "Review outliers (2)"
-    user.view.outliers.grid.select_faces(user.view.outliers.grid.stacks)
+    assert len(user.view.outliers.pile.faces) == 2
+    user.view.outliers.pile.select_faces(user.view.outliers.pile.stacks)
     user.press("R")
-    assert len(user.view.review.people.rejected) == 9 and len(user.view.outliers.grid.faces) == 1
+    assert len(user.view.review.people.rejected) == 9 and len(user.view.outliers.pile.faces) == 1
+
+
+def test_one_key_dismisses_the_strangers_for_later_runs_too(user, view):
+    user.press("O")
+    user.press("X")
+    user.press("Ctrl+R")
+    assert listed(view)["Dismissed"] == 2 and not len(view.outliers.pile.faces) and view.outliers.current_face() is None
+    user.press("Ctrl+Z")
+    assert listed(view)["Strays"] == 2
+
+
+def test_the_words_follow_the_run_on_show(user, view):
+    def words():
+        return view.tabs.tabText(0), view.commands["same_person"].iconText(), view.summary()
+
+    assert words() == ("Groups", "Same group", "38 pictures · 3 groups · 0 to review")
+    user.workspace.form.control("features").setCurrentText("Pixels")
+    user.press("Ctrl+R")
+    assert words() == ("People", "Same person", "38 photos · 3 people · 0 to review")
+
+
+def test_it_offers_the_vision_model_where_it_would_help(user, photos, hub, monkeypatch):
+    monkeypatch.delenv(OFF_VARIABLE)
+    monkeypatch.setattr(vision_extra, "is_installed", lambda: True)
+    user.drop(photos)
+    user.workspace.form.control("features").setCurrentText("What pictures show")
+    user.press("Ctrl+R")
+    assert "cannot be sorted" in user.notices and "The download is 88 MB" in user.notices and not hub.asked
 
 
 def test_people_are_searched_and_sorted(user, view):
@@ -217,7 +250,7 @@ def test_people_are_searched_and_sorted(user, view):
         click_row(user, view.people.list, row)
         user.press("N", name)
     view.people.order.setCurrentText("By name")
-    assert list(listed(view)) == ["ann", "Zoe", "Person 1", "To review"]
+    assert list(listed(view)) == ["ann", "Zoe", "Group 1", "Strays"]
     user.press("Ctrl+F")
     user.type_into(user.window.focusWidget(), "AN")
     assert list(listed(view)) == ["ann"] and view.people.list.hasFocus() and len(view.people.grid.faces) == 12

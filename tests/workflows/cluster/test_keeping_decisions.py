@@ -15,7 +15,7 @@ from ncviewer.workflows.cluster import edits
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS
 from ncviewer.workflows.cluster.pairs import are_unlike, likely_pairs
-from ncviewer.workflows.cluster.people import resolve
+from ncviewer.workflows.cluster.people import resolve, stacked
 from ncviewer.workflows.cluster.settings import ClusterSettings
 
 LIGHTING = ClusterSettings(features="lighting")
@@ -193,4 +193,5 @@ def test_copies_of_a_stranger_are_one_entry_of_the_queue(grouping, photos):
         shutil.copyfile(stranger, photos / f"copy {number}.png")
     result = finish(cluster(photos, LIGHTING))
     assert len(resolve(result, NO_DECISIONS).people) == 6 and not result.warnings
-    assert sorted(map(len, resolve(result, NO_DECISIONS).entries(result))) == [1] * (len(queue) - 1) + [201]
+    shown, stacks = stacked(result, resolve(result, NO_DECISIONS).queue)
+    assert len(shown) == len(queue) and [len(each) for each in stacks.values()] == [201]

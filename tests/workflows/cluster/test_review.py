@@ -25,7 +25,7 @@ def test_with_no_decisions_the_people_are_the_solvers(grouping):
     people = resolve(grouping, NO_DECISIONS)
     assert [(person.title, person.count) for person in people.people[:2]] == [("Person 1", 24), ("Person 2", 22)]
     assert all((np.diff(grouping.scores[person.faces]) >= 0).all() for person in people.people)
-    assert len(people.queue) == 6 and (np.diff(grouping.scores[people.queue]) <= 0).all()
+    assert len(people.queue) == 6 and (np.diff(grouping.scores[people.queue]) >= 0).all()
     assert set(people.nearest[people.queue]) <= set(people.by_id)
 
 
