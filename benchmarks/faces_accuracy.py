@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,11 @@ import cv2
 import numpy as np
 
 from benchmarks.measuring import parser_with_data, print_table
+from benchmarks.simulated_faces import bcubed, crowd
+from engine.grouping import OUTLIER_THRESHOLD, Samples, group_samples
 from engine.running import finish
+from ncviewer.folders import cache_folder
+from ncviewer.media.models.store import FOLDER_VARIABLE
 from ncviewer.workflows.cluster.clustering import cluster
 from ncviewer.workflows.cluster.decisions import NO_DECISIONS
 from ncviewer.workflows.cluster.grouping import Grouping
@@ -22,7 +27,7 @@ from ncviewer.workflows.cluster.people import resolve
 from ncviewer.workflows.cluster.scoring import score_labels
 from ncviewer.workflows.cluster.settings import ClusterSettings
 
-SETS = ("yale10", "orl", "wild30", "yale10b", "ages", "profiles", "coil20")
+SETS = ("yale10", "orl", "wild30", "yale10b", "ages", "profiles", "coil20", "things")
 HEADER = ("Photos", "Features", "People", "Found", "Accuracy", "Wrongly flagged", "Outlier AUC", "Outlier F1")
 
 
@@ -31,6 +36,15 @@ class Shot:
     path: Path
     person: str  # empty for an outlier
     change: Callable[[np.ndarray], np.ndarray] | None = None
+
+
+@contextmanager
+def own_cache() -> Iterator[None]:
+    """Keeps the features out of the user's cache, and still finds the models that are there."""
+    with tempfile.TemporaryDirectory() as home:
+        os.environ.setdefault(FOLDER_VARIABLE, str(cache_folder() / "models"))
+        os.environ.setdefault("NCVIEWER_HOME", home)
+        yield
 
 
 def load(data: Path, name: str) -> list[Shot]:
@@ -141,6 +155,13 @@ def measure(shots: list[Shot], **choices: object) -> list[object]:
     return [len(shots), result.features, len(set(truth) - {""}), score.people, figures[0], flagged, *figures[1:]]
 
 
+def measure_crowd(share: float) -> list[object]:
+    embeddings, people = crowd(1, share)
+    groups = finish(group_samples(Samples.of_embeddings(embeddings)))
+    scores = bcubed(people, np.where(groups.scores > OUTLIER_THRESHOLD, -1, groups.labels))
+    return [len(people), people.max() + 1, *(f"{each:.3f}" for each in scores)]
+
+
 def main() -> None:
     data = parser_with_data(__doc__).parse_args().data
     sets = {name: load(data, name) for name in SETS}
@@ -148,8 +169,16 @@ def main() -> None:
     print_table(
         ("Set", *HEADER), ([name, *measure(shots)] for name, shots in variations(*(sets[each] for each in SETS[:3])))
     )
+    things = sets["things"]
+    subsets = {
+        "things, 10 a kind": subset(things, [10] * 12, 24),
+        "things, 5 a kind": subset(things, [5] * 12, 12),
+        "things, 20 down to 4 a kind": subset(things, [20, 20, 12, 8, 5, 4] * 2, 24),
+    }
+    print_table(("Set", *HEADER), ([name, *measure(shots)] for name, shots in subsets.items()))
     others = [("yale10", "pixels"), ("yale10", "faces"), ("orl", "pixels"), ("orl", "lighting"), ("wild30", "pixels")]
     print_table(("Set", *HEADER), ([name, *measure(sets[name], features=features)] for name, features in others))
+    print_table(("Simulated faces", "People", "BCubed precision", "BCubed recall"), map(measure_crowd, (0.1, 1)))
     variants = [(surrogate, momentum) for surrogate in ("nuclear", "piecewise") for momentum in (False, True)]
     print_table(
         ("Surrogate", "Momentum", *SETS),
@@ -161,6 +190,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.setdefault("NCVIEWER_HOME", home)
+    with own_cache():
         main()

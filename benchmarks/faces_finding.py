@@ -1,6 +1,5 @@
 """How many faces are found that are turned, or small in a large photo."""
 
-import os
 import tempfile
 from dataclasses import replace
 from functools import partial
@@ -9,7 +8,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from benchmarks.faces_accuracy import Shot, load, sorted_shots, subset
+from benchmarks.faces_accuracy import Shot, load, own_cache, sorted_shots, subset
 from benchmarks.measuring import parser_with_data, print_table
 from benchmarks.photos import load_photos
 from engine.running import finish
@@ -76,6 +75,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.setdefault("NCVIEWER_HOME", home)
+    with own_cache():
         main()

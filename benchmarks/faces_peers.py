@@ -1,7 +1,5 @@
 """Other ways to group the very features that ncviewer groups."""
 
-import os
-import tempfile
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +10,7 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from sklearn.cluster import HDBSCAN, SpectralClustering
 
-from benchmarks.faces_accuracy import SETS, Shot, load, sorted_shots
+from benchmarks.faces_accuracy import SETS, Shot, load, own_cache, sorted_shots
 from benchmarks.measuring import parser_with_data, print_table
 from engine.grouping import Samples, group_samples, groups
 from engine.solvers import low_rank_representation_steps
@@ -50,6 +48,9 @@ def accuracies(shots: list[Shot]) -> dict[str, float]:
             scores.append(accuracy(found) if found.max() >= 0 else 0)
         return max(scores)
 
+    with_outliers, has_sample = np.full(len(shots), -1), result.shots[first_faces] >= 0
+    every_row = samples.evidence[(np.cumsum(result.shots >= 0) - 1)[first_faces[has_sample]]]
+    with_outliers[has_sample] = HDBSCAN(copy=True).fit_predict(every_row)
     tree, people = linkage(rows, "average", "cosine"), len(set(everyone) - {""})
     distances = np.sqrt(np.maximum(2 - 2 * rows @ rows.T, 0))
     return {
@@ -59,6 +60,7 @@ def accuracies(shots: list[Shot]) -> dict[str, float]:
         "HDBSCAN, at its best least size": best(
             lambda size: HDBSCAN(size, metric="precomputed", copy=True).fit_predict(distances), SMALLEST_CLUSTERS
         ),
+        "HDBSCAN, at its defaults, with the outliers": accuracy(with_outliers),
         "Spectral clustering, told the count, at its best neighbours": best(
             lambda count: SpectralClustering(
                 people, affinity="nearest_neighbors", n_neighbors=count + 1, assign_labels="cluster_qr", random_state=0
@@ -76,6 +78,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.setdefault("NCVIEWER_HOME", home)
+    with own_cache():
         main()
