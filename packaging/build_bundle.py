@@ -1,4 +1,4 @@
-"""Builds a self-contained ncviewer in dist/ for the system that this runs on. Needs the `faces` and `bundle` extras."""
+"""Builds a self-contained ncviewer in dist/ for the system that this runs on. Needs `.[bundle]` and the face models."""
 
 import shutil
 import subprocess

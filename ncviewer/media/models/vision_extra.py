@@ -16,6 +16,8 @@ _CPU_BYTES, _CUDA_BYTES = 230_000_000, 3_000_000_000
 
 def is_installed() -> bool:
     """By the packages' records, which pip writes last, so an interrupted install does not count."""
+    if getattr(sys, "frozen", False):  # a bundle may hold the records without the packages
+        return False
     try:
         metadata.version("torch")
         return int(metadata.version("transformers").partition(".")[0]) >= _OLDEST_TRANSFORMERS

@@ -208,8 +208,10 @@ class PeopleView(View):
 
     def show_sample(self, sample: int) -> None:
         assert self.review.result is not None
-        face = np.flatnonzero(self.review.result.faces.keys == self.session.result.faces.keys[sample])
-        self.photo.show_face(self.session.source, int(face[0]), face)
+        # The matrix counts the run's own faces, without those that were drawn.
+        own, shown = self.session.result.faces, self.review.result.faces
+        first = int(np.searchsorted(shown.photo_numbers, own.photo_numbers[sample]))
+        self.photo.show_face(self.session.source, first, np.flatnonzero(shown.keys == own.keys[sample]))
 
     def offers_for(self, warnings: tuple[str, ...]) -> list[tuple[str, dict[str, object] | Callable[[], None]]]:
         return [("Show those faces", partial(self._show_pile, CLASHING))] * any(CLASH in each for each in warnings)

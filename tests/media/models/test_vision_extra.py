@@ -40,3 +40,8 @@ def test_the_launcher_adds_nothing_unless_asked(monkeypatch, words, steps):
     )
     main(words.split())
     assert taken == steps
+
+
+def test_a_bundle_never_has_it(monkeypatch):
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    assert not vision_extra.is_installed() and "bundle" in vision_extra.objection()
