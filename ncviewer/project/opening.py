@@ -40,7 +40,8 @@ def open_path(path: Path, task_name: str | None = None, edits: Any = None) -> Wo
         source = yield from task.load(project)
     except AmbiguousMatrixError as doubt:
         return Opened(Document(project), None, doubt=doubt)
-    return Opened(Document(project), source, is_new=True, is_guess=task_name is None and path.is_dir())
+    is_guess = task_name is None and path.is_dir() and not _holds_videos(path)
+    return Opened(Document(project), source, is_new=True, is_guess=is_guess)
 
 
 def open_demo(task_name: str) -> Work[Opened]:
@@ -58,10 +59,14 @@ def demo_folder() -> Path:
     return cache_folder() / "demos"
 
 
-def _task_for(path: Path) -> str:
+def _holds_videos(path: Path) -> bool:
     from ncviewer.media.recordings.opening import videos_in  # slow to import
 
-    if videos_in(path):
+    return bool(videos_in(path))
+
+
+def _task_for(path: Path) -> str:
+    if _holds_videos(path):
         return "separate"
     if holds_matrix(path):
         return "decompose"

@@ -84,7 +84,7 @@ QSlider::handle {{ width: 12px; margin: -5px 0; border: 1px solid {accent}; bord
 QSlider::handle:focus {{ border-color: {text}; }}
 QListView, QTreeView {{ border: 1px solid {border}; border-radius: 6px; background: {surface}; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {border}; }}
-QTabBar::tab {{ border: none; border-bottom: 2px solid transparent; padding: 7px 12px; color: {muted}; }}
+QTabBar::tab {{ border: none; border-bottom: 2px solid transparent; padding: 7px 7px; color: {muted}; }}
 QTabBar::tab:selected {{ border-bottom-color: {accent}; color: {text}; }}
 QTabBar::tab:focus {{ background: {selection}; }}
 QSplitter::handle {{ background: {border}; }}

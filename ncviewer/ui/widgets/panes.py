@@ -187,6 +187,9 @@ class LinkedPanes(QWidget):
         for place, cell in enumerate(self._cells):
             self._grid.addWidget(cell, *divmod(place, self._columns))
             cell.setVisible(self.enlarged in (-1, place))
+        # Or else the pane that was alone would keep more room than the others.
+        for line in range(self._grid.rowCount()):
+            self._grid.setRowStretch(line, self.enlarged < 0 and line * self._columns < len(self._cells))
 
     def _follow(self, leader: Pane) -> None:
         self._fitted = False
