@@ -21,7 +21,7 @@ from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import solve
 
-CLIPS = {"vtest": "clips/vtest.avi", "fish": "tracks/fish.mp4"}
+CLIPS = {"vtest": "clips/vtest.avi", "fish": "tracks/fish.mp4", "street": "tracks/street.mp4"}
 LEAST_OVERLAP, FURTHEST = 0.3, 10  # with a true box; and pixels from a true point
 HOUR = 90_000  # frames
 
@@ -64,6 +64,7 @@ def linked(footage, separation, rendered):
     for frame in rendered:
         found.add(frame)
     selection = replace(separation.selection, count=found.done)
+    footage = replace(footage, timestamps=np.arange(found.done) / footage.frame_rate)
     return finish(found.kept_in(replace(separation, selection=selection, camera=None), footage))
 
 
@@ -82,7 +83,7 @@ def main() -> None:
     data, rows, costs = parser_with_data(__doc__).parse_args().data, [], []
     for name, clip in CLIPS.items():
         footage, truth = open_footage(data / clip), read_truth(data / "tracks" / f"{name}.csv")
-        separation = finish(solve(footage, SeparateSettings()))
+        separation = finish(solve(footage, SeparateSettings(quality="fast")))
         passes = [timed_pass(footage, separation, detects) for detects in (True, False, True, False, True)]
         rendered = passes[0][1]
         for title, step in (("", 1), (", backwards", -1), (", every third frame", 3)):

@@ -13,14 +13,14 @@ from benchmarks.measuring import alternating, parser_with_data, print_table
 from benchmarks.video_scale import repeat
 
 SCAN = (sys.executable, "-m", "ncviewer", "scan")
-# The first and last frame in which something is there.
+# The first and last frame in which something happens.
 SCENES = {
     "black_noise": [],
     "clock_empty": [],
     "exposure_empty": [],
     "dot_5px": [(10, 29)],
     "dot_17px": [(10, 29)],
-    "rest": [(0, 299)],
+    "rest": [(251, 299)],
 }
 
 Spans = list[tuple[int, int]]

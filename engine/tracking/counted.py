@@ -10,6 +10,7 @@ from copy import copy
 from dataclasses import dataclass
 from typing import Self
 
+import cv2
 import numpy as np
 
 from engine.tracking.events import OPAQUE
@@ -23,12 +24,15 @@ LEAST = 0.03  # of an animal's mass: a region with less is passed over
 ADDS, WHOLE = 0.7, 0.8
 SCANTEST = 0.5, 0.2  # with less, among others and by itself, it keeps its place only for a few frames
 APART, IN_ALL = 0.99, 0.75  # quantiles of the frames: so many animals show apart, or by the mass of their groups
+OFTEN = 0.15  # of the frames
+ALIKE = 1.7  # times more or less mass: what moves and is within this is plainly an animal
 # Costs: of being unseen; of showing 1/e of that mass; and the most for a leap, and for being too large.
 UNSEEN, SCANT, LEAP, BULKY = 11, 6.5, 9, 2
-CROWDED = 2
+CROWDED = 2  # the cost of sharing a region, so that a small animal is not passed over for half of a large one
 STRAY, SWERVE, WANDER = 0.25, 0.3, 0.3  # a step's usual error: of its length, of its speed, and for each frame unseen
 REMEMBERED = 200  # frames, of which an animal's own mass is the mean
 AGILE, HINDERED = 0.6, 0.3  # how fast the velocity follows the steps of an animal by itself, and among others
+STEADIED = 1.5  # frames, over which a place among others is smoothed: it is a guess, and its jitter would add distance
 
 PixelsAt = Callable[[int], np.ndarray]  # a frame's `thinned` pixels
 
@@ -41,7 +45,8 @@ class _Regions:
     usual: float  # one animal's mass
     length: float
     clearest: int  # a position
-    most: int  # animals that the footage shows
+    most: int  # animals that the footage can support
+    usual_count: int  # that it plainly and often shows
 
     @classmethod
     def of(cls, rows: np.ndarray, positions: np.ndarray, tracklets: np.ndarray, frames: int, count: int) -> Self:
@@ -67,7 +72,17 @@ class _Regions:
         apart = np.bincount(positions, sizes > SCANTEST[1], frames)
         in_all = apart + np.bincount(positions, np.floor((sizes - WHOLE) / ADDS).clip(0), frames)
         most = int(max(np.quantile(apart, APART, method="higher"), np.quantile(in_all, IN_ALL, method="higher"), 1))
-        return cls(rows, starts, masses, float(masses[typical]), float(length), int(clearest), most)
+        plain = np.bincount(positions, (lively == 1) & (np.abs(np.log(sizes)) < np.log(ALIKE)), frames)
+        return cls(
+            rows,
+            starts,
+            masses,
+            float(masses[typical]),
+            float(length),
+            int(clearest),
+            most,
+            int(np.quantile(plain, 1 - OFTEN, method="lower")),
+        )
 
 
 class _Animals:
@@ -121,7 +136,9 @@ class _Animals:
         shown = np.where(before > 0, masses / regions.usual - ADDS * before, masses / own)
         costs = SCANT * np.log(WHOLE / shown.clip(LEAST, WHOLE)) + np.log(shown.clip(1)).clip(0, BULKY)
         costs += CROWDED * (before > 0)
-        costs += (shown < np.where(before > 0, *SCANTEST)) * np.minimum(self._doubts, UNSEEN)[:, None]
+        # In a shared region, the doubt of any counts: one that is unseen could else push another into the second place.
+        doubts = np.minimum(np.where(before > 0, self._doubts.max(), self._doubts[:, None]), UNSEEN)
+        costs += (shown < np.where(before > 0, *SCANTEST)) * doubts
         # In a region that is longer than an animal, it may be anywhere but at the very rim.
         slack = np.maximum(boxes.sides(regions.rows[rows, BOX]) - regions.length, 0) / 2
         misses = np.maximum(np.abs(regions.rows[rows, CENTROID] - expected[:, None]) - slack, 0)
@@ -150,11 +167,13 @@ class _Animals:
         return pixels[pixels[:, 2] == region]
 
 
-def link_counted(log: DetectionLog, pixels_at: PixelsAt, frames: int, count: int) -> Generator[None, None, Linked]:
-    """Gives `count` tracks, or as many as the footage shows. Each has a row in every frame."""
+def link_counted(
+    log: DetectionLog, pixels_at: PixelsAt, frames: int, count: int
+) -> Generator[None, None, tuple[Linked, int]]:
+    """Gives `count` tracks, or as many as the footage supports; and how many animals it seems to show."""
     rows, positions, tracklets = yield from log.chained()
     if not len(rows):
-        return Linked.none()
+        return Linked.none(), 0
     regions = _Regions.of(rows, positions, tracklets, frames, count)
     count, start = min(count, regions.most), regions.clearest
     figures, taken = np.zeros((frames, count, MASS), np.float32), np.zeros((frames, count), np.int32)
@@ -173,7 +192,8 @@ def link_counted(log: DetectionLog, pixels_at: PixelsAt, frames: int, count: int
         yield
     found = found[np.argsort(figures[0, found, CENTROID.start], kind="stable")]
     positions, numbers = np.repeat(np.arange(frames), len(found)), np.tile(np.arange(1, len(found) + 1), frames)
-    return Linked(positions, numbers, figures[:, found].reshape(-1, MASS), alone[:, found].ravel(), looks[found])
+    linked = Linked(positions, numbers, figures[:, found].reshape(-1, MASS), alone[:, found].ravel(), looks[found])
+    return linked, max(regions.usual_count, len(found))
 
 
 def _fill_in(figures: np.ndarray, alone: np.ndarray) -> None:
@@ -185,3 +205,5 @@ def _fill_in(figures: np.ndarray, alone: np.ndarray) -> None:
         figures[~alone, BODY] += np.transpose([np.interp(times[~alone], times[alone], each) for each in offsets])
     figures[~is_seen] = np.transpose([np.interp(times[~is_seen], times[is_seen], each) for each in figures[is_seen].T])
     figures[~is_seen, AREA] = 0
+    steadied = cv2.GaussianBlur(np.ascontiguousarray(figures[:, BODY]), (1, 0), 0, None, STEADIED, cv2.BORDER_REPLICATE)
+    figures[is_seen & ~alone, BODY] = steadied[is_seen & ~alone]

@@ -7,6 +7,7 @@ import math
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, fields
 from itertools import pairwise
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -26,9 +27,11 @@ FROZEN, SETTLED = (0.4, 0, 5), (2, 0.04, 15)
 CUT_SHORT = 1  # seconds that are enough where the footage does not show how the rest began or ended
 MOST_TICKS = 30  # for each row, where the frames come at uneven times
 STEADYING = 5  # frames, whose median is its place: a drop that crosses a parked car does not move it
-# Small, swift things that come in numbers are weather: so many within so many seconds, each way.
-SMALL, SWIFT, MANY, NEARBY = 0.003, 4, 8, 5  # of the picture; and its lengths a second
-STANDS_OUT = 4  # times their usual area: a dog that runs through snow
+# Small things that are swift or do not last, and that come in numbers, are weather.
+SMALL, SWIFT = 0.003, 4  # of the picture; and its lengths a second
+MANY, NEARBY = 8, 5  # so many within so many seconds, each way
+# Among them, a small thing must be slower than this, as someone who walks is; or so many times the larger ones' area.
+BRISK, STANDS_OUT = 1.5, 3
 CONTEXT = 2 * SETTLED[2]  # seconds before and after a frame that have a say in whether it is in an event
 
 
@@ -60,34 +63,52 @@ class Timeline:
         return position + way in (0, len(self.seconds)) or bool(self.is_fresh[position + way])
 
 
+class _Stint(NamedTuple):
+    start: float  # seconds
+    area: float
+    pace: float  # its lengths a second; infinite if it does not last
+    is_brief: bool
+    rows: np.ndarray
+
+
 def find_eventful(linked: Linked, timeline: Timeline) -> Generator[None, None, np.ndarray]:
     """True for each row in which its object makes an event."""
     eventful, seen = np.zeros(len(linked.numbers), bool), np.flatnonzero(linked.figures[:, AREA] > 0)
-    seen, swift = seen[np.argsort(linked.numbers[seen], kind="stable")], []
+    seen, stints = seen[np.argsort(linked.numbers[seen], kind="stable")], []
     for rows in np.split(seen, np.flatnonzero(np.diff(linked.numbers[seen])) + 1) if len(seen) else ():
         figures, positions = linked.figures[rows], linked.positions[rows]
         times = timeline.seconds[positions]
         overlaps, holds = _steps(figures, positions, times)
         for start, stop in pairwise([0, *np.flatnonzero(~holds) + 1, len(rows)]):
             own, seconds = figures[start:stop], timeline.durations[positions[start:stop]].sum()
-            lasts = overlaps[start : stop - 1].sum() >= FEWEST_STEPS or stop - start > FEWEST_LEAPS
-            if lasts or seconds >= LASTING:
-                area, way = np.median(own[:, AREA]), np.ptp(own[:, CENTROID], axis=0).max()
+            area, pace = float(own[0, AREA]), math.inf
+            if overlaps[start : stop - 1].sum() >= FEWEST_STEPS or stop - start > FEWEST_LEAPS or seconds >= LASTING:
+                area, length = float(np.median(own[:, AREA])), np.median(boxes.sides(own[:, BOX]).max(axis=1))
+                pace = np.ptp(own[:, CENTROID], axis=0).max() / length / max(times[stop - 1] - times[start], 1e-6)
                 if area >= SIZEABLE * timeline.pixels or _goes_somewhere(own[:, CENTROID], np.sqrt(area)):
                     eventful[rows[start:stop]] = _is_thing(own[:, OPACITY], seconds)
-                lengths = way / np.median(boxes.sides(own[:, BOX]).max(axis=1))
-                if area < SMALL * timeline.pixels and lengths > SWIFT * (times[stop - 1] - times[start]):
-                    swift.append((times[start], area, rows[start:stop]))
+            if area >= SMALL * timeline.pixels or pace > BRISK or seconds < LASTING:
+                stints.append(_Stint(times[start], area, pace, bool(seconds < LASTING), rows[start:stop]))
         if eventful[rows].any():
             eventful[rows] &= ~_rests(figures, positions, timeline)
         yield
-    swift.sort(key=lambda each: each[0])
-    starts, areas = (np.array([each[column] for each in swift]) for column in (0, 1))
-    for began, area, rows in swift:
-        others = areas[slice(*np.searchsorted(starts, [began - NEARBY, began + NEARBY]))]
-        eventful[rows] &= len(others) < MANY or area > STANDS_OUT * np.median(others)
-        yield
+    yield from _clear_weather(eventful, linked.figures[:, AREA], stints, SMALL * timeline.pixels)
     return eventful
+
+
+def _clear_weather(
+    eventful: np.ndarray, areas: np.ndarray, stints: list[_Stint], largest: float
+) -> Generator[None, None, None]:
+    """Swift things put all brisk ones in doubt. Those that do not last put only the brief in doubt."""
+    swift = np.array(sorted(each[:3] for each in stints if each.pace > SWIFT and each.area < largest)).reshape(-1, 3)
+    pools = [each.T.copy() for each in (swift[np.isfinite(swift[:, 2])], swift)]
+    for stint in (each for each in stints if eventful[each.rows].any()):
+        starts, sizes, _ = pools[stint.is_brief]
+        around = sizes[slice(*np.searchsorted(starts, [stint.start - NEARBY, stint.start + NEARBY]))]
+        if len(around) >= MANY:  # row by row, since a flake may be linked to the visitor whom it passes
+            least = min(STANDS_OUT * np.quantile(around, 0.9), math.inf if stint.is_brief else largest)
+            eventful[stint.rows] &= _running_median(areas[stint.rows], STEADYING) > least
+        yield
 
 
 def _steps(figures: np.ndarray, positions: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

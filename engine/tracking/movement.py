@@ -10,7 +10,8 @@ import numpy as np
 from engine.tracking.zones import contains
 
 RESTS_WITHIN, REST = 0.1, 1.0  # it rests if it stays within this share of its width for so many seconds
-JITTERS, LEAST_STEP = 6, 0.4  # a step is at least so many times the jitter, which then adds 3%; and so many pixels
+JITTERS, LEAST_STEP = 8, 0.4  # a step is at least so many times the jitter, which then adds 2%; and so many pixels
+ROUGH = 0.3  # of its width: both of those, while it touches another
 OUTLYING = 3  # times the upper quartile: a sharper turn is a real one
 
 
@@ -31,16 +32,26 @@ class Movement:
 
 
 def measure_movement(
-    places: np.ndarray, seconds: np.ndarray, width: float, pixel: float, aspect: float = 1
+    places: np.ndarray,
+    seconds: np.ndarray,
+    width: float,
+    pixel: float,
+    aspect: float = 1,
+    touches: np.ndarray | bool = False,
 ) -> Movement:
-    """`pixel` is the size of those in which the `places` were found, and `aspect` a pixel's width over its height."""
+    """`pixel` is the size of those in which the `places` were found, and `aspect` a pixel's width over its height.
+
+    `touches` is true in the rows in which it touches another, so that its place is only an estimate.
+    """
+    rough = np.broadcast_to(ROUGH * width * touches, len(places))
     even = places.astype(float) * (aspect, 1)
-    waypoints, rows = _waypoints(even, max(RESTS_WITHIN * width, pixel)), np.arange(len(places))
+    reach = max(RESTS_WITHIN * width, pixel)
+    waypoints, rows = _waypoints(even, rough.clip(reach)), np.arange(len(places))
     ends, legs = np.append(waypoints[1:] - 1, rows[-1]), np.searchsorted(waypoints, rows, "right") - 1
     rests = (seconds[ends] - seconds[waypoints] >= REST)[legs]
     middles = np.column_stack([np.bincount(legs, each) for each in even.T]) / np.bincount(legs)[:, None]
     held = np.where(rests[:, None], middles[legs], even)
-    points = _waypoints(held, np.clip(JITTERS * _jitter(even), LEAST_STEP * pixel, max(RESTS_WITHIN * width, pixel)))
+    points = _waypoints(held, rough.clip(np.clip(JITTERS * _jitter(even), LEAST_STEP * pixel, reach)))
     # Each step is spread over its frames, but for those of a rest.
     moves = ~(rests & np.append(True, np.diff(legs) == 0)) & (rows > 0)
     lengths, parts = np.append(np.hypot(*np.diff(held[points], axis=0).T), 0), np.searchsorted(points, rows) - 1
@@ -48,10 +59,10 @@ def measure_movement(
     return Movement(steps, rests, held / (aspect, 1), np.union1d(waypoints, rows[-1:]))
 
 
-def _waypoints(places: np.ndarray, least: float) -> np.ndarray:
+def _waypoints(places: np.ndarray, least: np.ndarray) -> np.ndarray:
     found, (x, y) = [0], places[0].tolist()
-    for row, (across, down) in enumerate(places.tolist()):
-        if (across - x) ** 2 + (down - y) ** 2 >= least**2:
+    for row, (across, down, step) in enumerate(np.column_stack([places, least]).tolist()):
+        if (across - x) ** 2 + (down - y) ** 2 >= step**2:
             found.append(row)
             x, y = across, down
     return np.array(found)

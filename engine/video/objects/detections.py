@@ -31,10 +31,7 @@ def detect(mask: np.ndarray, frame: np.ndarray, background: np.ndarray | None, c
     pixels = _pixels(labels, frame, scene)
     for axis in (0, 0, 1) if cuts and background is not None else ():
         count = _cut_necks(pixels, count, axis)
-    framed = cv2.copyMakeBorder(mask, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
-    depths = cv2.distanceTransform(framed, cv2.DIST_L2, 3)[pixels[:, 1] + 1, pixels[:, 0] + 1]
-    greys = np.stack([cv2.blur(cv2.cvtColor(each, cv2.COLOR_RGB2GRAY), (3, 3)) for each in (frame, scene)])
-    rows = measure(pixels, count, frame, depths, greys)
+    rows = measure(pixels, count, frame, scene)
     if background is None:
         rows[:, OPACITY] = 1
     x, y = around[1].start, around[0].start

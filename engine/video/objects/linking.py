@@ -13,16 +13,15 @@ from engine.video.objects.boxes import sides
 from engine.video.objects.tracklets import chain
 from engine.video.objects.tracks import AREA, BOX, CENTROID, LOOK
 
-RECENT, STEPS = 15, 2  # rows at a piece's end that give its size and look, and its velocity
+RECENT, STEPS = 15, 4  # rows at a piece's end that give its size and look, and its velocity
 SHRED, SHRED_ROWS = 0.45, 5  # a piece of less than this share of its neighbours, and so short, is what a pole leaves
 # What is usual between two pieces of one object. Each term of a link's cost is about 1 at that.
-COLOUR, GROWTH, STRAY, SWERVE = 10, 0.5, 0.25, 0.4  # levels; log area; of its size; of the way that it goes unseen
-UNKNOWN_STRAY = 0.6
+COLOUR, GROWTH, STRAY, SWERVE = 7, 0.5, 0.25, 0.4  # levels; log area; of its size; of the way that it goes unseen
+UNKNOWN_STRAY = 0.6  # of its size, for what was seen only once and has no velocity
 UNSEEN, SHARED = 8, 13  # the most that a link may cost; an object that joins others must come out somewhere
 WAITING, THROUGH_ONE, MOTION = 2, 4, 3  # the cost of the longest gap; of passing a lone piece; and motion's weight
 MOST_SEARCHED = 40  # pieces, for the way out of a group
 ROOM, ROOMIEST = 0.6, 0.7  # a group has room if so much of an object is beyond its members' bulk, at this quantile
-TRUST = 10  # an object stays in groups for at most so many times as long as it was seen by itself
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,7 +133,6 @@ def _straying(end: End, gap: np.ndarray | int, centre: np.ndarray, velocity: np.
     gap = np.asarray(gap)[..., None]
     way, turn = gap * (end.velocity + velocity) / 2, gap * (end.velocity - velocity) / 4
     missed, turned, gone = (np.hypot(each[..., 0], each[..., 1]) for each in (centre - end.centre - way, turn, way))
-    # What was seen only once has no velocity, and may have gone any way.
     stray = STRAY if end.velocity.any() else UNKNOWN_STRAY
     return (missed + turned) / (stray * end.sides.max() + SWERVE * gone)
 
@@ -198,19 +196,17 @@ def _matched(links: _Links) -> list[tuple[Tracklet, Tracklet]]:
 
 
 def _chained(lone: list[Tracklet], onward: dict[Tracklet, Route]) -> list[Route]:
-    """Leaves out what is seldom by itself: a limb that now and then comes off the mask."""
     followers, routes = {way[-1] for way in onward.values()}, []
     for first in (each for each in lone if each not in followers):
         own = [first]
         while own[-1] in onward:
             own.append(onward[own[-1]][-1])
         route = [first, *(each for piece in own[:-1] for each in onward[piece])]
-        if sum(len(each.rows) for each in route) <= TRUST * sum(len(each.rows) for each in own):
-            routes.append(route)
-            first.admit(first.ends[0].bulk)
-            for piece, following in pairwise(own):
-                for each in onward[piece]:
-                    each.admit(max(piece.ends[1].bulk, following.ends[0].bulk))
+        routes.append(route)
+        first.admit(first.ends[0].bulk)
+        for piece, following in pairwise(own):
+            for each in onward[piece]:
+                each.admit(max(piece.ends[1].bulk, following.ends[0].bulk))
     return routes
 
 
@@ -218,11 +214,9 @@ def _extend(route: Route) -> None:
     seen = [each for each in route if each.members == 1] or route
     bulk = np.average([each.capacity for each in seen], weights=[len(each.rows) for each in seen])
     for way in (0, 1):
-        trust = TRUST * sum(len(each.rows) for each in seen)
         while options := [each for each in route[-way].neighbours[way] if each.neighbours[way] or not each.is_shred]:
             piece = max(options, key=lambda each: each.capacity - each.load)
-            trust -= len(piece.rows) * bool(piece.members)
-            if piece.members and (trust < 0 or piece.capacity - piece.load < ROOM * bulk):
+            if piece.members and piece.capacity - piece.load < ROOM * bulk:
                 break
             piece.admit(bulk)
             route.insert(len(route) * way, piece)

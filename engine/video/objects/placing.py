@@ -13,7 +13,8 @@ from engine.video.objects.tracks import AREA, BANDS, BOX, CENTROID, LOOK, MASS, 
 MENDINGS = 2  # a fragment of a fragment shows as one only when the first are mended
 FEWEST_FRAMES = 5  # an object that is not large is seen by itself in so many frames
 TRAVELS = 3  # and it goes so many times its length;
-STEADY, FAINT = 0.5, 2  # or it shows in this share of its span, with more than this mass. A flickering leaf does not.
+STEADY = 0.5  # or it shows in this share of its span, as a flickering leaf does not, and is no speck:
+FAINT, FAINTEST = 0.1, 2  # something small with less than this share of the clip's usual mass, or than this mass
 
 
 def link_objects(
@@ -24,9 +25,9 @@ def link_objects(
         remain = mend_fragments(rows, positions, (yield from chain(rows, positions, cuts))[0])
         rows, positions = rows[remain], positions[remain]
     routes = yield from find_routes(rows, positions, longest_gap, cuts)
-    kept = []
+    kept, faint = [], max(FAINTEST, FAINT * np.median(rows[:, MASS])) if len(rows) else 0
     for route in routes:
-        if _is_object(route, rows, large):
+        if _is_object(route, rows, large, faint):
             kept.append(route)
         else:
             for piece in route:
@@ -45,12 +46,13 @@ def link_objects(
     return _with_hidden(positions[places], numbers, figures, alone, looks)
 
 
-def _is_object(route: Route, rows: np.ndarray, large: float) -> bool:
+def _is_object(route: Route, rows: np.ndarray, large: float, faint: float) -> bool:
     own, span = rows[_own_rows(route)], route[-1].ends[1].position - route[0].ends[0].position
     if own[:, AREA].max() >= large or len(own) < FEWEST_FRAMES:
         return bool(own[:, AREA].max() >= large)
     travels = np.ptp(own[:, CENTROID], axis=0).max() > TRAVELS * sides(own[:, BOX]).max()
-    return bool(travels or (sum(len(each.rows) for each in route) > STEADY * span and np.median(own[:, MASS]) > FAINT))
+    is_speck = np.median(own[:, MASS]) < faint and np.median(own[:, AREA]) < large / 3
+    return bool(travels or (sum(len(each.rows) for each in route) > STEADY * span and not is_speck))
 
 
 def _own_rows(route: Route) -> np.ndarray:

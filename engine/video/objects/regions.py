@@ -7,16 +7,19 @@
 - The look is the mean colour of each of a few bands, from the top down.
 """
 
+import cv2
 import numpy as np
 
 from engine.video.kernels import compiled
 from engine.video.objects.tracks import AREA, BANDS, BODY, CENTROID, COLUMNS, LOOK, MASS, OPACITY
 
-FAINT = 0.35  # of a region's usual contrast: a pixel with less is no part of the body, and one with twice that is fully
-THICK = 0.5  # of the body's half width: what lies less deep in the mask is a limb, a tail or a cable
-# An edge is a step across two pixels. The region's own have this share of its contrast, and exceed the noise.
-STEEP, NOISE = 0.3, 2
-PLAIN = 0.02  # a pixel with no edge counts so much for the scene: a soft patch on a plain wall is light
+FAINT = 0.5  # of a region's usual contrast: a pixel with less is no part of the body,
+GAP = 5  # unless it lies in a gap of fewer pixels than this
+THICK = 0.5  # of the body's half width: what lies less deep in it is a limb, a tail or a cable
+# An edge is a step across two pixels. The region's own have this share of its contrast, and exceed the
+# levels that compression makes. The scene's only have to exceed the noise.
+STEEP, BLOCKS, NOISE = 0.25, 7, 3
+PLAIN = 0.03  # a pixel with no edge counts so much for the scene: a soft patch on a plain wall is light
 DARK = 8  # levels that are added before brightnesses are divided
 _AREA, _CENTROID, _BODY, _OPACITY, _MASS, _LOOK = AREA, CENTROID.start, BODY.start, OPACITY, MASS, LOOK.start
 
@@ -32,9 +35,19 @@ def bounds(pixels: np.ndarray, count: int) -> np.ndarray:
     return boxes
 
 
+def measure(pixels: np.ndarray, count: int, frame: np.ndarray, background: np.ndarray) -> np.ndarray:
+    """A row for each region."""
+    rows, usual = _sums(pixels, count, frame)
+    core = cv2.morphologyEx(_core(pixels, usual, *frame.shape[:2]), cv2.MORPH_CLOSE, np.ones((GAP, GAP), np.uint8))
+    _add_bodies(rows, pixels, cv2.distanceTransform(core, cv2.DIST_L2, 3))
+    greys = np.stack([cv2.blur(cv2.cvtColor(each, cv2.COLOR_RGB2GRAY), (3, 3)) for each in (frame, background)])
+    _add_opacities(rows, pixels, usual, greys)
+    return rows.astype(np.float32)
+
+
 @compiled
-def measure(pixels: np.ndarray, count: int, frame: np.ndarray, depths: np.ndarray, greys: np.ndarray) -> np.ndarray:
-    """A row for each region. `depths` are each pixel's in the mask, and `greys` the frame's and the background's."""
+def _sums(pixels: np.ndarray, count: int, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows, but for the body and the opacity; and each region's usual contrast."""
     boxes, rows = bounds(pixels, count), np.zeros((count, COLUMNS))
     bands, powers = np.zeros((count, BANDS)), np.zeros((count, 3))
     for pixel in range(len(pixels)):
@@ -59,17 +72,24 @@ def measure(pixels: np.ndarray, count: int, frame: np.ndarray, depths: np.ndarra
         for at in range(_LOOK, COLUMNS):
             weight = bands[own, (at - _LOOK) // 3]  # 0 in a region of fewer rows than bands
             rows[own, at] = rows[own, at] / weight if weight else rows[own, at - 3]
-    _add_bodies(rows, pixels, usual, depths)
-    _add_opacities(rows, pixels, usual, greys)
-    return rows.astype(np.float32)
+    return rows, usual
 
 
 @compiled
-def _add_bodies(rows: np.ndarray, pixels: np.ndarray, usual: np.ndarray, depths: np.ndarray) -> None:
+def _core(pixels: np.ndarray, usual: np.ndarray, height: int, width: int) -> np.ndarray:
+    """1 where the contrast is not faint. It has a margin of GAP."""
+    core = np.zeros((height + 2 * GAP, width + 2 * GAP), np.uint8)
+    for pixel in range(len(pixels)):
+        core[pixels[pixel, 1] + GAP, pixels[pixel, 0] + GAP] = pixels[pixel, 3] >= FAINT * usual[pixels[pixel, 2]]
+    return core
+
+
+@compiled
+def _add_bodies(rows: np.ndarray, pixels: np.ndarray, depths: np.ndarray) -> None:
     solid, deepest, totals = np.empty(len(pixels)), np.zeros(len(rows)), np.zeros(len(rows))
     for pixel in range(len(pixels)):
         own = pixels[pixel, 2]
-        solid[pixel] = depths[pixel] * min(pixels[pixel, 3] / (FAINT * usual[own]) - 1, 1)
+        solid[pixel] = depths[pixels[pixel, 1] + GAP, pixels[pixel, 0] + GAP]
         deepest[own] = max(deepest[own], solid[pixel])
     for pixel in range(len(pixels)):
         own = pixels[pixel, 2]
@@ -94,7 +114,7 @@ def _add_opacities(rows: np.ndarray, pixels: np.ndarray, usual: np.ndarray, grey
             known = float(greys[1, bottom, right]) - float(greys[1, top, left])
             apart, shared = apart + (seen - gain * known) ** 2 / gain, shared + 2 * seen * known
         shared = max(shared, 0.0)
-        its_own = weight * apart / (apart + shared + (STEEP * usual[own] / 3) ** 2 + NOISE**2)
+        its_own = weight * apart / (apart + shared + (STEEP * usual[own] / 3) ** 2 + BLOCKS**2)
         totals[own] += its_own + weight * (shared / (4 * apart + shared + NOISE**2) + PLAIN)
         rows[own, _OPACITY] += its_own
     for own in range(1, len(rows)):

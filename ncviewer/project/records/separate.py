@@ -223,6 +223,7 @@ class SeparationRecord(OutcomeRecord):
     panorama: PanoramaRecord | None = None
     tracks: TracksRecord | None = None
     setup: SetupRecord = field(default_factory=SetupRecord)
+    apparent_count: int | None = None
     networks: tuple[str, ...] = ()
     features_history: tuple[IterationRecord, ...] = ()
 
@@ -240,6 +241,7 @@ class SeparationRecord(OutcomeRecord):
             panorama=None if separation.panorama is None else PanoramaRecord.of(separation.panorama),
             tracks=None if separation.tracks is None else TracksRecord.of(separation.tracks),
             setup=SetupRecord.of(separation.setup),
+            apparent_count=separation.apparent_count,
             networks=separation.networks,
             features_history=tuple(map(IterationRecord.of, separation.features_history)),
         )
@@ -265,6 +267,7 @@ class SeparationRecord(OutcomeRecord):
             panorama=None if self.panorama is None else self.panorama.revived(),
             tracks=None if self.tracks is None else self.tracks.revived(),
             setup=self.setup.revived(),
+            apparent_count=self.apparent_count,
             networks=self.networks,
             features_history=all_revived(self.features_history),
         )

@@ -1,16 +1,19 @@
-"""What is drawn over a pane, sharp at any zoom: the objects' boxes and paths, and the events' region."""
+"""What is drawn over a pane, sharp at any zoom: boxes, paths, zones, the arena and the events' region."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from ncviewer.ui.theme import SECOND_MARK
+from ncviewer.ui.theme import MARK, SECOND_MARK
 from ncviewer.ui.widgets.panes import Pane
 from ncviewer.workflows.separate.objects.edited_tracks import EditedTracks, colour_of
+from ncviewer.workflows.separate.objects.review import Review
+from ncviewer.workflows.separate.zones.shapes import Shape, corners_of
 
 _MOST_POINTS, _MOST_PATHS = 300, 8
+_LONGEST_NAME = 140  # pixels
 
 
 def draw_objects(
@@ -40,6 +43,29 @@ def draw_objects(
         painter.fillRect(tag, colour)
         painter.setPen(Qt.GlobalColor.black)
         painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, str(number))
+
+
+def draw_zones(pane: Pane, painter: QPainter, review: Review) -> None:
+    """And the arena."""
+
+    def outline(shape: Shape, colour: tuple[int, int, int], style: Qt.PenStyle) -> QPolygonF:
+        polygon = QPolygonF([pane.box.mapViewToScene(QPointF(*each)) for each in corners_of(shape)])
+        painter.setPen(QPen(QColor(*colour), 2, style))
+        painter.drawPolygon(polygon)
+        return polygon
+
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if review.setup.arena:
+        outline(review.setup.arena, MARK, Qt.PenStyle.DashLine)
+    for zone in review.zones:
+        corner = min(
+            outline(zone.shape, SECOND_MARK, Qt.PenStyle.SolidLine).toList(), key=lambda each: each.x() + each.y()
+        )
+        name = painter.fontMetrics().elidedText(zone.name, Qt.TextElideMode.ElideRight, _LONGEST_NAME)
+        tag = QRectF(corner, QSizeF(painter.fontMetrics().horizontalAdvance(name) + 6, painter.fontMetrics().height()))
+        painter.fillRect(tag, QColor(*SECOND_MARK))
+        painter.setPen(Qt.GlobalColor.black)
+        painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, name)
 
 
 def draw_region(pane: Pane, painter: QPainter, region: Sequence[int]) -> None:

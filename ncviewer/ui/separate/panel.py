@@ -1,4 +1,4 @@
-"""What the tabs of objects and of events share."""
+"""What the tabs of objects, events and measures share."""
 
 from dataclasses import replace
 
@@ -14,6 +14,7 @@ from ncviewer.workflows.separate.separation import Separation
 
 class ReviewPanel(QWidget):
     changed = Signal()
+    tool_wanted = Signal(str)
 
     def __init__(self, session: Session, timeline: Timeline) -> None:
         super().__init__()

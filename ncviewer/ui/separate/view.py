@@ -12,6 +12,7 @@ from PySide6.QtGui import QAction, QHideEvent, QPainter
 from ncviewer.errors import InputError
 from ncviewer.media.footage import Footage
 from ncviewer.media.formats import LAYER_FORMATS
+from ncviewer.media.recordings.joined import JoinedFootage
 from ncviewer.project.marks import Stroke
 from ncviewer.ui import dialogs
 from ncviewer.ui.jobs import Fetcher, JobRunner
@@ -20,28 +21,32 @@ from ncviewer.ui.separate.cropper import Cropper
 from ncviewer.ui.separate.cue_maps import cue_chooser
 from ncviewer.ui.separate.drawing import Draughtsman, draw_from_preview
 from ncviewer.ui.separate.events_panel import EventsPanel
+from ncviewer.ui.separate.measure_panel import MeasurePanel
 from ncviewer.ui.separate.models_offer import offer_models
 from ncviewer.ui.separate.objects_panel import ObjectsPanel
-from ncviewer.ui.separate.overlays import draw_objects, draw_region
+from ncviewer.ui.separate.overlays import draw_objects, draw_region, draw_zones
 from ncviewer.ui.separate.panorama import PanoramaStrip
 from ncviewer.ui.separate.previews import Previews
+from ncviewer.ui.separate.shape_tool import SHAPE_GUIDE, ShapeTool
 from ncviewer.ui.separate.timeline import Timeline
 from ncviewer.ui.separate.wiper import Wiper, with_rival
 from ncviewer.ui.session import Session
 from ncviewer.ui.theme import SECOND_MARK
-from ncviewer.ui.widgets.basic import action_button, column, row
+from ncviewer.ui.widgets.basic import action_button, column, holder, label, row
 from ncviewer.ui.widgets.notices import Notices
 from ncviewer.ui.widgets.panes import LinkedPanes, Pane
 from ncviewer.workflows.separate.doubts import covered_share, frame_confidences
 from ncviewer.workflows.separate.events import reviewed_activity
 from ncviewer.workflows.separate.export import odd_size_notes, sharp_names, without_sharp
 from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings, sharp_file_warnings
+from ncviewer.workflows.separate.objects.flags import flags_of
 from ncviewer.workflows.separate.separation import Separation
-from ncviewer.workflows.separate.settings import ExportSettings, ReviewSettings
+from ncviewer.workflows.separate.settings import ExportSettings
 from ncviewer.workflows.separate.whole_matrix import describe_memory
 
 _TITLES = ("Input", "Background L", "Foreground E", "Mask")
 _RECTANGLES = {"crop": "crop", "watch": "region"}  # by tool
+_GUIDES = {"zone": SHAPE_GUIDE, "arena": SHAPE_GUIDE, "scale": "Drag a line along something whose length you know."}
 _NEARBY = 4  # frames ahead that are quicker to decode than to sketch
 _TOOLS = {"use_tool:crop": "Crop", "use_tool:ignore": "Ignore a region", "use_tool:unignore": "Erase"}
 
@@ -87,19 +92,30 @@ class VideoView(PaneView):
         bar = row(
             *tools, self.brush.size, *marks, None, self.cues, self._panorama_button, *self.zoom_buttons(), spacing=2
         )
-        self.setLayout(column(bar, (self.panes, 3), (self.panorama, 2), self.timeline, margin=8))
+        self.measure, self._shaper = MeasurePanel(session, self.timeline), ShapeTool(self.panes.panes[0])
+        self._heat = holder(column(label("Time spent", "heading"), (self.measure.heat_map, 1), spacing=3))
+        pictures = row((self.panes, 1), (self._heat, 1))
+        self.setLayout(column(bar, (pictures, 3), (self.panorama, 2), (self.measure.sheet, 2), self.timeline, margin=8))
+        self._is_measuring = False
+        self._heat.hide()
+        self.measure.sheet.hide()
         self._panorama_button.hide()
         self.wiper = Wiper(session, self.panes)
         self.objects = ObjectsPanel(session, commands, self.timeline, self.panes)
         self.events = EventsPanel(session, commands, self.timeline)
-        self.side_tabs = {"Objects": self.objects, "Events": self.events}
+        self.side_tabs = {"Objects": self.objects, "Events": self.events, "Measure": self.measure}
         self.helpers = self.objects, self.events, self.timeline, self.wiper
         self.objects.changed.connect(self._warn_of_blur)
         self.objects.wanted.connect(lambda: self.tab_wanted.emit(self.objects))
-        for changed in (self.objects.changed, self.events.changed, self.wiper.changed):
+        for changed in (self.objects.changed, self.events.changed, self.measure.changed, self.wiper.changed):
             changed.connect(self.redraw)
             changed.connect(self.facts_changed)
             changed.connect(self._draw_overlays)
+        self.measure.changed.connect(self._follow_measuring)
+        self.measure.sheet.selected.connect(self.objects.select)
+        self._shaper.drawn.connect(self._take_shape)
+        for panel in (self.events, self.measure):
+            panel.tool_wanted.connect(self.use_tool)
         self.wiper.moved.connect(lambda: self._show_sketch(self.drawn))
         for pane in self.panes.panes:
             pane.overlay = self._overlay
@@ -111,6 +127,10 @@ class VideoView(PaneView):
     @property
     def _has_panorama(self) -> bool:
         return self.session.source is not None and bool(self.separation and self.separation.panorama)
+
+    @property
+    def _needs_input_alone(self) -> bool:
+        return self._is_measuring or self.tool in ("crop", *_GUIDES)
 
     def facts(self) -> set[str]:
         marks = self.session.project.edits
@@ -129,7 +149,8 @@ class VideoView(PaneView):
         footage = self.session.source
         if footage is None:
             return ""
-        return f"{footage.width} × {footage.height} · {footage.frame_count} frames · {footage.frame_rate:.3g} frames/s"
+        text = f"{footage.width} × {footage.height} · {footage.frame_count} frames · {footage.frame_rate:.3g} frames/s"
+        return f"{len(footage.parts)} files joined · {text}" if isinstance(footage, JoinedFootage) else text
 
     def reset(self) -> None:
         footage = self.session.source
@@ -161,12 +182,16 @@ class VideoView(PaneView):
         return drawn if rival is None else with_rival(drawn, self._rivals_draughtsman.draw(footage, rival, *state))
 
     def use_tool(self, tool: str | None) -> None:
-        was_cropping = self.tool == "crop"
+        was_alone = self._needs_input_alone
         super().use_tool(tool)
-        if was_cropping or self.tool == "crop":
-            self.panes.show_alone(0 if self.tool == "crop" else -1)
+        if was_alone or self._needs_input_alone:
+            self.panes.show_alone(0 if self._needs_input_alone else -1)
         self._cropper.put_down()
+        self._shaper.put_down()
         self.notices.dismiss("crop")
+        if self.tool in _GUIDES:
+            self._shaper.take_up(self.tool == "scale")
+            self.notices.tell("crop", _GUIDES[self.tool], ("Cancel", lambda: self.use_tool(None)))
         if self.tool in _RECTANGLES:
             self._take_up_rectangle()
             self.notices.tell(
@@ -247,9 +272,7 @@ class VideoView(PaneView):
         words += [f"--ignore={marks.mask_file}"] if marks.mask_file else []
         caveats = ["The painted region is not part of it; --ignore takes a mask picture."] * bool(marks.ignored)
         review = marks.review
-        words += ReviewSettings(
-            review.event_region, review.least_size or None, review.least_length or None, span=review.span
-        ).flags()
+        words += flags_of(review).flags()
         if review.keeps and review.blurs and not any(each.is_chosen for each in review.claims):
             words.append("--blur")
         if review.claims or review.retouches or (review.keeps and not review.blurs):
@@ -264,6 +287,8 @@ class VideoView(PaneView):
             choices = without_sharp(choices)
         elif review.edits_anything and "edited" not in choices.layers:
             choices = replace(choices, layers=(*choices.layers, "edited"))
+        if review.setup.count or review.scale or self._is_measuring:
+            choices = replace(choices, measures=True)
         return choices, " ".join(remarks + odd_size_notes(self.session.result.selection, choices))
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -299,10 +324,30 @@ class VideoView(PaneView):
 
     def _overlay(self, pane: Pane, painter: QPainter) -> None:
         if pane in self.panes.panes[::3] and self.session.document:
-            if self.objects.isVisible():
+            if self.events.isVisible() or self._is_measuring:
+                draw_zones(pane, painter, self.objects.review)
+            if self.objects.isVisible() or self._is_measuring:
                 draw_objects(pane, painter, self.objects.tracks, self.objects.frame_shown, self.objects.selected)
             if self.events.isVisible() and self.tool != "watch" and (region := self.objects.review.event_region):
                 draw_region(pane, painter, region)
+
+    def _follow_measuring(self) -> None:
+        """The measures take the place of the other panes."""
+        if (is_shown := self.measure.isVisibleTo(self.window())) != self._is_measuring:
+            self._is_measuring = is_shown
+            self._heat.setVisible(is_shown)
+            self.measure.sheet.setVisible(is_shown)
+            self.use_tool(None)
+            self.panes.show_alone(0 if is_shown else -1)
+
+    def _take_shape(self, shape: tuple[float, ...]) -> None:
+        takers = {"zone": self.measure.zones.add, "arena": self.measure.set_arena, "scale": self.measure.ask_length}
+        take = takers[self.tool or ""]
+        self.use_tool(None)
+        try:
+            take(shape)
+        except InputError as error:
+            self.notices.tell("crop", str(error), alert=True)
 
     def _draw_overlays(self) -> None:
         for pane in self.panes.panes:

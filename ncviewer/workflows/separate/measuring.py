@@ -32,4 +32,5 @@ class Measurements:
         if not (self._linker and self._setup):
             return separation
         linking = self._linker.tracks(timeline_of(separation, clock_of(footage)))
-        return replace(separation, tracks=(yield from during(Progress("Linking objects"), linking)), setup=self._setup)
+        tracks = yield from during(Progress("Linking objects"), linking)
+        return replace(separation, tracks=tracks, setup=self._setup, apparent_count=self._linker.apparent_count)

@@ -60,6 +60,7 @@ class Separation(Outcome):
     doubt: np.ndarray = field(default_factory=lambda: np.zeros(0, np.float32))
     tracks: Tracks | None = None  # once the objects are linked
     setup: Setup = NO_SETUP  # with which they were
+    apparent_count: int | None = None  # how many animals the footage seemed to show, if that has a count
     networks: tuple[str, ...] = ()  # those that were run, each as its repository and revision
     features_history: tuple[Iteration, ...] = ()  # of the latest low-rank representation of their features
 

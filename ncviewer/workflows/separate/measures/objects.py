@@ -63,7 +63,8 @@ def measuring_objects(footage: Footage, separation: Separation, review: Review, 
             continue
         times, durations = clock.seconds[path.frames], all_durations[(path.frames - frames.start) // frames.step]
         width = np.sqrt(np.median(path.areas[path.areas > 0])) if path.areas.any() else 0
-        movement = measure_movement(path.centres, times, width, tracks.scale.max(), float(footage.pixel_aspect))
+        touches, aspect = ~path.alone & (path.areas > 0), float(footage.pixel_aspect)
+        movement = measure_movement(path.centres, times, width, tracks.scale.max(), aspect, touches)
         steps, zones = movement.steps * scale.length / scale.pixels, {}
         for zone in review.zones:
             is_inside, entries = movement.within(polygon_of(zone.shape))

@@ -15,23 +15,31 @@ from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.zones.placing import outside
 
 OFTEN_FILLED = 0.1  # of an animal's time
+SELDOM_APART = 0.1  # of its frames
 UNLIKE = 0.35  # of the largest one's area: a counted animal with less is suspect
 MOST_NAMED = 6
 _STILL_ADVICE = "Film for longer, or include frames of the empty scene and mark them (--empty-frames)."
 
 
 def track_warnings(footage: Footage, separation: Separation, measures: Sequence[Measures]) -> Work[list[str]]:
-    found, count = [], separation.setup.count
+    found, count, shown = [], separation.setup.count, separation.apparent_count or 0
     if lookalikes := (yield from count_lookalikes(footage, separation, measures)):
         found.append(
             f"The background holds {lookalikes} thing{'s' * (lookalikes > 1)} like the tracked ones. What barely "
             f"leaves its place is taken for background, and is not tracked. {_STILL_ADVICE}"
         )
-    if count and separation.tracks is not None and (shown := len(separation.tracks.looks)) < count:
+    if count and shown < count:
         found.append(
             f"The count is {count}, but {footage.path.name} shows {f'only {shown}' if shown else 'none'}. Check the "
             "count and the arena, or raise the sensitivity. An animal that never moves cannot be found."
         )
+    if count and shown > count:
+        found.append(
+            f"The count is {count}, but {footage.path.name} seems to show {shown}, so a track may jump from one to "
+            "another. Check the count, or leave out the others and any reflections with an arena (--arena)."
+        )
+    if count and (stuck := [each for each in measures if each.path.alone.mean() < SELDOM_APART]):
+        found.append(f"{_named(stuck)} hardly ever seen apart, and one animal may have two numbers. Check the count.")
     if count and (unseen := [each for each in measures if each.seconds_filled > OFTEN_FILLED * each.seconds]):
         worst = max(each.seconds_filled / each.seconds for each in unseen)
         found.append(

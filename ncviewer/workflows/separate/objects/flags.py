@@ -57,6 +57,21 @@ def with_limits(review: Review, flags: ReviewSettings) -> Review:
     return replace(review, **given) if given else review
 
 
+def flags_of(review: Review) -> ReviewSettings:
+    """The inverse of `with_limits`."""
+    return ReviewSettings(
+        event_region=review.event_region,
+        least_size=review.least_size or None,
+        least_length=review.least_length or None,
+        any_change=review.any_change or None,
+        zone=tuple(map(str, review.zones)) or None,
+        span=review.span,
+        count=review.setup.count,
+        arena=review.setup.arena,
+        scale=str(review.scale) if review.scale else None,
+    )
+
+
 def check_flags(footage: Footage, flags: ReviewSettings, crop: tuple[int, ...] | None) -> None:
     """Refuses what it can before the long work."""
     check_within(footage, flags.zones, flags.arena, crop)

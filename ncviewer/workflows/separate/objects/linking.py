@@ -55,6 +55,7 @@ def timeline_of(separation: Separation, clock: Clock) -> Timeline:
 class Linker:
     def __init__(self, setup: Setup = NO_SETUP) -> None:
         self._count, self._log, self._pixels = setup.count, DetectionLog(), _PixelFile()
+        self.apparent_count: int | None = None  # once tracks are linked with a count
 
     def add(self, detections: Detections) -> None:
         self._log.add(detections.rows)
@@ -63,7 +64,7 @@ class Linker:
     def tracks(self, timeline: Timeline) -> Generator[None, None, Tracks]:
         """Once the timeline's frames are all added."""
         if self._count:
-            linked = yield from link_counted(
+            linked, self.apparent_count = yield from link_counted(
                 self._log, lru_cache(4)(self._pixels.at), len(timeline.seconds), self._count
             )
         else:

@@ -29,9 +29,10 @@ class Zone:
     def parse(cls, text: str) -> Self:
         name, _, numbers = text.rpartition(":")
         try:
-            return cls(name.strip(), tuple(map(float, re.sub("[,;]", " ", numbers).split())))
+            shape = tuple(map(float, re.sub("[,;]", " ", numbers).split()))
         except ValueError:
             raise InputError(f"A zone is written as in door:10,20,100,50, not {text!r}.") from None
+        return cls(name.strip(), shape)
 
     def __str__(self) -> str:
         return f"{self.name}:{','.join(f'{each:.12g}' for each in self.shape)}"
