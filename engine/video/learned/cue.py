@@ -19,6 +19,7 @@ WEIGHT = 1, 4  # the least, at which the quick cues hold their own, and the most
 UNOUTLINED = (
     0.1  # of what the quick cues found counts as wavering, which tells where the networks found next to nothing
 )
+WRONG = 2.2  # times the square of the share that wavers is about the share that is wrong
 TINY = 1 / 800  # of the picture: a thing no larger than a patch may escape the networks
 
 
@@ -41,7 +42,7 @@ def learned_cue(
 
     files = yield from relay(collected(pack, range(len(chances))), lambda _: Looking(1))
     weight = np.clip(WEIGHT[1] * quick_error / (wavering + 1e-6), *WEIGHT)
-    return StoredCue.of(LEARNED, files, weight, 1 - wavering), solved
+    return StoredCue.of(LEARNED, files, weight, max(1 - WRONG * wavering**2, 0)), solved
 
 
 def _tiny_things(found: np.ndarray) -> np.ndarray:

@@ -49,14 +49,14 @@ def signs_of_error(
     if found is not None:
         is_plain = (found.at(found.residual) > PLAINLY) & np.isfinite(found.at(odds))
         overruled = float(np.sum(255 - found.at(found.expected.dynamic)[is_plain > found.at(mask)])) / 255
-    # A cue's own doubts count by its share of all the weights.
-    total = evidence.trust + sum(float(cue.weights[number]) for cue, number in stored) or 1
-    disputes = ((float(cue.weights[number]), 1 - float(cue.agreements[number])) for cue, number in stored)
+    # A cue's own doubts count by its weight squared, as a variance does.
+    disputes = [(float(cue.weights[number]) ** 2, 1 - float(cue.agreements[number])) for cue, number in stored]
+    total = evidence.trust**2 + sum(weight for weight, _ in disputes) or 1
     area = cv2.countNonZero(mask) / mask.size
     return Signs(
         cv2.countNonZero(cv2.inRange(odds, *map(np.array, UNDECIDED))) / mask.size,
-        evidence.trust / total * overruled / mask.size,
-        0 if unseen is None else evidence.trust / total * cv2.mean(unseen)[0] / 255,
+        evidence.trust**2 / total * overruled / mask.size,
+        0 if unseen is None else evidence.trust**2 / total * cv2.mean(unseen)[0] / 255,
         sum(weight / total * dispute * max(area, dispute * SMALL_SUBJECT) for weight, dispute in disputes),
     )
 
