@@ -69,10 +69,7 @@ LEARNING: dict[str, dict[str, object]] = {
     "its outlines": {"montage.OUTLINE": 0, "montage.OUTLINED": 0},
     "its halo": {"outlines.HALO": 0},
     "its colours of what moves": {"montage.COLOUR": 0},
-    "its wide view": {"rarity._wide_rarity": at_once(lambda *_: np.inf)},
     "its doubt of plain cells": {"rarity.PLAINNESS": 0},
-    "its popularity": {"rarity.POPULARITY": 0},
-    "its frozen frames": {"rarity.COPY": (0, 0)},
     "objects as missing entries": {"learning.find_hidden": at_once(lambda views, *_: ~views.visible)},
     "their shading": {"plate.shading": lambda *_: np.ones(3, np.float32)},
     "their lost texture": {"outlines.LOST_TEXTURE": 99},
@@ -88,12 +85,9 @@ LEARNING: dict[str, dict[str, object]] = {
 # Steps for what the sequences have too little of are tried on copies that are altered so.
 ALTERED = {
     "dropping repeats": "frozen",
-    "its frozen frames": "frozen",
     "its halo": "resting",
-    "its wide view": "resting",
     "adding the exposures to it": "exposure",
     "searching a frame's exposure": "exposure",
-    "leaving passers out of the noise": "specks",
     "smoothing grainy footage": "grainy",
 }
 NONCONVEX = "the nonconvex surrogate and momentum"
