@@ -14,7 +14,7 @@ from benchmarks.video_trials import HELD_OUT_LOOKS, all_sequences, kept, parser_
 from engine.video import evenly, find_levels, resized
 from engine.video.learned import fitted
 from ncviewer.media.footage import open_footage
-from ncviewer.workflows.separate.networks import networks
+from ncviewer.workflows.separate.learned.networks import networks
 from ncviewer.workflows.separate.selection import select
 from ncviewer.workflows.separate.settings import SeparateSettings
 

@@ -1,12 +1,14 @@
 """A cue that takes a whole shot or a network to make, and is therefore kept with the run."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import cv2
 import numpy as np
 from numpy.typing import ArrayLike
+
+from engine.running import collected
 
 MOST_ODDS, ODDS_STEPS = 6, 4  # log odds are kept up to this, in so many steps to one
 
@@ -38,6 +40,15 @@ class StoredCue:
 
     def times(self, factors: ArrayLike) -> Self:
         return replace(self, weights=(self.weights * factors).astype(np.float32))
+
+    def either(self, other: Self) -> Generator[None, None, Self]:
+        """The higher odds of the two, whose maps must have one size."""
+
+        def higher(number: int) -> np.ndarray:
+            own = self.odds(number)
+            return packed(np.maximum(own, other.odds(number)) if other.speaks_at(number) else own)
+
+        return self.of(self.name, (yield from collected(higher, range(len(self)))))
 
     def speaks_at(self, number: int) -> bool:
         return number in range(len(self)) and self.weights[number] > 0

@@ -17,7 +17,8 @@ from engine.video.pictures import halved, resized, size_of
 LEAST_SHIFT, PARALLAX = 0.4, 0.05  # the flow's error: so many pixels, and this share of the scene's own shift
 DRAGGED = 0.3, 0.5  # gains of the flow: below these, it has only been dragged along by something that passes
 FADING = 0.6  # the share of its say that a key frame keeps from one frame to the next
-LOST_SAY = 0.05  # and of that, the share that it has where the flow cannot be trusted
+CHANGED = 15  # levels: a pixel that differs so much from where its path ends is half trusted
+LOST_SAY = 0.02  # and of that, the share that it has where the flow cannot be trusted
 
 
 class Paths:
@@ -54,7 +55,9 @@ class Paths:
             sums[key] += own
             for last in (max(key - reach, 0), min(key + reach, count - 1)):
                 for number, flow in self._towards(key, last):
-                    say = (flow.trust + LOST_SAY) * np.float32(FADING ** abs(number - key))
+                    change = cv2.blur(cv2.absdiff(self._greys[number], pulled(self._greys[key], flow.shifts)), (3, 3))
+                    trust = flow.trust * (1 - soft_step(change / np.float32(CHANGED)))
+                    say = (trust + LOST_SAY) * np.float32(FADING ** abs(number - key))
                     sums[number] += pulled(own, flow.shifts) * say[..., None]
             yield
         return [each[..., 0] / each[..., 1] for each in sums]

@@ -2,7 +2,7 @@
 
 from ncviewer.ui.view import View
 from ncviewer.ui.vision_offer import VisionOffer
-from ncviewer.workflows.separate.refining import would_gain
+from ncviewer.workflows.separate.learned.refining import would_gain
 
 _WHY = "The vision models know what things look like, and would probably find better masks here."
 

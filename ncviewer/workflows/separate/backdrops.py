@@ -24,16 +24,16 @@ from ncviewer.workflows.separate.completing import complete
 from ncviewer.workflows.separate.jobs import Solved, Stretch, WindowJob, as_work
 from ncviewer.workflows.separate.spill import Spill
 
-_STAGE = "Filling the background"
+STAGE = "Filling the background"
 
 
 def fill_behind(task: WindowJob, stretch: Stretch, motion: StoredCue, spill: Spill) -> Work[list[Solved]]:
     trajectory, span, found = stretch.trajectory, stretch.span, []
-    for backdrop in (yield from during(Progress(_STAGE), plan_backdrops(trajectory, motion, task.selection.size))):
+    for backdrop in (yield from during(Progress(STAGE), plan_backdrops(trajectory, motion, task.selection.size))):
         tiles = {}
         for number, tile in _tiles(task, stretch, motion, sorted(backdrop.donors)):
             tiles[number] = tile
-            yield Progress(_STAGE, backdrop.span.start, len(span))
+            yield Progress(STAGE, backdrop.span.start, len(span))
         donors, own = [tiles[each] for each in backdrop.donors], slice(backdrop.span.start, backdrop.span.stop)
         learning = learn_backdrop(backdrop, donors, task.footage.white, task.settings.solver_arguments(), complete)
         learned = yield from as_work(learning, span[own], previews=False)
@@ -42,7 +42,7 @@ def fill_behind(task: WindowJob, stretch: Stretch, motion: StoredCue, spill: Spi
         solved = Solved.of(learned, span[own], path)
         found.append(replace(solved, scene=spill.kept(solved.scene)))
         preview = found[-1].scene.with_cues(0, (motion,), span.start) if task.previews else None
-        yield Progress(_STAGE, own.stop, len(span), preview=preview)
+        yield Progress(STAGE, own.stop, len(span), preview=preview)
     return found
 
 

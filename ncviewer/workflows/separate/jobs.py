@@ -57,6 +57,8 @@ class Solved:
     follows_cut: bool = False
     move: Move | None = None  # shared by the scenes of a shot in which the camera moves
     damaged: tuple[int, ...] = ()  # positions, in its whole window
+    filled: Stretch | None = None  # what it is a part of, if its canvas only fills in behind the objects
+    has_panorama: bool = False  # its move's panorama was laid from that stretch
 
     @classmethod
     def of(cls, learned: Learned, span: range, path: CameraPath | None = None) -> Self:

@@ -99,6 +99,7 @@ def _solve_stretch(
         trust, found = 0, (yield from fill_behind(task, stretch, motion, spill))
         if lays and is_placed:
             panorama = yield from lay_frames(task, stretch, motion)
+        found = [replace(each, filled=stretch, has_panorama=panorama is not None) for each in found]
     scenes = (each.scene.with_cues(trust, cues, stretch.span.start) for each in found)
     return [replace(each, scene=spill.kept(scene)) for each, scene in zip(found, scenes, strict=True)], panorama
 

@@ -10,13 +10,12 @@ from engine.video import evenly
 from ncviewer.media.footage import Footage
 from ncviewer.media.recordings.clock import clock_of
 from ncviewer.workflows.progress import Progress, Work, relay
-from ncviewer.workflows.separate.assembling import assembled
 from ncviewer.workflows.separate.doubts import warned
 from ncviewer.workflows.separate.jobs import Solved, WindowJob, with_one_panorama
+from ncviewer.workflows.separate.learned.refining import refine
 from ncviewer.workflows.separate.machines import THIS_MACHINE, Machines, WindowSolver
 from ncviewer.workflows.separate.measuring import Measurements
 from ncviewer.workflows.separate.objects.review import NO_SETUP, Setup
-from ncviewer.workflows.separate.refining import refine
 from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.scanning import Scanner
 from ncviewer.workflows.separate.selection import select
@@ -73,7 +72,7 @@ def solve(
             for each in (yield from relay(job, describe)):
                 solved.append(replace(each, scene=spill.kept(each.scene)))
             solved = with_one_panorama(solved)
-    return (yield from refine(footage, assembled(task, solved), settings, machines))
+    return (yield from refine(task, solved, machines))
 
 
 def measure_activity(

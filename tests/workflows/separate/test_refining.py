@@ -11,17 +11,21 @@ import pytest
 
 from engine.running import finish
 from engine.video import LEARNED, Networks
+from engine.video.cues.stored import StoredCue, packed
+from engine.video.motion.cue import at_flow_size
 from ncviewer.cli import main
 from ncviewer.media.footage import open_footage
 from ncviewer.media.models.store import FOLDER_VARIABLE, find_model
 from ncviewer.media.networks.runtime import OFF_VARIABLE, VisionError
 from ncviewer.media.pictures import read_picture
-from ncviewer.workflows.separate import parts, refining
+from ncviewer.workflows.separate import shot
+from ncviewer.workflows.separate.learned import parts, refining, stitching
 from ncviewer.workflows.separate.machines import Machines
 from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import separate, solve
 from tests import scenes
+from tests.workflows.separate.cameras import followed
 from tests.workflows.separate.scenes import STATUE, horses
 
 BEST, FAST = SeparateSettings(quality="best"), SeparateSettings(quality="fast")
@@ -101,7 +105,7 @@ def calls(monkeypatch):
         return odds, np.ones(len(prompts), np.float32)
 
     monkeypatch.setattr(refining, "vision_missing", lambda: None)
-    monkeypatch.setattr(refining, "PART", 16)
+    monkeypatch.setattr(stitching, "PART", 16)
     monkeypatch.setattr(parts, "networks", lambda note: note("stand-in") or Networks(describe, lambda _: outliner))
     return seen
 
@@ -114,7 +118,7 @@ def footage(tmp_path):
 def promising(monkeypatch, *gains):
     def probe(count, job):
         yield from ()
-        return gains[job.span.start // refining.PART], ()
+        return gains[job.span.start // stitching.PART], ()
 
     monkeypatch.setattr(refining, "probe_part", probe)
 
@@ -182,6 +186,34 @@ def test_parts_can_be_sent_to_other_machines_and_cross_windows(calls, footage):
     here, there = finish(solve(footage, settings)), finish(solve(footage, settings, machines=Elsewhere()))
     assert len(here.scenes) == 2 and all(each.cues[-1].weights.all() for each in here.scenes)
     assert np.array_equal(masks_of(footage, here), masks_of(footage, there))
+
+
+def test_what_only_the_networks_find_is_filled_in_behind_a_carried_camera(calls, tmp_path, monkeypatch):
+    clip = followed(20)
+
+    def found(name, truths):
+        return StoredCue.of(name, [packed(at_flow_size(each * np.float32(12) - 6)) for each in truths], 4)
+
+    def refine_part(job):
+        yield from ()
+        return parts.Refined(found(LEARNED, clip.truth[job.span] > 0), (), True, ())
+
+    def find_nothing(task, stretch):
+        yield from ()
+        return found("motion", np.zeros(clip.truth.shape, bool)).times(0.25)
+
+    monkeypatch.setattr(refining, "refine_part", refine_part)
+    monkeypatch.setattr(shot, "_find_motion", find_nothing)
+    clip.save(tmp_path / "clip.npy")
+    footage = open_footage(tmp_path / "clip.npy")
+    separation = finish(solve(footage, replace(BEST, camera="walking")))
+
+    (middle,) = render_frames(footage, separation, Request(("background",), 50, [10]))
+    hidden = clip.truth[10] > 0
+    left, at_first = (
+        np.abs(each.astype(int) - clip.backgrounds[10])[hidden].mean() for each in (middle.pictures[0], clip.frames[10])
+    )
+    assert left < at_first / 4
 
 
 def test_a_receipt_records_what_was_used_and_still_holds_without_it(calls, footage, tmp_path, monkeypatch, capsys):

@@ -4,31 +4,29 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
-from engine.video import LEARNED, StoredCue
-from ncviewer.media.footage import Footage
 from ncviewer.media.models import vision_extra
 from ncviewer.media.models.catalogue import VISION_MODELS
 from ncviewer.media.models.store import find_model
 from ncviewer.media.networks.runtime import VisionError, is_switched_off, vision_missing
 from ncviewer.workflows.outcome import convergence_warnings
 from ncviewer.workflows.progress import Progress, Work, relay
+from ncviewer.workflows.separate.assembling import assembled
 from ncviewer.workflows.separate.doubts import frame_spans_text, is_doubtful
+from ncviewer.workflows.separate.jobs import Solved, WindowJob
+from ncviewer.workflows.separate.learned.parts import PartJob, probe_part, refine_part
+from ncviewer.workflows.separate.learned.refilling import refilled
+from ncviewer.workflows.separate.learned.stitching import Stitcher
 from ncviewer.workflows.separate.machines import Machines
-from ncviewer.workflows.separate.parts import PartJob, probe_part, refine_part
 from ncviewer.workflows.separate.separation import Separation
 from ncviewer.workflows.separate.settings import SeparateSettings
-from ncviewer.workflows.separate.spill import Spill
 
-PART = 120  # frames that are refined together, which bounds the memory
 SMALLEST_SIDE = 32  # pixels: less holds no thing that a network could know
 FEWEST_PROBES = 3  # key frames that `auto` looks at, however short the footage
 WORTHWHILE = 0.12  # `auto` refines a part whose F-measure is likely to gain more than this
 MOST_PARTS = 10, 0.1  # but at most this number or this share of the parts, whichever is more: a night of rain must end
-FADE = 12  # frames over which the cue's weight falls, beside a part that is not refined
 
 
 def wants_networks(settings: SeparateSettings) -> bool:
@@ -41,8 +39,9 @@ def would_gain(separation: Separation, settings: SeparateSettings) -> bool:
     return wants_networks(settings) and not separation.networks and (is_rough or settings.quality == "best")
 
 
-def refine(footage: Footage, quick: Separation, settings: SeparateSettings, machines: Machines) -> Work[Separation]:
+def refine(task: WindowJob, solved: list[Solved], machines: Machines) -> Work[Separation]:
     """If the networks fail, what they have done so far is kept, and a warning says so."""
+    footage, settings, quick = task.footage, task.settings, assembled(task, solved)
     if not wants_networks(settings) or min(quick.selection.working_size) < SMALLEST_SIDE:
         return quick
     if missing := vision_missing():
@@ -50,8 +49,8 @@ def refine(footage: Footage, quick: Separation, settings: SeparateSettings, mach
         return quick if is_unasked else _warned(quick, f"The vision models were not used. {missing}")
 
     yield Progress("Starting the vision models", preview=quick)
-    jobs, found = [PartJob(footage, quick, span, settings) for span in _parts(quick)], quick
-    spill, cues = Spill(), {}
+    learned, found = Stitcher(quick), quick
+    jobs = [PartJob(footage, quick, span, settings) for span in learned.parts]
     try:
         if settings.quality == "auto":
             found, jobs = yield from _most_in_need(found, jobs, machines)
@@ -59,13 +58,18 @@ def refine(footage: Footage, quick: Separation, settings: SeparateSettings, mach
         with closing(machines.run(refine_part, map(PartJob.trimmed, jobs), footage)) as works:
             for job, done, work in zip(jobs, edges, works, strict=False):
                 part = yield from relay(work, partial(_overall, done, edges[-1]))
-                cues[job.span] = spill.stored(part.cue) if len(jobs) > MOST_PARTS[0] else part.cue
+                learned.add(job.span, part.cue)
                 found = replace(_using(found, part.networks), features_history=part.history)
                 if not part.converged and found.converged:
                     found = _warned(replace(found, converged=False), *convergence_warnings(False, part.history))
     except VisionError as error:
-        found = _warned(found, f"The vision models were {'not used' if not cues else 'used only in part'}. {error}")
-    return _with_cues(found, cues, spill)
+        found = _warned(
+            found, f"The vision models were {'not used' if learned.is_empty else 'used only in part'}. {error}"
+        )
+    if learned.is_empty:
+        return found
+    again = assembled(task, (yield from refilled(task, solved, learned, machines)))
+    return replace(found, scenes=learned.added_to(again.scenes), panorama=again.panorama)
 
 
 def _are_expected() -> bool:
@@ -74,23 +78,13 @@ def _are_expected() -> bool:
     return not is_switched_off() and vision_extra.is_installed() and states != {"missing"}
 
 
-def _parts(separation: Separation) -> list[range]:
-    parts: list[range] = []
-    for start, stop in pairwise((0, *separation.cuts, separation.selection.count)):
-        edges = np.linspace(start, stop, -(-(stop - start) // PART) + 1).astype(int).tolist()
-        parts += map(range, edges, edges[1:])
-    return parts
-
-
 def _most_in_need(
     found: Separation, jobs: Sequence[PartJob], machines: Machines
 ) -> Work[tuple[Separation, list[PartJob]]]:
     """Where there is no steady background, the quick outlines are rough, and there is no need to ask."""
     gains = {job.span: 1.0 for job in jobs if any(scene.trust < 1 for scene in job.scenes)}
-    asked, probe = (
-        [job for job in jobs if job.span not in gains],
-        partial(probe_part, -(-FEWEST_PROBES // len(jobs))),
-    )
+    asked = [job for job in jobs if job.span not in gains]
+    probe = partial(probe_part, -(-FEWEST_PROBES // len(jobs)))
     with closing(machines.run(probe, map(PartJob.trimmed, asked), jobs[0].footage)) as works:
         for done, (job, work) in enumerate(zip(asked, works, strict=True)):
             gains[job.span], networks = yield from relay(work, partial(_probing, done, len(asked)))
@@ -102,34 +96,6 @@ def _most_in_need(
         spans = frame_spans_text(is_left, found.selection.frame_numbers)
         found = _warned(found, f"To save time, frames {spans} were not refined. Set the quality to best for those too.")
     return found, sorted(wanted[:most], key=lambda job: job.span.start)
-
-
-def _with_cues(separation: Separation, cues: dict[range, StoredCue], spill: Spill) -> Separation:
-    scenes, gaps = [], [span for span in _parts(separation) if span not in cues]
-    for scene in separation.scenes:
-        own = sorted((span for span in (*cues, *gaps) if _meets(span, scene.span)), key=lambda span: span.start)
-        if any(span in cues for span in own):
-            parts = [
-                _faded(cues, span, separation) if span in cues else StoredCue.silent(LEARNED, len(span)) for span in own
-            ]
-            cue = StoredCue.joined(parts)[scene.start - own[0].start : scene.stop - own[0].start]
-            scene = replace(scene, cues=(*scene.cues, spill.stored(cue) if len(cues) > MOST_PARTS[0] else cue))
-        scenes.append(scene)
-    return replace(separation, scenes=tuple(scenes))
-
-
-def _faded(cues: dict[range, StoredCue], span: range, separation: Separation) -> StoredCue:
-    """So that the masks do not jump where the refinement begins or ends within a view."""
-    rise, cue = np.minimum(np.arange(1, len(span) + 1) / FADE, 1), cues[span]
-    if span.start not in (0, *separation.cuts, *(each.stop for each in cues)):
-        cue = cue.times(rise)
-    if span.stop not in (separation.selection.count, *separation.cuts, *(each.start for each in cues)):
-        cue = cue.times(rise[::-1])
-    return cue
-
-
-def _meets(first: range, second: range) -> bool:
-    return first.start < second.stop and second.start < first.stop
 
 
 def _overall(before: int, total: int, progress: Progress) -> Progress:

@@ -10,7 +10,7 @@ from engine.video import BASELINE, Judged, Looking, StoredCue, judge_all, key_fr
 from ncviewer.media.footage import Footage
 from ncviewer.workflows.progress import Progress, Work, during, relay
 from ncviewer.workflows.separate.compositor import Compositor
-from ncviewer.workflows.separate.networks import networks
+from ncviewer.workflows.separate.learned.networks import networks
 from ncviewer.workflows.separate.separation import Scene, Separation
 from ncviewer.workflows.separate.settings import SeparateSettings
 

@@ -1,0 +1,1 @@
+"""Refines a quick separation with the vision models."""
