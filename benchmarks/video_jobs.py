@@ -9,6 +9,7 @@ from benchmarks.measuring import alternating, parser_with_data, print_table
 from benchmarks.video_scale import repeat
 from ncviewer.media.layers.videos import H264Writer
 
+FAST = "--quality", "fast"
 DECODE = """
 import sys, av
 with av.open(sys.argv[1]) as source:
@@ -38,9 +39,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         long = repeat(clip, Path(folder) / "long.mp4", 8)
         jobs = {
-            "Background MP4": (TRANSCODE, "separate", clip, "--layers", "background"),
-            "Three MP4 layers": (TRANSCODE, "separate", clip),
-            "PNG masks": (DECODE, "separate", clip, "--layers", "mask", "--format", "png"),
+            "Background MP4": (TRANSCODE, "separate", clip, *FAST, "--layers", "background"),
+            "Three MP4 layers": (TRANSCODE, "separate", clip, *FAST),
+            "PNG masks": (DECODE, "separate", clip, *FAST, "--layers", "mask", "--format", "png"),
             "`scan`, on the clip repeated eight times": (DECODE, "scan", long),
         }
         for title, (script, command, source, *flags) in jobs.items():

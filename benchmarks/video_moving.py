@@ -38,7 +38,10 @@ def camera_of(separation: Separation) -> str:
 
 def frame_scores(sequence: Path, outline: int = 0) -> tuple[list[MaskScore], str]:
     footage = open_footage(sequence / "input")
-    separation, truth = finish(solve(footage, SeparateSettings())), match_truth(footage, sequence / "truth")
+    separation, truth = (
+        finish(solve(footage, SeparateSettings(quality="fast"))),
+        match_truth(footage, sequence / "truth"),
+    )
     frames = render_frames(footage, separation, Request(("mask",), 50, list(truth)))
     masks = (np.atleast_3d(read_picture(path).pixels)[..., 0] for path in truth.values())
     masks = (np.maximum(each, np.minimum(cv2.dilate(each, None, iterations=outline), UNSCORED)) for each in masks)
@@ -51,7 +54,7 @@ def altered_views(sequence: Path) -> list[str]:
     clip, cells = read_clip(sequence, MOST_FRAMES), []
     for view in (closer_camera(clip, CLOSER).film(clip), Clip(clip.frames[::-2, :, ::-1], clip.truth[::-2, :, ::-1])):
         footage: Footage = finish(opening_array(np.ascontiguousarray(view.frames), "the clip"))
-        separation = finish(solve(footage, SeparateSettings()))
+        separation = finish(solve(footage, SeparateSettings(quality="fast")))
         frames = render_frames(footage, separation, Request(("mask",), 50, range(len(view.frames))))
         scores = (MaskScore().including(each.pictures[0], mask) for each, mask in zip(frames, view.truth, strict=True))
         cells.append(f"{mean(map(overlap, scores)):.2f}")
@@ -81,7 +84,7 @@ def generated(sequence: Path, seed: int) -> tuple[float, float, float, str]:
     camera = generated_camera(clip, sequence.name, seed)
     backgrounds, clip = camera.pictures(true_backgrounds(clip)), camera.film(clip)
     footage: Footage = finish(opening_array(clip.frames, "the clip"))
-    separation, total, squares = finish(solve(footage, SeparateSettings())), MaskScore(), 0.0
+    separation, total, squares = finish(solve(footage, SeparateSettings(quality="fast"))), MaskScore(), 0.0
     frames = render_frames(footage, separation, Request(("mask", "background"), 50, range(len(clip.frames))))
     flickers, last = [], None
     for frame, truth, background, view in zip(frames, clip.truth, backgrounds, camera.views, strict=True):

@@ -57,7 +57,17 @@ if __name__ == "__main__":
     clips = [each / "input" for each in sorted((data / "moving").iterdir()) if each.name != "zoom"]
     with tempfile.TemporaryDirectory() as name:
         folder, traffic, rows = Path(name), data / "clips" / "traffic_camera.mp4", []
-        command = [sys.executable, "-m", "ncviewer", "separate", "--overwrite", "-o", folder / "out"]
+        command = [
+            sys.executable,
+            "-m",
+            "ncviewer",
+            "separate",
+            "--quality",
+            "fast",
+            "--overwrite",
+            "-o",
+            folder / "out",
+        ]
         for clip in clips:
             ours, peer = (measure_process([*each, clip]).seconds for each in (command, [sys.executable, "-c", FLOW]))
             rows.append((clip.parent.name, len(list(clip.iterdir())), ours, peer))

@@ -46,7 +46,17 @@ if __name__ == "__main__":
             "720p, 5,760 frames, PNG masks": [repeat(clip, folder / "long.mp4", 10), *masks],
             "4K, 100 frames, three MP4 layers": [enlarge(clip, folder / "large.mp4", 100)],
         }
-        command = [sys.executable, "-m", "ncviewer", "separate", "--overwrite", "-o", folder / "out"]
+        command = [
+            sys.executable,
+            "-m",
+            "ncviewer",
+            "separate",
+            "--quality",
+            "fast",
+            "--overwrite",
+            "-o",
+            folder / "out",
+        ]
         costs = ((title, measure_process([*command, *words])) for title, words in runs.items())
         print_table(
             ("Whole process", "Seconds", "Peak MB"),

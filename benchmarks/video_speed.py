@@ -18,7 +18,7 @@ while (frame := capture.read()[1]) is not None:
 
 
 def compare_processes(clip: Path, repeats: int) -> None:
-    separate = [sys.executable, "-m", "ncviewer", "separate", clip]
+    separate = [sys.executable, "-m", "ncviewer", "separate", "--quality", "fast", clip]
     commands = {
         "MOG2, median filter, closing, PNG masks": [sys.executable, "-c", MOG2, clip],
         "ncviewer, PNG masks": [*separate, "--layers", "mask", "--format", "png", "-o"],
@@ -39,7 +39,7 @@ def time_rendering(clip: Path) -> None:
 
     began = time.perf_counter()
     footage = open_footage(clip)
-    work = separate(footage, SeparateSettings())
+    work = separate(footage, SeparateSettings(quality="fast"))
     preview = next(progress.preview for progress in work if progress.preview)
     with Renderer(footage, preview.selection) as renderer:
 

@@ -28,15 +28,16 @@ def own_process() -> Iterator[None]:
     gc.freeze()  # or all modules would be searched once more on the way out
 
 
-def meanwhile(load: Callable[[], object]) -> None:
+def meanwhile(*loads: Callable[[], object]) -> None:
     """Imports are a quarter of a short job, so this starts on them. What fails now fails again later, and is told."""
 
     def quietly() -> None:
         usual = sys.getswitchinterval()
         sys.setswitchinterval(_SWITCH_SECONDS)
         gc.disable()  # it would search the new modules many times over
-        with suppress(Exception):
-            load()
+        for load in loads:
+            with suppress(Exception):
+                load()
         gc.freeze()
         gc.enable()
         sys.setswitchinterval(usual)

@@ -8,6 +8,7 @@ from engine.video import Networks
 from ncviewer.media.models.catalogue import MODELS
 from ncviewer.media.networks.dino import PATCH, Dino
 from ncviewer.media.networks.pixels import stretched
+from ncviewer.media.networks.runtime import vision_missing
 from ncviewer.media.networks.segmenter import Segmenter
 
 PATCHES = 800  # of a frame; time grows faster than their number
@@ -29,6 +30,12 @@ def networks(note: Callable[[str], object] = lambda name: None) -> Networks:
         return outliner
 
     return Networks(describe, prepare)
+
+
+def load_networks() -> None:
+    """Takes the seconds that the first description would, so that they can be spent while the quick cues are made."""
+    if not vision_missing():
+        Dino()
 
 
 def _pinned(name: str) -> str:
