@@ -15,7 +15,7 @@ from engine.video.background.drafts import draft_model, redrafted
 from engine.video.background.dynamic import find_stirring
 from engine.video.background.exposure import exposed
 from engine.video.background.finishing import finish_model
-from engine.video.background.graph_cut import best_choice, neighbours
+from engine.video.background.graph_cut import min_cut, neighbours
 from engine.video.background.lifting import Factors, centred, lift, outstanding, with_exposure
 from engine.video.background.model import BackgroundModel, on_canvas
 from engine.video.background.plate import Plate, find_hidden, find_plate
@@ -113,7 +113,7 @@ def load_kernels() -> None:
     from engine.video.regions import Regions
 
     Regions(np.zeros((2, 2), np.uint8))
-    best_choice(np.ones(2), neighbours(1, 2), *np.ones((3, 1)))
+    min_cut(np.ones(2), neighbours(1, 2), *np.ones((3, 1)))
 
 
 def as_stage(

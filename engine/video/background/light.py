@@ -74,9 +74,9 @@ class LightFitter:
     def _change(self, values: np.ndarray) -> np.ndarray:
         return values.T.ravel() + np.float32(FLARE) - self._plate
 
-    def _best(self, change: np.ndarray, candidates: np.ndarray, votes: np.ndarray, prices: np.ndarray) -> int:
+    def _best(self, change: np.ndarray, candidates: np.ndarray, votes: np.ndarray, penalties: np.ndarray) -> int:
         explained, beyond_chance = self._explained(change, candidates) @ votes
-        return int(np.argmax(explained if explained.max() > WHOLLY else beyond_chance + RAW * explained - prices))
+        return int(np.argmax(explained if explained.max() > WHOLLY else beyond_chance + RAW * explained - penalties))
 
     def _explained(self, change: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         """2×candidates×points: how well each is explained, from 0 to 1; and how much better than by another's place.

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.video.background.graph_cut import best_choice, neighbours
+from engine.video.background.graph_cut import min_cut, neighbours
 from engine.video.background.outlines import outline_balance
 from engine.video.background.palette import movers_odds
 from engine.video.background.rarity import CELL, LEAST_TOLERANCE, compare
@@ -77,14 +77,14 @@ def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -
     for _ in range(SWEEPS):
         before, winners = picture, {order[0]}
         for number in order:
-            price = costs[:, number] - costs[cells, sources]
-            if (price < np.where(views.distances[cells, number, sources] > 2 * unrest, *WORTH_A_CUT)).any():
+            unary_cost = costs[:, number] - costs[cells, sources]
+            if (unary_cost < np.where(views.distances[cells, number, sources] > 2 * unrest, *WORTH_A_CUT)).any():
                 rarer = np.maximum(views.rarity[:, number], views.rarity[cells, sources]).reshape(views.grid)
                 at_rest = resized((cv2.blur(rarer, (5, 5)) < AT_REST).astype(np.float32), size_of(picture))
                 along, within = outline_balance(frames[number], picture, threshold, at_rest)
-                price += resized(OUTLINE * CELL * along + OUTLINED * within, views.grid[::-1]).ravel()
+                unary_cost += resized(OUTLINE * CELL * along + OUTLINED * within, views.grid[::-1]).ravel()
                 first, second = sources[pairs[0]], sources[pairs[1]]
-                chosen = best_choice(price, pairs, seams(first, second), seams(number, second), seams(first, number))
+                chosen = min_cut(unary_cost, pairs, seams(first, second), seams(number, second), seams(first, number))
                 sources[chosen] = number
                 if chosen.any():
                     picture = _assembled(frames, sources.reshape(views.grid))

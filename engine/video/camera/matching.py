@@ -27,7 +27,7 @@ _RIDGE = STIFF * (_BENDS.T @ _BENDS + np.eye(8) / 100)
 
 
 @dataclass(frozen=True)
-class Picture:
+class Prepared:
     """A frame made ready for matching."""
 
     detail: np.ndarray
@@ -49,7 +49,7 @@ class Match:
         return float(self.likeness[np.hypot(*self.misses.T) < leeway].sum())
 
 
-def prepared(frame: np.ndarray, unused: np.ndarray | None = None) -> Picture:
+def prepared(frame: np.ndarray, unused: np.ndarray | None = None) -> Prepared:
     """`frame` is 8-bit RGB. `unused` is true where it shows no scene, at any size."""
     size = size_with(size_of(frame), TRACKED_PIXELS)
     grey = cv2.resize(cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY), size, interpolation=cv2.INTER_AREA).astype(np.float32)
@@ -59,14 +59,14 @@ def prepared(frame: np.ndarray, unused: np.ndarray | None = None) -> Picture:
     strength = cv2.cornerMinEigenVal(detail, 7)
     columns, rows = (np.array(size) - WINDOW // 2) // CELL
     if min(columns, rows) < 1:
-        return Picture(detail, np.zeros((0, 2), np.float32), np.zeros(0))
+        return Prepared(detail, np.zeros((0, 2), np.float32), np.zeros(0))
     left, top = (np.array(size) - CELL * np.array([columns, rows])) // 2
     cells = as_cells(strength[None, top : top + rows * CELL, left : left + columns * CELL], CELL)[:, 0, :, 0]
     strong = np.flatnonzero(cells.max(axis=1) > FAINTEST)
     (row, column), (down, across) = np.divmod(strong, columns), np.divmod(cells.argmax(axis=1)[strong], CELL)
     x, y = left + CELL * column + across, top + CELL * row + down
     contrast = cv2.blur(cv2.absdiff(detail, np.full_like(detail, MIDDLE)), (WINDOW, WINDOW))
-    return Picture(detail, np.column_stack([x, y]).astype(np.float32), contrast[y, x])
+    return Prepared(detail, np.column_stack([x, y]).astype(np.float32), contrast[y, x])
 
 
 def local_detail(grey: np.ndarray, across: int) -> np.ndarray:
@@ -81,7 +81,7 @@ def best_shift(known: np.ndarray, sought: np.ndarray) -> np.ndarray:
     return np.array(cv2.minMaxLoc(cv2.matchTemplate(np.pad(sought, reach), known, cv2.TM_CCORR))[3]) - reach
 
 
-def match(first: Picture, second: Picture, guess: np.ndarray, levels: int) -> Match | None:
+def match(first: Prepared, second: Prepared, guess: np.ndarray, levels: int) -> Match | None:
     """`guess` is the likely motion, and each of `levels` doubles how far from it a corner is looked for."""
     size = size_of(first.detail)
     in_pixels = to_pixels(size) @ guess @ from_pixels(size)
@@ -112,7 +112,7 @@ def match(first: Picture, second: Picture, guess: np.ndarray, levels: int) -> Ma
     )
 
 
-def plain_shift(first: Picture, second: Picture, guess: np.ndarray) -> np.ndarray:
+def plain_shift(first: Prepared, second: Prepared, guess: np.ndarray) -> np.ndarray:
     """`guess` with the shift that matches best as a whole, for jolts beyond the reach of any one corner."""
     size = size_of(first.detail)
     if min(len(first.points), len(second.points)) < FEWEST_CORNERS:
@@ -124,7 +124,7 @@ def plain_shift(first: Picture, second: Picture, guess: np.ndarray) -> np.ndarra
     return guess @ shift
 
 
-def _aligned(picture: Picture, in_pixels: np.ndarray) -> np.ndarray:
+def _aligned(picture: Prepared, in_pixels: np.ndarray) -> np.ndarray:
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     return cv2.warpPerspective(picture.detail, in_pixels, size_of(picture.detail), flags=flags, borderValue=MIDDLE)
 

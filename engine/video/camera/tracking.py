@@ -12,7 +12,7 @@ from itertools import chain, pairwise, takewhile
 import numpy as np
 
 from engine.running import in_order
-from engine.video.camera.matching import Match, Picture, match, plain_shift, prepared
+from engine.video.camera.matching import Match, Prepared, match, plain_shift, prepared
 from engine.video.camera.poses import corners, moved, normalised, overlaps, scales
 from engine.video.camera.trajectory import LOST, CameraTrajectory
 from engine.video.pictures import size_of
@@ -36,7 +36,7 @@ KEEPS_UP = 0.5  # of the camera's speed: how far off that of its subject may be
 
 @dataclass(frozen=True, eq=False)
 class _Placed:
-    picture: Picture
+    picture: Prepared
     pose: np.ndarray
     plane: int
     parallax: float = np.nan
@@ -48,7 +48,7 @@ def track_camera(
 ) -> Generator[None, None, CameraTrajectory]:
     """`frames` are 8-bit RGB. `unused` is true where they show no scene, at any size. Pauses after each."""
 
-    def stepped(pair: tuple[Picture | None, Picture | None]) -> tuple[Picture, Match | None]:
+    def stepped(pair: tuple[Prepared | None, Prepared | None]) -> tuple[Prepared, Match | None]:
         previous, picture = pair
         assert picture is not None
         return picture, None if previous is None else _step(previous, picture)
@@ -83,7 +83,7 @@ class _Follower:
         self._proven: tuple[_Placed, np.ndarray] | None = None  # with the pose that it last gave
         self._gap = self._planes = 0
 
-    def follow(self, picture: Picture, from_previous: Match | None) -> _Placed:
+    def follow(self, picture: Prepared, from_previous: Match | None) -> _Placed:
         if self._last is None:
             return self._keep(_Placed(picture, np.eye(3), 0))
         step = _step(self._last.picture, picture) if self._gap else from_previous
@@ -106,7 +106,7 @@ class _Follower:
         self._uses = {each: self._uses.get(each, 0) for each in self._keys}
         return key
 
-    def _anchored(self, picture: Picture, pose: np.ndarray) -> _Placed | None:
+    def _anchored(self, picture: Prepared, pose: np.ndarray) -> _Placed | None:
         """By the oldest key frame that is in sight, or the nearest, or the newest."""
         relative = np.linalg.inv([key.pose for key in self._keys]) @ pose
         shared = overlaps(relative, size_of(picture.detail))
@@ -128,12 +128,12 @@ class _Follower:
         return placed
 
 
-def _serves(relative: np.ndarray, picture: Picture) -> np.ndarray:
+def _serves(relative: np.ndarray, picture: Prepared) -> np.ndarray:
     is_in_sight = overlaps(relative, size_of(picture.detail)) > IN_SIGHT
     return is_in_sight & (np.abs(np.log(scales(relative))) < np.log(LIKE_SCALE))
 
 
-def _against(key: _Placed, picture: Picture, pose: np.ndarray, share: float) -> _Placed | None:
+def _against(key: _Placed, picture: Prepared, pose: np.ndarray, share: float) -> _Placed | None:
     guess = np.linalg.inv(pose) @ key.pose
     found = match(key.picture, picture, guess, KEY_LEVELS)
     if not _is_sound(found, KEY_LEEWAY, SURE):
@@ -144,7 +144,7 @@ def _against(key: _Placed, picture: Picture, pose: np.ndarray, share: float) -> 
 
 
 def _or_jolted(
-    found: Match | None, first: Picture, second: Picture, guess: np.ndarray, levels: int, leeway: float
+    found: Match | None, first: Prepared, second: Prepared, guess: np.ndarray, levels: int, leeway: float
 ) -> Match | None:
     """The better of `found`, and a match from the best plain shift."""
     shifted, other = plain_shift(first, second, guess), None
@@ -158,7 +158,7 @@ def _is_sound(found: Match | None, leeway: float, share: float = SOUND) -> bool:
     return found is not None and found.support(leeway) >= max(share * found.tried, LEAST_SUPPORT)
 
 
-def _step(first: Picture, second: Picture) -> Match | None:
+def _step(first: Prepared, second: Prepared) -> Match | None:
     found = match(first, second, np.eye(3), STEP_LEVELS)
     if _is_sound(found, STEP_LEEWAY, AMPLE):
         return found
@@ -169,7 +169,7 @@ def _astray(found: Match) -> float:
     return float(1 - found.support(KEY_LEEWAY) / found.likeness.sum())
 
 
-def _following(step: Match, picture: Picture) -> float:
+def _following(step: Match, picture: Prepared) -> float:
     sweep = (moved(step.motion, step.points) - step.points) * max(picture.detail.shape)
     limit = KEEPS_UP * np.hypot(*sweep.T)
     if np.median(limit) < KEEPS_UP * SLOWEST:

@@ -8,7 +8,7 @@ import pytest
 
 from engine.running import finish
 from engine.video.background.exposure import find_exposures
-from engine.video.background.graph_cut import best_choice, neighbours
+from engine.video.background.graph_cut import min_cut, neighbours
 from engine.video.background.montage import piece_together, plain_median
 from engine.video.background.outlines import find_objects, outline_balance
 from engine.video.background.palette import movers_odds
@@ -55,7 +55,7 @@ def test_the_cut_is_the_best_of_all_choices(seed):
         return price @ chosen + neither @ (~one & ~other) + first @ (one & ~other) + second @ (~one & other)
 
     least = min(cost(np.array(each)) for each in itertools.product([False, True], repeat=9))
-    assert cost(best_choice(price, pairs, neither, first, second)) == pytest.approx(least, abs=0.05)
+    assert cost(min_cut(price, pairs, neither, first, second)) == pytest.approx(least, abs=0.05)
 
 
 def test_a_view_that_comes_back_seldom_is_less_rare_than_what_moves():
