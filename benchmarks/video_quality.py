@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from statistics import mean
@@ -26,7 +26,7 @@ from engine.video import LEARNED, evenly, lowest_confidence
 from ncviewer.media.depth import to_rgb
 from ncviewer.media.footage import Footage, open_footage
 from ncviewer.media.networks.runtime import vision_missing
-from ncviewer.workflows.separate.doubts import measured
+from ncviewer.workflows.separate.doubts import is_doubtful, measured
 from ncviewer.workflows.separate.rendering import Request, render_frames
 from ncviewer.workflows.separate.scoring import MaskScore
 from ncviewer.workflows.separate.separation import Separation
@@ -65,7 +65,7 @@ def separated(
         pooled(scores).f_measure,
         quality(sequence, by_the_median(footage, list(truths)), (each() for each in truths.values())),
         lowest_confidence(np.array(positions), activity, doubt),
-        bool(measured(replace(separation, warnings=()), activity, doubt).warnings),
+        is_doubtful(measured(separation, activity, doubt)),
         float(np.mean([is_refined(separation, each) for each in positions])),
     )
 

@@ -1,6 +1,7 @@
 """The learned cue of consecutive frames: the networks' outlines as log odds, weighed by how steady they are."""
 
 from collections.abc import Generator
+from dataclasses import dataclass
 from typing import Any
 
 import cv2
@@ -23,18 +24,27 @@ WRONG = 2.2  # times the square of the share that wavers is about the share that
 TINY = 1 / 800  # of the picture: a thing no larger than a patch may escape the networks
 
 
+@dataclass(frozen=True)
+class LearnedCue:
+    cue: StoredCue
+    scenery: LowRankRepresentationResult
+    unfound: float  # the share of the outlines that the quick cues had missed
+
+
 def learned_cue(
     judged: Judged, networks: Networks, solver_arguments: dict[str, Any]
-) -> Generator[Looking, None, tuple[StoredCue, LowRankRepresentationResult]]:
-    """Also gives the low-rank representation of the scenery's features."""
-    chances, solved = yield from outlines(judged, networks, solver_arguments)
-    # Where neighbouring key frames or the segmenter's masks disagree, the chance is near a half.
-    unoutlined = UNOUTLINED * sum(
-        float(np.sum(found * (1 - each))) for found, each in zip(judged.found, chances, strict=True)
+) -> Generator[Looking, None, LearnedCue]:
+    chances, scenery = yield from outlines(judged, networks, solver_arguments)
+    # Mean pixels a frame. Where neighbouring key frames or the segmenter's masks disagree, the chance is near a half.
+    outlined, found, both, undecided = np.mean(
+        [
+            [chance.sum(), mask.sum(), (chance * mask).sum(), (chance * (1 - chance)).sum()]
+            for chance, mask in zip(chances, judged.found, strict=True)
+        ],
+        axis=0,
     )
-    wavering = sum(float(np.sum(each * (1 - each))) for each in chances) + unoutlined
-    wavering /= sum(float(each.sum()) for each in chances) + unoutlined + len(chances)
-    quick_error = 1 - judged.confidence
+    unoutlined, quick_error = UNOUTLINED * (found - both), 1 - judged.confidence
+    wavering = (undecided + unoutlined) / (outlined + unoutlined + 1)
 
     def pack(number: int) -> np.ndarray:
         odds = MOST_ODDS * (2 * chances[number] - 1)
@@ -42,7 +52,8 @@ def learned_cue(
 
     files = yield from relay(collected(pack, range(len(chances))), lambda _: Looking(1))
     weight = np.clip(WEIGHT[1] * quick_error / (wavering + 1e-6), *WEIGHT)
-    return StoredCue.of(LEARNED, files, weight, max(1 - WRONG * wavering**2, 0)), solved
+    cue = StoredCue.of(LEARNED, files, weight, max(1 - WRONG * wavering**2, 0))
+    return LearnedCue(cue, scenery, float((outlined - both) / (outlined + TINY * chances[0].size)))
 
 
 def _tiny_things(found: np.ndarray) -> np.ndarray:

@@ -40,7 +40,9 @@ def overlap(found, truth):
     return (found & truth).sum() / (found | truth).sum()
 
 
-def test_the_networks_find_the_whole_of_a_thing_that_barely_moves_and_not_its_statue(vision, tmp_path, monkeypatch):
+def test_the_networks_find_the_whole_of_a_thing_that_barely_moves_and_not_its_statue(
+    vision, tmp_path, monkeypatch, capsys
+):
     frames, truth = horses()
     np.save(clip := tmp_path / "clip.npy", frames)
     quick = masks_of(open_footage(clip), finish(solve(open_footage(clip), FAST)))
@@ -58,6 +60,7 @@ def test_the_networks_find_the_whole_of_a_thing_that_barely_moves_and_not_its_st
         for name in "ab"
     )
     assert overlap(quick, truth) < 0.6 and overlap(found, truth) > 0.85
+    assert "the background may still show them" in capsys.readouterr().err
     assert not found[:, *STATUE].any() and np.array_equal(found, again)
 
 

@@ -14,6 +14,7 @@ from ncviewer.workflows.separate.learned.networks import networks
 from ncviewer.workflows.separate.separation import Scene, Separation
 from ncviewer.workflows.separate.settings import SeparateSettings
 
+UNFOUND = 0.25  # of the outlines: more than their blurred rims account for
 _STAGE = "Refining the masks"
 _OF_THE_BACKGROUND = ("lam", "mu")  # the settings' values are in the units of pixels, and mean nothing for features
 
@@ -42,6 +43,7 @@ class Refined:
     history: tuple[Iteration, ...]
     converged: bool
     networks: tuple[str, ...]
+    is_in_background: bool = False  # much of what was outlined is in the background too
 
 
 def probe_part(count: int, job: PartJob) -> Work[tuple[float, tuple[str, ...]]]:
@@ -66,8 +68,10 @@ def refine_part(job: PartJob) -> Work[Refined]:
     used: set[str] = set()
     judged = yield from judged_frames(job, job.span, key_frames(len(job.span)))
     arguments = {name: each for name, each in job.settings.solver_arguments().items() if name not in _OF_THE_BACKGROUND}
-    cue, solved = yield from relay(learned_cue(judged, networks(used.add), arguments), describe)
-    return Refined(cue, solved.history, solved.converged, tuple(used))
+    found = yield from relay(learned_cue(judged, networks(used.add), arguments), describe)
+    # A canvas that only fills in is made again afterwards.
+    is_in_background = found.unfound > UNFOUND and not all(each.model.is_draft for each in job.scenes)
+    return Refined(found.cue, found.scenery.history, found.scenery.converged, tuple(used), is_in_background)
 
 
 def judged_frames(job: PartJob, positions: range, keys: Sequence[int]) -> Work[Judged]:

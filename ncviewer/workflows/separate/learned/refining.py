@@ -27,6 +27,10 @@ SMALLEST_SIDE = 32  # pixels: less holds no thing that a network could know
 FEWEST_PROBES = 3  # key frames that `auto` looks at, however short the footage
 WORTHWHILE = 0.12  # `auto` refines a part whose F-measure is likely to gain more than this
 MOST_PARTS = 10, 0.1  # but at most this number or this share of the parts, whichever is more: a night of rain must end
+_IN_BACKGROUND = (
+    "In frames {}, the vision models found things that barely leave their place. The masks have them, but the "
+    "background may still show them, and then removing them leaves a trace. Longer footage or an empty frame helps."
+)
 
 
 def wants_networks(settings: SeparateSettings) -> bool:
@@ -50,6 +54,7 @@ def refine(task: WindowJob, solved: list[Solved], machines: Machines) -> Work[Se
 
     yield Progress("Starting the vision models", preview=quick)
     learned, found = Stitcher(quick), quick
+    spoilt: list[range] = []
     jobs = [PartJob(footage, quick, span, settings) for span in learned.parts]
     try:
         if settings.quality == "auto":
@@ -59,6 +64,7 @@ def refine(task: WindowJob, solved: list[Solved], machines: Machines) -> Work[Se
             for job, done, work in zip(jobs, edges, works, strict=False):
                 part = yield from relay(work, partial(_overall, done, edges[-1]))
                 learned.add(job.span, part.cue)
+                spoilt += [job.span] * part.is_in_background
                 found = replace(_using(found, part.networks), features_history=part.history)
                 if not part.converged and found.converged:
                     found = _warned(replace(found, converged=False), *convergence_warnings(False, part.history))
@@ -66,6 +72,8 @@ def refine(task: WindowJob, solved: list[Solved], machines: Machines) -> Work[Se
         found = _warned(
             found, f"The vision models were {'not used' if learned.is_empty else 'used only in part'}. {error}"
         )
+    if spoilt:
+        found = _warned(found, _IN_BACKGROUND.format(_spans_text(found, spoilt)))
     if learned.is_empty:
         return found
     again = assembled(task, (yield from refilled(task, solved, learned, machines)))
@@ -92,10 +100,14 @@ def _most_in_need(
     wanted = sorted((job for job in jobs if gains[job.span] > WORTHWHILE), key=lambda job: -gains[job.span])
     most = max(MOST_PARTS[0], round(MOST_PARTS[1] * len(jobs)))
     if wanted[most:]:
-        is_left = np.isin(np.arange(found.selection.count), np.concatenate([job.span for job in wanted[most:]]))
-        spans = frame_spans_text(is_left, found.selection.frame_numbers)
+        spans = _spans_text(found, [job.span for job in wanted[most:]])
         found = _warned(found, f"To save time, frames {spans} were not refined. Set the quality to best for those too.")
     return found, sorted(wanted[:most], key=lambda job: job.span.start)
+
+
+def _spans_text(separation: Separation, spans: Sequence[range]) -> str:
+    selection = separation.selection
+    return frame_spans_text(np.isin(np.arange(selection.count), np.concatenate(spans)), selection.frame_numbers)
 
 
 def _overall(before: int, total: int, progress: Progress) -> Progress:
