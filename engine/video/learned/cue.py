@@ -17,9 +17,7 @@ from engine.video.learned.networks import Networks
 from engine.video.pictures import SQUARE
 
 WEIGHT = 1, 4  # the least, at which the quick cues hold their own, and the most, at which they only break ties
-UNOUTLINED = (
-    0.1  # of what the quick cues found counts as wavering, which tells where the networks found next to nothing
-)
+UNOUTLINED = 0.1  # of the quick masks outside the outlines counts as wavering, in case the networks found nothing
 WRONG = 2.2  # times the square of the share that wavers is about the share that is wrong
 TINY = 1 / 800  # of the picture: a thing no larger than a patch may escape the networks
 
