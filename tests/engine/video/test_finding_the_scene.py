@@ -9,7 +9,7 @@ import pytest
 from engine.running import finish
 from engine.video.background.exposure import find_exposures
 from engine.video.background.graph_cut import min_cut, neighbours
-from engine.video.background.montage import piece_together, plain_median
+from engine.video.background.montage import piece_together
 from engine.video.background.outlines import find_objects, outline_balance
 from engine.video.background.palette import movers_odds
 from engine.video.background.rarity import compare
@@ -67,7 +67,7 @@ def test_a_view_that_comes_back_seldom_is_less_rare_than_what_moves():
 
 def test_the_montage_finds_a_scene_that_the_median_does_not():
     frames = crowd([texture()] * 90).frames
-    assert wrong_share(plain_median(frames).picture, texture()) > 0.4
+    assert wrong_share(np.median(frames, axis=0), texture()) > 0.4
     assert wrong_share(montage_of(frames).picture, texture()) < 0.01  # about that much is free in three frames or fewer
 
 
