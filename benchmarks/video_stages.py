@@ -69,6 +69,9 @@ LEARNING: dict[str, dict[str, object]] = {
     "its outlines": {"montage.OUTLINE": 0, "montage.OUTLINED": 0},
     "its halo": {"outlines.HALO": 0},
     "its colours of what moves": {"montage.COLOUR": 0},
+    "its wide view": {"rarity._wide_rarity": at_once(lambda *_: np.inf)},
+    "its popularity": {"rarity.POPULARITY": 0},
+    "its frozen frames": {"rarity.COPY": (0, 0)},
     "its doubt of plain cells": {"rarity.PLAINNESS": 0},
     "objects as missing entries": {"learning.find_hidden": at_once(lambda views, *_: ~views.visible)},
     "their shading": {"plate.shading": lambda *_: np.ones(3, np.float32)},
@@ -85,6 +88,7 @@ LEARNING: dict[str, dict[str, object]] = {
 # Steps for what the sequences have too little of are tried on copies that are altered so.
 ALTERED = {
     "dropping repeats": "frozen",
+    "its frozen frames": "frozen",
     "its halo": "resting",
     "adding the exposures to it": "exposure",
     "searching a frame's exposure": "exposure",

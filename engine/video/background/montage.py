@@ -59,7 +59,7 @@ def piece_together(frames: np.ndarray, visible: np.ndarray, empty: np.ndarray) -
         visible = np.concatenate([visible, visible.sum(axis=0, keepdims=True) >= FEWEST_FOR_MEDIAN])
     views = yield from compare(frames, visible, np.arange(len(frames)) < count)
     odds = movers_odds(frames, np.where(views.seen, views.rarity, views.rarity.max()), views.grid)
-    costs = np.maximum(views.rarity, AT_REST + STILLER * (views.rarity - AT_REST)) + COLOUR * odds
+    costs = np.maximum(views.rarity, AT_REST + STILLER * (views.rarity - AT_REST)) + views.unpopularity + COLOUR * odds
     # Areas grow faster than outlines as the grid gets finer.
     costs *= min(np.sqrt(USUAL_CELLS / len(views.seen)), 1)
     costs += FORBIDDEN * (2 * ~views.seen + (~empty if empty.any() else 0))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 UNDECIDED = -1, 2  # log odds
 PLAINLY = 150  # the residual's measure, which is nearly three tolerances
-SMALL_SUBJECT = 0.02  # of the picture: what an empty mask may lack, if a cue's parts wholly disagree
+SMALL_SUBJECT = 0.01  # of the picture: what an empty mask may lack, and less where more cues have looked
 DOUBTFUL = 0.75  # a lower confidence gets a warning
 NEARBY = 25  # frames: a thing that is just coming into view is judged against what is found around then
 STRETCH = 250  # frames that are judged together
@@ -57,7 +57,7 @@ def signs_of_error(
         cv2.countNonZero(cv2.inRange(odds, *map(np.array, UNDECIDED))) / mask.size,
         evidence.trust**2 / total * overruled / mask.size,
         0 if unseen is None else evidence.trust**2 / total * cv2.mean(unseen)[0] / 255,
-        sum(weight / total * dispute * max(area, dispute * SMALL_SUBJECT) for weight, dispute in disputes),
+        sum(weight / total * dispute * max(area, SMALL_SUBJECT / total) for weight, dispute in disputes),
     )
 
 
