@@ -39,20 +39,22 @@ def heat_and_seconds(
     still = to_rgb(cv2.convertScaleAbs(to_grey(to_uint8(clean_still(separation), footage.white)), alpha=0.7))
     size = size_with(still.shape[1::-1], _HEAT_PIXELS)
     rows = np.flatnonzero(tracks.are_reported(review) & (tracks.linked.areas > 0) & _within(tracks.frames, frames))
-    corners = _on_still(separation, tracks.frames[rows], tracks.boxes(rows).reshape(-1, 2, 2))
+    # A box of the object's own area around its body, since a tail or a cable makes the true box far larger.
+    linked, boxes = tracks.linked, tracks.boxes(rows)
+    halves = box.sides(boxes) / 2 * np.sqrt(linked.areas[rows] / box.areas(linked.boxes[rows]))[:, None]
+    centres = linked.centres[rows] * tracks.scale + tracks.origin
+    corners = _on_still(separation, tracks.frames[rows], np.stack([centres - halves, centres + halves], axis=1))
     is_shown = np.isfinite(corners).all(axis=(1, 2))
     corners = np.clip(np.sort(corners[is_shown], axis=1) * size[0] / still.shape[1], 0, size)
-    (left, top), (right, bottom) = np.floor(corners[:, 0]).astype(int).T, np.ceil(corners[:, 1]).astype(int).T
-    # Each box adds its filled share, by way of its corners and two running sums.
-    steps, filled = (
-        np.zeros((size[1] + 1, size[0] + 1)),
-        tracks.linked.areas[rows] / box.areas(tracks.linked.boxes[rows]),
-    )
-    filled = filled * clock_of(footage).durations_of(separation.selection.frame_numbers)[tracks.linked.positions[rows]]
+    left, top = np.minimum(np.rint(corners[:, 0]).astype(int), np.subtract(size, 1)).T
+    right, bottom = np.maximum(np.rint(corners[:, 1]).astype(int).T, (left + 1, top + 1))
+    # Each box adds its frame's seconds, by way of its corners and two running sums.
+    steps = np.zeros((size[1] + 1, size[0] + 1))
+    seconds = clock_of(footage).durations_of(separation.selection.frame_numbers)[linked.positions[rows]]
     for row, column, sign in ((top, left, 1), (top, right, -1), (bottom, left, -1), (bottom, right, 1)):
-        np.add.at(steps, (row, column), sign * filled[is_shown])
+        np.add.at(steps, (row, column), sign * seconds[is_shown])
     heat = cv2.GaussianBlur(steps.cumsum(axis=0).cumsum(axis=1)[:-1, :-1].clip(0), (0, 0), _HEAT_BLUR)
-    visited = heat[heat > _VISITED * filled.mean()] if len(filled) else heat[:0]
+    visited = heat[heat > _VISITED * seconds.mean()] if len(rows) else heat[:0]
     hottest = float(f"{np.quantile(visited, _HOTTEST):.2g}") if visited.size else 1.0
     heat = resized(np.minimum(heat / hottest, 1).astype(np.float32), still.shape[1::-1])
     weights = np.minimum(_OPACITY * np.sqrt(heat), 1)
