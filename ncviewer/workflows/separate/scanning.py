@@ -99,10 +99,8 @@ class Scanner(Machines):
 
     def _doubtful(self, anchors: dict[int, _Judged]) -> list[int]:
         """The positions between two anchors, unless they cannot change the events. Marks those that are busy."""
-        judged, times = (
-            list(anchors.values()),
-            self._clock.seconds[[self._selection.frame_numbers[each] for each in anchors]],
-        )
+        judged = list(anchors.values())
+        times = self._clock.seconds[[self._selection.frame_numbers[each] for each in anchors]]
         stays = may_rest([each.rows for each in judged], times)
         moving = [
             each.counts @ (each.rows[:, AREA] * each.is_plain * (self._limits.any_change | ~rests)) / self._pixels
