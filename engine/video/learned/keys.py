@@ -54,4 +54,4 @@ def outlines(
     for key, own, moves in zip(keys, guesses, moving, strict=True):
         maps[key] = outline_key(networks, judged.keys[key], own, judged.found[key], moves)
         yield Looking(DESCRIBING + (1 - DESCRIBING) * len(maps) / len(keys))
-    return (yield from relay(paths.carried(maps, 2 * KEY_STEP - 1), lambda _: Looking(1))), solved
+    return (yield from relay(paths.carried(maps, 2 * KEY_STEP - 1, judged.found), lambda _: Looking(1))), solved

@@ -32,7 +32,8 @@ def outline_key(
         for each, ours, theirs in zip(window, frame.shape, chances.shape, strict=False)
     )
     outliner, near, found = networks.prepare(frame[part]), whole[window], found[window]
-    boxes = _boxes([*(near > level for level in BOX_LEVELS), (found > 0.5) & (near > LEVELS[0])])
+    borne_out = (found > 0.5) & (near > LEVELS[0])
+    boxes = _boxes([*(near > level for level in BOX_LEVELS), borne_out])
     peaks = _peaks(near, size[0] / guess.shape[1])
     odds, qualities = map(np.concatenate, zip(*(outliner(each) for each in (boxes, peaks) if len(each)), strict=True))
     odds = np.array([_smoothly(each, size_of(near)) for each in odds])
@@ -40,7 +41,7 @@ def outline_key(
     moves = masks @ resized(moving, size)[window].ravel()
     qualities = np.square(np.maximum(qualities, 0)) * (moves > MOVES * masks.sum(axis=1))
     votes = (odds[_cover(masks, near.ravel() - level, qualities)].max(axis=0, initial=-30) for level in LEVELS)
-    chances[window] = np.mean([chance(each) for each in votes], axis=0)
+    chances[window] = np.maximum(np.mean([chance(each) for each in votes], axis=0), _unasked(borne_out))
     return chances
 
 
@@ -48,10 +49,8 @@ def _window(region: np.ndarray) -> tuple[slice, slice]:
     """The segmenter's masks are coarse, so it is shown no more of the picture than it needs."""
     spans = []
     for span, side in zip(box_around(region, 0) or (), region.shape, strict=True):
-        middle, half = (
-            (span.start + span.stop) / 2 / side,
-            max((span.stop - span.start) / 2 / side + MARGIN, CLOSEST / 2),
-        )
+        middle = (span.start + span.stop) / 2 / side
+        half = max((span.stop - span.start) / 2 / side + MARGIN, CLOSEST / 2)
         ends = np.clip(middle, half, 1 - half) + np.array([-half, half]) if half < 0.5 else np.array([0, 1])
         spans.append(slice(*(np.rint(ends * STEPS) * side // STEPS).astype(int)))
     return spans[0], spans[1]
@@ -66,6 +65,12 @@ def _boxes(masks: list[np.ndarray]) -> np.ndarray:
             if all(_overlap(box, other) < SAME_BOX for other in kept):
                 kept.append(box)
     return np.array(kept)
+
+
+def _unasked(mask: np.ndarray) -> np.ndarray:
+    """In a crowd, the regions that were too many to get a box stay as the quick cues found them."""
+    _, labels, regions, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
+    return np.isin(labels, 1 + np.argsort(-regions[1:, 4], kind="stable")[MOST_PROMPTS:])
 
 
 def _overlap(first: np.ndarray, second: np.ndarray) -> float:

@@ -18,7 +18,7 @@ LEAST_SHIFT, PARALLAX = 0.4, 0.05  # the flow's error: so many pixels, and this 
 DRAGGED = 0.3, 0.5  # gains of the flow: below these, it has only been dragged along by something that passes
 FADING = 0.6  # the share of its say that a key frame keeps from one frame to the next
 CHANGED = 15  # levels: a pixel that differs so much from where its path ends is half trusted
-LOST_SAY = 0.02  # and of that, the share that it has where the flow cannot be trusted
+FALLBACK_SAY = 0.02  # as much as a key frame two frames away has on a path that is a twentieth trusted
 
 
 class Paths:
@@ -46,10 +46,15 @@ class Paths:
             found.append(resized(soft_step(speed), size) * np.interp(gain, DRAGGED, (0, 1)))
         return np.array(found or [np.zeros(grey.shape)], np.float32).mean(axis=0)
 
-    def carried(self, maps: dict[int, np.ndarray], reach: int) -> Generator[None, None, list[np.ndarray]]:
-        """For each frame, the mean of what its pixels are in the key frames within `reach`."""
+    def carried(
+        self, maps: dict[int, np.ndarray], reach: int, fallbacks: Sequence[np.ndarray]
+    ) -> Generator[None, None, list[np.ndarray]]:
+        """For each frame, the mean of what its pixels are in the key frames within `reach`.
+
+        Where no path can be trusted, as on someone who has just come into view, the frame's own fallback decides.
+        """
         count = len(self._greys)
-        sums = np.zeros((count, *self._greys[0].shape, 2), np.float32)
+        sums = np.array([cv2.merge([each, np.ones_like(each)]) for each in fallbacks]) * np.float32(FALLBACK_SAY)
         for key, own in maps.items():
             own = cv2.merge([own, np.ones_like(own)])
             sums[key] += own
@@ -57,7 +62,7 @@ class Paths:
                 for number, flow in self._towards(key, last):
                     change = cv2.blur(cv2.absdiff(self._greys[number], pulled(self._greys[key], flow.shifts)), (3, 3))
                     trust = flow.trust * (1 - soft_step(change / np.float32(CHANGED)))
-                    say = (trust + LOST_SAY) * np.float32(FADING ** abs(number - key))
+                    say = trust * np.float32(FADING ** abs(number - key))
                     sums[number] += pulled(own, flow.shifts) * say[..., None]
             yield
         return [each[..., 0] / each[..., 1] for each in sums]

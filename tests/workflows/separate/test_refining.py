@@ -12,6 +12,7 @@ import pytest
 from engine.running import finish
 from engine.video import LEARNED, Networks
 from engine.video.cues.stored import StoredCue, packed
+from engine.video.learned.outlining import outline_key
 from engine.video.motion.cue import at_flow_size
 from ncviewer.cli import main
 from ncviewer.media.footage import open_footage
@@ -217,6 +218,14 @@ def test_what_only_the_networks_find_is_filled_in_behind_a_carried_camera(calls,
         np.abs(each.astype(int) - clip.backgrounds[10])[hidden].mean() for each in (middle.pictures[0], clip.frames[10])
     )
     assert left < at_first / 4
+
+
+def test_nobody_in_a_crowd_is_lost_for_want_of_a_prompt(calls):
+    found = np.zeros((128, 256), np.float32)
+    found.reshape(4, 32, 8, 32)[:, 8:24, :, 8:24] = 1
+    guess = cv2.resize(found, (32, 16), interpolation=cv2.INTER_AREA)
+    chances = outline_key(parts.networks(lambda _: None), np.zeros((128, 256, 3), np.uint8), guess, found, guess)
+    assert (chances[16::32, 16::32] > 0.5).all() and not (chances[::32, ::32] > 0.5).any()
 
 
 def test_a_receipt_records_what_was_used_and_still_holds_without_it(calls, footage, tmp_path, monkeypatch, capsys):

@@ -69,9 +69,8 @@ def refine(task: WindowJob, solved: list[Solved], machines: Machines) -> Work[Se
                 if not part.converged and found.converged:
                     found = _warned(replace(found, converged=False), *convergence_warnings(False, part.history))
     except VisionError as error:
-        found = _warned(
-            found, f"The vision models were {'not used' if learned.is_empty else 'used only in part'}. {error}"
-        )
+        how = "not used" if learned.is_empty else "used only in part"
+        found = _warned(found, f"The vision models were {how}. {error}")
     if spoilt:
         found = _warned(found, _IN_BACKGROUND.format(_spans_text(found, spoilt)))
     if learned.is_empty:
