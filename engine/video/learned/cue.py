@@ -45,8 +45,8 @@ def learned_cue(
     wavering = (undecided + unoutlined) / (outlined + unoutlined + 1)
 
     def pack(number: int) -> np.ndarray:
-        odds = MOST_ODDS * (2 * chances[number] - 1)
-        return packed(np.where(_tiny_things(judged.found[number]), np.maximum(odds, -MOST_ODDS * quick_error**2), odds))
+        least = _least_odds(judged.found[number], judged.sure[number], chances[number], quick_error)
+        return packed(np.maximum(MOST_ODDS * (2 * chances[number] - 1), least))
 
     files = yield from relay(collected(pack, range(len(chances))), lambda _: Looking(1))
     weight = np.clip(WEIGHT[1] * quick_error / (wavering + 1e-6), *WEIGHT)
@@ -54,6 +54,11 @@ def learned_cue(
     return LearnedCue(cue, scenery, float((outlined - both) / (outlined + TINY * chances[0].size)))
 
 
-def _tiny_things(found: np.ndarray) -> np.ndarray:
+def _least_odds(found: np.ndarray, sure: np.ndarray, chance: np.ndarray, quick_error: float) -> np.ndarray:
+    """The networks may trim a thing, but they may not erase a sure one that they do not know, nor weigh a tiny one."""
     labels: np.ndarray = cv2.connectedComponents(cv2.dilate((found > 0).view(np.uint8), SQUARE))[1]
-    return (labels > 0) & (np.bincount(labels.ravel(), found.ravel()) < TINY * found.size)[labels]
+    areas, surely, outlined = (np.bincount(labels.ravel(), (found * each).ravel()) for each in (1, sure, chance))
+    least = np.where(areas < TINY * found.size, -MOST_ODDS * quick_error**2, -MOST_ODDS)
+    least[(surely > areas / 2) & (outlined < areas / 2)] = 0
+    least[0] = -MOST_ODDS
+    return least[labels]

@@ -13,6 +13,7 @@ from engine.video.pictures import SQUARE, resized, size_of
 FEW_PATCHES = 4  # count as agreed on in any frame, since a smaller thing is beyond the networks
 # The networks' own error: this over the usual thing's width in patches, up to the second.
 OWN_ERROR = 0.5, 0.2
+SMALL = 3  # patches across: the segmenter cannot better so small an outline, if the background is sure of it
 
 
 def likely_gain(judged: Judged, networks: Networks) -> Generator[None, None, float]:
@@ -31,4 +32,5 @@ def likely_gain(judged: Judged, networks: Networks) -> Generator[None, None, flo
 
     areas = Regions(judged.found[key] > 0.5).areas[1:] * thing.size / judged.found[key].size
     width = np.sqrt((areas @ areas + 1) / (areas.sum() + 1))
-    return float(max(contradicted, 1 - judged.confidence) - min(OWN_ERROR[0] / width, OWN_ERROR[1]))
+    settled = judged.sure[key].sum() / (judged.found[key].sum() + 1) if width < SMALL else 0
+    return float(max(contradicted, (1 - settled) * (1 - judged.confidence)) - min(OWN_ERROR[0] / width, OWN_ERROR[1]))

@@ -12,6 +12,7 @@ import pytest
 from engine.running import finish
 from engine.video import LEARNED, Networks
 from engine.video.cues.stored import StoredCue, packed
+from engine.video.learned import cue, keys
 from engine.video.learned.outlining import outline_key
 from engine.video.motion.cue import at_flow_size
 from ncviewer.cli import main
@@ -128,7 +129,7 @@ def promising(monkeypatch, *gains):
 
 
 def weights_of(separation):
-    return sum(cue.weights for cue in separation.scenes[0].cues if cue.name == LEARNED)
+    return sum(each.weights for each in separation.scenes[0].cues if each.name == LEARNED)
 
 
 def test_fast_and_a_scan_use_no_network(calls, footage, tmp_path):
@@ -226,6 +227,13 @@ def test_nobody_in_a_crowd_is_lost_for_want_of_a_prompt(calls):
     guess = cv2.resize(found, (32, 16), interpolation=cv2.INTER_AREA)
     chances = outline_key(parts.networks(lambda _: None), np.zeros((128, 256, 3), np.uint8), guess, found, guess)
     assert (chances[16::32, 16::32] > 0.5).all() and not (chances[::32, ::32] > 0.5).any()
+
+
+def test_a_sure_thing_that_the_networks_do_not_know_is_kept(calls, footage, monkeypatch):
+    monkeypatch.setattr(keys, "outline_key", lambda networks, frame, guess, found, moving: 0 * found)
+    monkeypatch.setattr(cue, "WEIGHT", (4, 4))
+    refined, quick = (masks_of(footage, finish(solve(footage, each))) for each in (BEST, FAST))
+    assert overlap(refined, quick) > 0.95
 
 
 def test_a_receipt_records_what_was_used_and_still_holds_without_it(calls, footage, tmp_path, monkeypatch, capsys):
