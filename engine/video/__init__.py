@@ -26,8 +26,8 @@ from engine.video.layers import Layers
 from engine.video.learned.cue import learned_cue
 from engine.video.learned.judged import BASELINE, Judged, judge_all
 from engine.video.learned.keys import Looking, key_frames
-from engine.video.learned.networks import Networks
-from engine.video.learned.probing import likely_gain
+from engine.video.learned.networks import PATCHES, Networks
+from engine.video.learned.probing import WORTHWHILE, likely_gain
 from engine.video.levels import Levels, find_levels
 from engine.video.motion.cue import motion_cue
 from engine.video.objects import boxes
@@ -75,6 +75,8 @@ __all__ = [
     "MASS",
     "NEGLIGIBLE",
     "OPACITY",
+    "PATCHES",
+    "WORTHWHILE",
     "BackgroundModel",
     "CameraPath",
     "CameraTrajectory",

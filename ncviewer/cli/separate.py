@@ -95,7 +95,6 @@ def _separate_one(
     from ncviewer.project.tasks.separate import TASK
     from ncviewer.workflows.separate.export import Order, export
     from ncviewer.workflows.separate.learned.networks import load_networks
-    from ncviewer.workflows.separate.learned.refining import wants_networks
     from ncviewer.workflows.separate.objects.blur_warnings import blur_warnings
     from ncviewer.workflows.separate.objects.flags import check_flags, reviewed
     from ncviewer.workflows.separate.solving import solve
@@ -104,7 +103,7 @@ def _separate_one(
     project = new_project("separate", path, settings=settings, edits=marks_for(footage))
     outputs.check(footage, project, choices)
     check_flags(footage, flags, settings.crop)
-    meanwhile(load_kernels, *[load_networks] * wants_networks(settings))
+    meanwhile(load_kernels, *[load_networks] * (settings.quality == "best"))
     separation = run_with_progress(solve(footage, settings, project.edits.hints(footage, settings), machines))
     reviewing = reviewed(footage, separation, project.edits.review, flags, settings.sensitivity, machines)
     separation, review = run_with_progress(reviewing)

@@ -137,6 +137,10 @@ def test_fast_and_a_scan_use_no_network(calls, footage, tmp_path):
     assert main(["scan", str(footage.path), "-o", str(tmp_path / "out")]) == 0 and not calls
 
 
+def test_auto_loads_no_network_where_nothing_is_unexplained(calls, footage):
+    assert not weights_of(finish(solve(footage, SeparateSettings()))) and not calls
+
+
 def test_auto_refines_only_what_is_likely_to_gain_and_fades_in_and_out(calls, footage, monkeypatch):
     promising(monkeypatch, 0, 0.9, 0)
     weights = weights_of(finish(solve(footage, SeparateSettings())))
@@ -239,6 +243,7 @@ def test_a_sure_thing_that_the_networks_do_not_know_is_kept(calls, footage, monk
 def test_a_receipt_records_what_was_used_and_still_holds_without_it(calls, footage, tmp_path, monkeypatch, capsys):
     shutil.copy(footage.path, other := tmp_path / "other.mkv")
     command = ["separate", str(footage.path), str(other), "-o", str(tmp_path / "out"), "--last-frame", "11"]
+    promising(monkeypatch, 1)
     assert main(command) == 0
     receipt = json.loads((tmp_path / "out" / "clip" / "finished.json").read_text())
     assert (receipt["quality"], receipt["networks"]) == ("auto", ["stand-in"])

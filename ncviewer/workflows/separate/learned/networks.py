@@ -4,14 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.video import Networks
+from engine.video import PATCHES, Networks
 from ncviewer.media.models.catalogue import MODELS
 from ncviewer.media.networks.dino import PATCH, Dino
 from ncviewer.media.networks.pixels import stretched
 from ncviewer.media.networks.runtime import vision_missing
 from ncviewer.media.networks.segmenter import Segmenter
-
-PATCHES = 800  # of a frame; time grows faster than their number
 
 
 def networks(note: Callable[[str], object] = lambda name: None) -> Networks:

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from engine.video import WORTHWHILE
 from ncviewer.media.models import vision_extra
 from ncviewer.media.models.catalogue import VISION_MODELS
 from ncviewer.media.models.store import find_model
@@ -25,8 +26,7 @@ from ncviewer.workflows.separate.settings import SeparateSettings
 
 SMALLEST_SIDE = 32  # pixels: less holds no thing that a network could know
 FEWEST_PROBES = 3  # key frames that `auto` looks at, however short the footage
-WORTHWHILE = 0.1  # `auto` refines a part whose F-measure is likely to gain more than this
-MOST_PARTS = 10, 0.1  # but at most this number or this share of the parts, whichever is more: a night of rain must end
+MOST_PARTS = 10, 0.1  # `auto` refines at most this number or share, whichever is more: a night of rain must end
 _IN_BACKGROUND = (
     "In frames {}, the vision models found things that barely leave their place. The masks have them, but the "
     "background may still show them, and then removing them leaves a trace. Longer footage or an empty frame helps."
