@@ -28,7 +28,7 @@ from ncviewer.workflows.separate.settings import SeparateSettings
 from ncviewer.workflows.separate.solving import separate, solve
 from tests import scenes
 from tests.workflows.separate.cameras import followed
-from tests.workflows.separate.scenes import STATUE, horses
+from tests.workflows.separate.scenes import STATUE, film, horses, texture
 
 BEST, FAST = SeparateSettings(quality="best"), SeparateSettings(quality="fast")
 
@@ -137,8 +137,9 @@ def test_fast_and_a_scan_use_no_network(calls, footage, tmp_path):
     assert main(["scan", str(footage.path), "-o", str(tmp_path / "out")]) == 0 and not calls
 
 
-def test_auto_loads_no_network_where_nothing_is_unexplained(calls, footage):
-    assert not weights_of(finish(solve(footage, SeparateSettings()))) and not calls
+def test_auto_loads_no_network_where_nothing_is_unexplained(calls, tmp_path):
+    footage = open_footage(film([texture()] * 48).save(tmp_path / "clip.npy"))
+    assert not finish(solve(footage, SeparateSettings())).scenes[0].cues and not calls
 
 
 def test_auto_refines_only_what_is_likely_to_gain_and_fades_in_and_out(calls, footage, monkeypatch):
