@@ -85,8 +85,8 @@ class Session(QObject):
     def edit(self, title: str, edits: Any) -> None:
         assert self.document is not None
         self.document.edit(title, edits)
-        if not self.measurer.busy:
-            self._measuring = None  # the edit may need what was cancelled
+        if self._measuring is not None and not self.measurer.busy and not self.task.is_stale(self._measuring):
+            self._measuring = None  # only an earlier edit had called for what was cancelled, and this one may too
         self._announce()
 
     def change_settings(self, settings: Any) -> None:

@@ -137,6 +137,10 @@ def test_only_our_own_files_are_replaced(way, exporter, tmp_path):
             refusals += 1
             assert seed > 0 and any(str(out / name) in refusal for name in theirs), refusal
             assert after == before or way in ("batch", "scans")  # whose other input goes on
+        elif receipt := next((name for name in theirs if name.name == "finished.json"), None):
+            # Nothing ties that folder to its input any more, so the input gets another.
+            assert all(after[name] == held for name, held in before.items() if receipt.parent in name.parents)
+            assert (out / f"{receipt.parent} (2)" / receipt.name).exists()
         else:
             ours = {name for name in files(out) - theirs if not name.name.startswith(".")}
             assert ours == {name for name in files(clean) if not name.name.startswith(".")}

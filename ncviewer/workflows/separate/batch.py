@@ -86,10 +86,8 @@ def _separate_into(source: Path, folder: Path, recipe: Recipe, machines: Machine
     separation, review = yield from reviewed(
         footage, separation, NO_REVIEW, recipe.flags, settings.sensitivity, machines
     )
-    order, receipt = (
-        Order(recipe.choices, settings.sensitivity, review),
-        with_what_was_used(receipt, settings, separation),
-    )
+    order = Order(recipe.choices, settings.sensitivity, review)
+    receipt = with_what_was_used(receipt, settings, separation)
     exported = yield from export(footage, separation, folder, order, recipe.overwrite, machines, recipe.spared, receipt)
     return Item(source, folder, State.DONE, (*exported.separation.warnings, *exported.notes))
 
